@@ -19,7 +19,7 @@ impl MachineArguments {
     /// The settings that change the machine, and not how it is sampled.
     pub fn changes(&self) -> impl Iterator<Item = &(String, String)> {
         let is_of_machine =
-            |name: &str| Key::all().any(|key| key.describes_machine() && key.to_string() == name);
+            |name: &str| !Key::all().any(|key| !key.describes_machine() && key.to_string() == name);
         self.set.iter().filter(move |(name, _)| is_of_machine(name))
     }
 
@@ -64,7 +64,7 @@ pub fn set_if_given(config: &mut Config, key: &str, value: Option<impl ToString>
     Ok(value.map_or(Ok(()), |value| config.set(key, &value.to_string()))?)
 }
 
-/// Applies a preset, or a file of keys over the preset that its `base` names.
+/// Applies a preset, a file of keys over the preset that its `base` names, or SimpleScalar's options.
 pub fn load(machine: &Path, config: &mut Config) -> Result<()> {
     let name = machine.to_string_lossy();
     if !is_file(machine) {
@@ -73,8 +73,13 @@ pub fn load(machine: &Path, config: &mut Config) -> Result<()> {
     let in_file = |cause: &dyn std::fmt::Display| {
         Error::new(format!("{name}: {}", cause.to_string().trim_end()))
     };
+    let text = text_file::read(machine, LARGEST_FILE)?;
+    let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+    if lines.find(|line| !line.starts_with('#')).is_some_and(|line| line.starts_with('-')) {
+        return config.apply_simplescalar(&text).map_err(|cause| in_file(&cause));
+    }
     let mut table: Table =
-        text_file::read(machine, LARGEST_FILE)?.parse().map_err(|cause: toml::de::Error| {
+        text.parse().map_err(|cause: toml::de::Error| {
             let is_value =
                 cause.message().contains("quoted") || cause.message().contains("invalid");
             let hint =

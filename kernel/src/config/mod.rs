@@ -2,6 +2,7 @@
 
 mod keys;
 mod presets;
+mod simplescalar;
 mod suggest;
 mod value;
 
@@ -50,10 +51,14 @@ impl Config {
         })
     }
 
-    /// Sets one key from text, such as `l1d.size` to `32K`.
+    /// Sets one key from text, such as `l1d.size` to `32K`. The name of a cache or TLB takes a
+    /// SimpleScalar cache string, such as `l1d` to `dl1:128:32:4:l`.
     ///
     /// Keys are checked against each other when a model is built.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        if matches!(key.trim(), "l1i" | "l1d" | "l2" | "l3" | "itlb" | "dtlb") {
+            return self.set_cache(key.trim(), value.trim());
+        }
         let (index, key) = Self::find(key)?;
         self.values[index] = key.parse(value.trim()).ok_or_else(|| {
             error!(InvalidArgument, "{key} cannot be '{value:.60}': expected {}", key.range())

@@ -3,6 +3,7 @@
 mod design;
 mod estimate;
 mod estimator;
+mod listing;
 mod regimen;
 mod regression;
 mod rounds;

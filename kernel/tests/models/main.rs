@@ -15,3 +15,4 @@ mod hierarchies;
 mod loops;
 mod pipelines;
 mod predictors;
+mod simplescalar;

@@ -1,0 +1,1 @@
+//! RISC-V and AArch64 programs.
