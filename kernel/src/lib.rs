@@ -12,6 +12,7 @@ extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
+mod axcis;
 mod block;
 mod cache;
 mod config;
@@ -26,9 +27,11 @@ mod sampling;
 mod simulation;
 mod statistics;
 mod storage;
+mod vector;
 mod warming;
 mod wire;
 
+pub use axcis::Cist;
 pub use block::Batch;
 pub use cache::{Cache, Lookup};
 pub use config::{Config, Key, Preset, Value, parse_count};

@@ -87,6 +87,13 @@ impl Class {
         self as u8 >= Self::Branch as u8
     }
 
+    /// Whether its unit can be unpipelined.
+    #[inline]
+    pub(crate) fn may_hold_its_unit(self) -> bool {
+        use Class::*;
+        matches!(self, Multiply | Divide | FloatMultiply | FloatDivide | FloatSqrt)
+    }
+
     #[inline]
     pub(crate) fn is_call(self) -> bool {
         matches!(self, Self::Call | Self::IndirectCall)

@@ -1,4 +1,4 @@
-//! The bytes of a checkpoint: variable-length numbers and packed counters.
+//! The bytes of checkpoints and CISTs: variable-length numbers and packed counters.
 //!
 //! A structure describes its state once, to a [`Codec`] that either writes or reads it.
 
@@ -42,9 +42,19 @@ impl Writer {
 
     pub(crate) fn bytes(&self) -> Result<&[u8]> {
         match self.failed {
-            true => Err(error!(OutOfMemory, "cannot allocate room for the checkpoint")),
+            true => Err(error!(OutOfMemory, "cannot allocate room for the bytes")),
             false => Ok(&self.bytes),
         }
+    }
+
+    pub(crate) fn into_bytes(self) -> Result<Vec<u8>> {
+        self.bytes()?;
+        Ok(self.bytes)
+    }
+
+    pub(crate) fn text(&mut self, text: &str) {
+        self.number(text.len() as u64);
+        self.put(text.as_bytes());
     }
 }
 
@@ -69,7 +79,12 @@ impl Codec for Writer {
 /// Reading cannot fail: past the end all is zero. A checksum has vouched for the bytes.
 pub(crate) struct Reader<'a>(pub(crate) &'a [u8]);
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub(crate) fn text(&mut self) -> &'a str {
+        let length = self.count();
+        str::from_utf8(self.0.split_off(..length).unwrap_or_default()).unwrap_or_default()
+    }
+
     /// The length of a list whose items take at least a byte each.
     pub(crate) fn count(&mut self) -> usize {
         self.number(0).min(self.0.len() as u64) as usize

@@ -76,6 +76,32 @@ impl Config {
         Key::all().zip(self.values)
     }
 
+    /// Whether both machines have the same caches, TLBs, prefetcher and predictor, so that they differ
+    /// in timing alone.
+    pub fn has_organisation_of(&self, other: &Self) -> bool {
+        self.organisation_unlike(other).next().is_none()
+    }
+
+    /// Each key of the organisation that differs, with its value here and there.
+    pub(crate) fn organisation_unlike(
+        &self,
+        other: &Self,
+    ) -> impl Iterator<Item = (&'static Key, Value, Value)> {
+        let values = self.iter().zip(other.values).map(|((key, here), there)| (key, here, there));
+        values.filter(|(key, here, there)| here != there && key.describes_organisation())
+    }
+
+    /// This machine's timing over the caches and predictor of another.
+    pub(crate) fn with_organisation_of(&self, other: &Self) -> Self {
+        let mut config = self.clone();
+        for (value, (key, theirs)) in config.values.iter_mut().zip(other.iter()) {
+            if key.describes_organisation() {
+                *value = theirs;
+            }
+        }
+        config
+    }
+
     fn find(name: &str) -> Result<(usize, &'static Key)> {
         let name = name.trim();
         let found = name.split_once('.').and_then(|(section, name)| {

@@ -19,6 +19,8 @@ const PRESETS: &[Preset] = &[
     Preset { name: "window256", file: include_str!("../../presets/window256.toml") },
     Preset { name: "window512", file: include_str!("../../presets/window512.toml") },
     Preset { name: "inorder", file: include_str!("../../presets/inorder.toml") },
+    Preset { name: "slowest", file: include_str!("../../presets/slowest.toml") },
+    Preset { name: "fastest", file: include_str!("../../presets/fastest.toml") },
     Preset { name: "simplescalar", file: include_str!("../../presets/simplescalar.toml") },
     Preset { name: "modern", file: include_str!("../../presets/modern.toml") },
 ];

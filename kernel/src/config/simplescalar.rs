@@ -183,7 +183,9 @@ impl<'a> Options<'a> {
     fn apply(&self, config: &mut Config) -> Result<()> {
         self.apply_predictor(config).map_err(|cause| of("-bpred", &cause))?;
         let fetch_width = self.decode_width * self.fetch_speed;
-        config.set_to("core.fetch_width", fetch_width).map_err(|cause| of("-decode:width", &cause))?;
+        config
+            .set_to("core.fetch_width", fetch_width)
+            .map_err(|cause| of("-decode:width", &cause))?;
 
         let has_l2 = config.section("l2").count("size") != 0;
         ensure!(
@@ -195,7 +197,9 @@ impl<'a> Options<'a> {
         let [first, further] = self.memory_latency;
         let memory = first + further * (line.div_ceil(self.memory_width.max(1)) - 1);
         let added = memory.saturating_sub(if has_l2 { self.l2_latency } else { 0 }).max(1);
-        config.set_to("l2.latency", self.l2_latency).map_err(|cause| of("-cache:dl2lat", &cause))?;
+        config
+            .set_to("l2.latency", self.l2_latency)
+            .map_err(|cause| of("-cache:dl2lat", &cause))?;
         config.set_to("memory.latency", added).map_err(|cause| of("-mem:lat", &cause))
     }
 

@@ -2,30 +2,25 @@
 
 use super::Pipeline;
 use crate::block::{Batch, BlockTable};
-use crate::op::{AccessInfo, Class, Op, Transfer};
-use crate::warming::{Fates, Structures};
+use crate::op::{AccessInfo, Class, Op};
+use crate::warming::{Fate, Fates};
 
-pub(super) fn time_op(
-    core: &mut impl Pipeline,
-    structures: &mut Structures,
-    op: &Op,
-    starts: bool,
-) {
-    if starts && let Some(miss) = structures.hierarchy.fetch(op.pc, op.last_byte()) {
+#[inline]
+pub(crate) fn time_op(core: &mut impl Pipeline, op: &Op, fate: Fate) {
+    if let Some(miss) = fate.fetch {
         core.stall_fetch(miss);
     }
     if op.class.is_memory() {
-        let miss = structures.hierarchy.access(op.address, op.access_info());
-        core.access(&op.operands(), op.address, op.access_info(), miss);
+        core.access(&op.operands(), op.address, op.access_info(), fate.data);
     } else if op.class.is_control() {
-        core.transfer(&op.operands(), structures.predictor.transfer(Transfer::of(op)));
+        core.transfer(&op.operands(), fate.verdict);
     } else {
         core.compute(&op.operands());
     }
 }
 
 #[inline(never)]
-pub(super) fn time_blocks(
+pub(crate) fn time_blocks(
     core: &mut impl Pipeline,
     table: &BlockTable,
     batch: Batch<'_>,

@@ -41,7 +41,7 @@ pub(crate) struct InOrder {
 }
 
 impl InOrder {
-    pub(super) fn new(config: &Config) -> Result<Self> {
+    pub(crate) fn new(config: &Config) -> Result<Self> {
         let (units, branch) = (Units::new(config), config.section("branch"));
         let mut core = Self {
             held: Calendar::new(units.idle)?,
@@ -73,6 +73,17 @@ impl InOrder {
 
     pub(super) fn counters(&self) -> Counters {
         self.stack.counters(self.cycle)
+    }
+
+    /// The cycle of the last issue, and a word that says which slots and units are taken in it.
+    #[inline(always)]
+    pub(crate) fn group(&self) -> (u64, u64) {
+        (self.cycle, self.bookings)
+    }
+
+    /// For each miss tag: the cycles until it is free.
+    pub(crate) fn tag_waits(&self) -> impl Iterator<Item = u64> {
+        self.memory.tags.iter().map(|tag| tag.arrival.saturating_sub(self.cycle))
     }
 
     /// Issues an op, no earlier than `not_before`. Returns when its result would be ready on a hit.

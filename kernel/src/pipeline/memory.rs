@@ -11,7 +11,7 @@ use crate::storage;
 use alloc::vec::Vec;
 
 /// How many of the latest lines from memory to L2 are tracked; an L2 hit may have to wait for one.
-const INCOMING: usize = 32;
+pub(crate) const INCOMING: usize = 32;
 
 /// A line on its way.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,6 +40,17 @@ pub(super) struct Memory {
     write_cycles: u64,
     write_backlog: u64,
     writes_done: u64,
+}
+
+/// By level: the cycles that a miss adds when the buses are idle.
+pub(crate) fn idle_latencies(config: &Config) -> Result<[u64; 4]> {
+    let (mut memory, has_l2) = (Memory::new(config)?, config.section("l2").count("size") != 0);
+    Ok([Level::L1, Level::L2, Level::L3, Level::Memory].map(|level| {
+        let l2_transfers = u8::from(has_l2 && level != Level::L1);
+        let memory_transfers = u8::from(level == Level::Memory);
+        memory.reset();
+        memory.deliver(0, 0, Miss { level, l2_transfers, memory_transfers, ..Miss::default() }, 0)
+    }))
 }
 
 impl Memory {

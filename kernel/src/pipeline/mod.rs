@@ -11,6 +11,11 @@ mod out_of_order;
 mod stack;
 mod units;
 
+pub(crate) use driver::{time_blocks, time_op};
+pub(crate) use in_order::InOrder;
+pub(crate) use memory::{INCOMING, idle_latencies};
+pub(crate) use units::{POOLS, Service};
+
 use crate::block::{Batch, BlockTable};
 use crate::cache::Miss;
 use crate::config::Config;
@@ -18,12 +23,11 @@ use crate::error::Result;
 use crate::op::{AccessInfo, Op, Operands};
 use crate::predictor::Verdict;
 use crate::statistics::Counters;
-use crate::warming::{Fates, Structures};
-use in_order::InOrder;
+use crate::warming::{Fate, Fates};
 use out_of_order::OutOfOrder;
 
 /// A timing model. It is told each op in program order.
-trait Pipeline {
+pub(crate) trait Pipeline {
     /// The next op's instruction missed the instruction cache or TLB.
     fn stall_fetch(&mut self, miss: Miss);
     fn compute(&mut self, operands: &Operands);
@@ -62,11 +66,11 @@ impl Core {
         }
     }
 
-    /// `starts` says that the op is the first of its instruction.
-    pub(crate) fn time_op(&mut self, structures: &mut Structures, op: &Op, starts: bool) {
+    /// Times an op that has been through the structures.
+    pub(crate) fn time_op(&mut self, op: &Op, fate: Fate) {
         match self {
-            Self::InOrder(core) => driver::time_op(core, structures, op, starts),
-            Self::OutOfOrder(core) => driver::time_op(core, structures, op, starts),
+            Self::InOrder(core) => driver::time_op(core, op, fate),
+            Self::OutOfOrder(core) => driver::time_op(core, op, fate),
         }
     }
 

@@ -17,7 +17,7 @@ pub(super) const OVERBOOKED: u64 =
 pub(super) const ISSUE_SLOTS: u64 = (1 << FIELD_BITS) - 1;
 
 /// Each pool's key under `units`, and the pool that serves in its place when it has no units.
-const POOLS: [(&str, usize); 8] = [
+pub(crate) const POOLS: [(&str, usize); 8] = [
     ("alu", 0),
     ("multiply", 0),
     ("branch", 0),
@@ -54,40 +54,66 @@ pub(super) struct Units {
     pub(super) idle: u64,
 }
 
+/// How a machine serves the ops of one class.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Service {
+    /// An index into `POOLS`, and the units there.
+    pub(crate) pool: usize,
+    pub(crate) units: u64,
+    pub(crate) latency: u32,
+    /// Cycles after the first for which an unpipelined unit stays busy.
+    pub(crate) held: u32,
+}
+
+impl Service {
+    pub(crate) fn of(config: &Config, class: Class) -> Self {
+        let (mut pool, key) = match class {
+            Class::Alu | Class::Nop => (0, "alu"),
+            Class::Multiply => (1, "multiply"),
+            Class::Divide => (1, "divide"),
+            Class::Load => (3, ""),
+            Class::Store => (4, ""),
+            Class::FloatAdd => (5, "float_add"),
+            Class::FloatCompare => (5, "float_compare"),
+            Class::FloatConvert => (5, "float_convert"),
+            Class::FloatMultiply => (6, "float_multiply"),
+            Class::FloatDivide => (7, "float_divide"),
+            Class::FloatSqrt => (7, "float_sqrt"),
+            _ => (2, "alu"),
+        };
+        while units_in(config, pool) == 0 {
+            pool = POOLS[pool].1;
+        }
+        let latency = match class {
+            Class::Load => config.section("l1d").count("latency") as u32,
+            Class::Store => 1,
+            _ => config.section("latency").count(key) as u32,
+        };
+        let holds = class.may_hold_its_unit() && !config.section("pipelined").flag(key);
+        Self {
+            pool,
+            units: units_in(config, pool),
+            latency,
+            held: u32::from(holds) * (latency - 1),
+        }
+    }
+}
+
+fn units_in(config: &Config, pool: usize) -> u64 {
+    let fallback = if pool == 0 { config.section("core").count("width") } else { 0 };
+    config.section("units").count_or(POOLS[pool].0, fallback)
+}
+
 impl Units {
     pub(super) fn new(config: &Config) -> Self {
-        let (width, units) = (config.section("core").count("width"), config.section("units"));
-        let count = |pool: usize| units.count_or(POOLS[pool].0, if pool == 0 { width } else { 0 });
         let bias = |limit: u64| FIELD_TOP - 1 - limit.min(FIELD_TOP - 1);
-        let pools = (0..POOLS.len()).map(|pool| bias(count(pool)) << (FIELD_BITS * (pool + 1)));
+        let pools =
+            (0..POOLS.len()).map(|pool| bias(units_in(config, pool)) << (FIELD_BITS * (pool + 1)));
         let needs = Class::ALL.map(|class| {
-            let (mut pool, key, may_hold) = match class {
-                Class::Alu | Class::Nop => (0, "alu", false),
-                Class::Multiply => (1, "multiply", true),
-                Class::Divide => (1, "divide", true),
-                Class::Load => (3, "", false),
-                Class::Store => (4, "", false),
-                Class::FloatAdd => (5, "float_add", false),
-                Class::FloatCompare => (5, "float_compare", false),
-                Class::FloatConvert => (5, "float_convert", false),
-                Class::FloatMultiply => (6, "float_multiply", true),
-                Class::FloatDivide => (7, "float_divide", true),
-                Class::FloatSqrt => (7, "float_sqrt", true),
-                _ => (2, "alu", false),
-            };
-            while count(pool) == 0 {
-                pool = POOLS[pool].1;
-            }
-            let latency = match class {
-                Class::Load => config.section("l1d").count("latency") as u32,
-                Class::Store => 1,
-                _ => config.section("latency").count(key) as u32,
-            };
-            let holds = may_hold && !config.section("pipelined").flag(key);
-            let booking = 1 | 1 << (FIELD_BITS * (pool + 1));
-            Need { booking, latency, held: if holds { latency - 1 } else { 0 } }
+            let Service { pool, latency, held, .. } = Service::of(config, class);
+            Need { booking: 1 | 1 << (FIELD_BITS * (pool + 1)), latency, held }
         });
-        Self { needs, idle: bias(width) | pools.sum::<u64>() }
+        Self { needs, idle: bias(config.section("core").count("width")) | pools.sum::<u64>() }
     }
 
     #[inline(always)]

@@ -14,8 +14,8 @@ use alloc::vec::Vec;
 
 /// A guide that leaves more than this share of the sampling error is not used.
 const USELESS: f64 = 0.9;
-const RATIO: &str = "ratio";
-const PER_INSTRUCTION: &str = "cycles per instruction";
+pub(super) const RATIO: &str = "ratio";
+pub(super) const PER_INSTRUCTION: &str = "cycles per instruction";
 
 /// A named whole-program figure.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +27,15 @@ pub struct Statistic {
 }
 
 impl Statistic {
+    pub(super) fn new(
+        name: &str,
+        unit: &'static str,
+        description: &'static str,
+        figure: Figure,
+    ) -> Self {
+        Self { name: Name::try_from(name).unwrap_or_default(), unit, description, figure }
+    }
+
     /// The dotted name, such as `l1d.misses`.
     pub fn name(&self) -> &str {
         &self.name
@@ -104,7 +113,7 @@ pub struct Estimate {
     pub(super) run: Run,
     pub(super) estimator: Estimator,
     cpi: Figure,
-    statistics: Vec<Statistic>,
+    pub(super) statistics: Vec<Statistic>,
     pub(super) warnings: Vec<Message>,
 }
 
@@ -258,8 +267,7 @@ impl Estimate {
     fn list_statistics(&mut self) -> Result<()> {
         let mut list = Vec::new();
         let mut add = |name: &str, unit, description, figure| {
-            let name = Name::try_from(name).unwrap_or_default();
-            storage::push(&mut list, Statistic { name, unit, description, figure })
+            storage::push(&mut list, Statistic::new(name, unit, description, figure))
         };
         for (index, column) in self.run.sample.columns.iter().enumerate() {
             let figure = match column.source {

@@ -11,7 +11,11 @@ impl Display for Estimate {
         let mut line = |name: &str, Figure { value, bounds, .. }: Figure, digits: usize| {
             write!(out, "{name:<32} {value:>16.digits$}")?;
             if let Some((low, high)) = bounds {
-                write!(out, " # {}% interval {low:.digits$} to {high:.digits$}", self.confidence())?;
+                write!(
+                    out,
+                    " # {}% interval {low:.digits$} to {high:.digits$}",
+                    self.confidence()
+                )?;
             }
             writeln!(out)
         };

@@ -4,6 +4,7 @@ mod design;
 mod estimate;
 mod estimator;
 mod listing;
+mod modelled;
 mod regimen;
 mod regression;
 mod rounds;

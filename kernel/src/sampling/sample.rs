@@ -13,6 +13,8 @@ pub(crate) type Name = heapless::String<63>;
 pub(crate) enum Source {
     Machine(Counter),
     Guide(Counter),
+    /// Another core over the machine's structures, by its number.
+    Variant(usize, Counter),
     /// By its place in the host's reports, where the cycles are first.
     Host(usize),
     /// The same, for a counter that the host keeps over the whole stream.
@@ -65,8 +67,14 @@ impl Sample {
 
     /// Only before the first row.
     pub(crate) fn add_column(&mut self, column: Column) -> Result<()> {
-        storage::reserve(&mut self.values, self.capacity * (self.columns.len() + 1))?;
-        storage::push(&mut self.columns, column)
+        self.reserve_columns(1)?;
+        self.columns.push(column);
+        Ok(())
+    }
+
+    pub(crate) fn reserve_columns(&mut self, more: usize) -> Result<()> {
+        storage::reserve(&mut self.values, self.capacity * (self.columns.len() + more))?;
+        storage::reserve(&mut self.columns, more)
     }
 
     pub(crate) fn column(&self, name: &str) -> Option<usize> {
@@ -99,6 +107,26 @@ impl Sample {
             self.values[index] = self.values[first] + self.values[first + width];
         }
         self.values.truncate(half);
+    }
+
+    /// The rows given, without the variants' columns. Those of `variant` replace the machine's own.
+    pub(crate) fn select(
+        &self,
+        rows: impl ExactSizeIterator<Item = usize>,
+        variant: Option<usize>,
+    ) -> Result<Self> {
+        let columns = self.columns.iter().enumerate();
+        let kept = columns.filter(|(_, column)| !matches!(column.source, Source::Variant(..)));
+        let picks =
+            storage::collect(kept.clone().map(|(index, column)| match (column.source, variant) {
+                (Source::Machine(counter), Some(variant)) if counter.is_timed() => {
+                    self.column_of(Source::Variant(variant, counter)).unwrap_or(index)
+                }
+                _ => index,
+            }))?;
+        let mut selected = Self::new(kept.map(|(_, column)| column.clone()), rows.len())?;
+        rows.for_each(|row| selected.values.extend(picks.iter().map(|&pick| self.row(row)[pick])));
+        Ok(selected)
     }
 
     /// A sample with these columns, of the rows given.

@@ -21,11 +21,7 @@ impl Simulation {
             InvalidConfig,
             "a guide needs sampling.method set to guided"
         );
-        ensure!(
-            self.position == 0 && !self.mid_instruction,
-            OutOfOrder,
-            "a guide must be set before the first instruction"
-        );
+        self.check_unstarted("a guide must be set")?;
         let guide = Machine::new(guide, true)?;
         ensure!(
             self.planning.is_none() || self.models.guide.is_some(),

@@ -150,7 +150,7 @@ impl Simulation {
         Ok(())
     }
 
-    fn check_between_instructions(&self) -> Result<()> {
+    pub(super) fn check_between_instructions(&self) -> Result<()> {
         ensure!(
             !self.mid_instruction,
             OutOfOrder,

@@ -6,49 +6,66 @@ use crate::error::Result;
 use crate::op::Op;
 use crate::pipeline::Core;
 use crate::statistics::Counters;
+use crate::storage;
 use crate::warming::Structures;
+use alloc::vec::Vec;
 
 #[derive(Debug)]
 pub(super) struct Machine {
     pub(super) structures: Structures,
-    pub(super) core: Option<Core>,
+    /// Its own, and then those of its variants. Each has its counters at the start of the unit.
+    pub(super) cores: Vec<(Core, Counters)>,
     at_unit_start: Counters,
 }
 
 impl Machine {
     pub(super) fn new(config: &Config, timed: bool) -> Result<Self> {
-        Ok(Self {
-            structures: Structures::new(config)?,
-            core: timed.then(|| Core::new(config)).transpose()?,
-            at_unit_start: Counters::ZERO,
-        })
+        let structures = Structures::new(config)?;
+        let mut machine = Self { structures, cores: Vec::new(), at_unit_start: Counters::ZERO };
+        if timed {
+            machine.add_core(config)?;
+        }
+        Ok(machine)
     }
 
-    pub(super) fn counters(&self) -> Counters {
-        self.structures.counters().plus(&self.core.as_ref().map_or(Counters::ZERO, Core::counters))
+    pub(super) fn add_core(&mut self, config: &Config) -> Result<()> {
+        storage::push(&mut self.cores, (Core::new(config)?, Counters::ZERO))
+    }
+
+    /// With the timing of one core, if it has that.
+    pub(super) fn counters(&self, core: usize) -> Counters {
+        let timed = self.cores.get(core).map_or(Counters::ZERO, |(core, _)| core.counters());
+        self.structures.counters().plus(&timed)
     }
 
     pub(super) fn begin_unit(&mut self) {
-        self.at_unit_start = self.counters();
+        self.at_unit_start = self.structures.counters();
+        self.cores.iter_mut().for_each(|(core, at_start)| *at_start = core.counters());
     }
 
     pub(super) fn unit_counts(&self) -> Counters {
-        self.counters().since(&self.at_unit_start)
+        self.structures.counters().since(&self.at_unit_start).plus(&self.unit_timing(0))
+    }
+
+    pub(super) fn unit_timing(&self, core: usize) -> Counters {
+        self.cores
+            .get(core)
+            .map_or(Counters::ZERO, |(core, at_start)| core.counters().since(at_start))
     }
 
     /// `starts` says that the op is the first of its instruction.
     #[inline]
     pub(super) fn run_op(&mut self, op: &Op, starts: bool, detailed: bool) {
-        match self.core.as_mut().filter(|_| detailed) {
-            Some(core) => core.time_op(&mut self.structures, op, starts),
-            None => self.structures.warm_op(op, starts),
+        let fate = self.structures.run_op(op, starts);
+        if detailed {
+            self.cores.iter_mut().for_each(|(core, _)| core.time_op(op, fate));
         }
     }
 
     pub(super) fn run_blocks(&mut self, table: &BlockTable, batch: Batch<'_>, detailed: bool) {
         self.structures.run_blocks(table, batch, |part, fates| {
-            if let Some(core) = self.core.as_mut().filter(|_| detailed) {
-                core.time_blocks(table, part, fates);
+            if detailed {
+                self.cores.iter_mut().for_each(|(core, _)| core.time_blocks(table, part, fates));
             }
         });
     }

@@ -6,9 +6,11 @@ mod hooks;
 mod host;
 mod machine;
 mod models;
+mod observing;
 mod phases;
 mod planning;
 mod stage;
+mod variants;
 
 pub use stage::{Phase, Step};
 
@@ -22,7 +24,6 @@ use crate::statistics::{Counter, Fact};
 use crate::storage;
 use alloc::vec::Vec;
 use host::HostCounters;
-use machine::Machine;
 use models::Models;
 use phases::Bounds;
 use planning::Planning;
@@ -50,6 +51,7 @@ use stage::Stage;
 /// ```
 #[derive(Debug)]
 pub struct Simulation {
+    config: Config,
     regimen: Regimen,
     plan: Option<Plan>,
     /// `None` unless it was made to plan.
@@ -102,7 +104,7 @@ impl Simulation {
         }
         let schedule = Schedule::following(plan, regimen)?;
         let mut simulation =
-            Self::assemble(regimen, Models::new(config, &regimen)?, schedule, plan)?;
+            Self::assemble(config, regimen, Models::new(config, &regimen)?, schedule, plan)?;
         if !regimen.host_timing {
             simulation.predictor_signature = Predictor::signature(config);
         }
@@ -113,6 +115,7 @@ impl Simulation {
     }
 
     fn assemble(
+        config: &Config,
         regimen: Regimen,
         models: Models,
         schedule: Schedule,
@@ -132,6 +135,7 @@ impl Simulation {
             .as_ref()
             .is_some_and(|work| !(regimen.host_timing && work.runs_forwards()));
         Ok(Self {
+            config: config.clone(),
             regimen,
             plan: plan.map(Plan::try_clone).transpose()?,
             planning: None,
@@ -165,24 +169,30 @@ impl Simulation {
 
     /// The estimate for the stream so far. The simulation can go on afterwards.
     pub fn estimate(&self) -> Result<Estimate> {
-        ensure!(self.planning.is_none(), OutOfOrder, "a planner gives a plan, not an estimate");
-        self.plan.as_ref().map_or(Ok(()), |plan| plan.check_length(self.position))?;
-        Estimate::new(self.run()?)
+        self.estimate_variant(0)
     }
 
-    fn run(&self) -> Result<Run> {
+    fn check_unstarted(&self, duty: &str) -> Result<()> {
+        let is_unstarted = self.position == 0 && !self.mid_instruction;
+        ensure!(is_unstarted, OutOfOrder, "{duty} before the first instruction");
+        Ok(())
+    }
+
+    fn run(&self, variant: usize) -> Result<Run> {
         ensure!(!self.mid_instruction, OutOfOrder, "the stream stops inside an instruction");
         let measured = self.schedule.measured()?;
         let cut = self.stage.is_inside_unit() && self.position > self.bounds.unit_start;
         let mut facts = self.models.facts();
         facts[Fact::TailInstructions] = self.spent(Stage::LineTail) + self.spent(Stage::Tail);
+        let rows = measured.iter().map(|&(_, row)| row);
+        let sample = self.sample.select(rows, Some(variant).filter(|&number| number != 0))?;
         Ok(Run {
             regimen: self.regimen,
             instructions: self.position,
             detailed_instructions: self.spent(Stage::Detail) + self.spent(Stage::Measure),
             units: storage::collect(measured.iter().map(|&(unit, _)| unit))?,
-            sample: self.sample.of_rows(measured.iter().map(|&(_, row)| self.sample.row(row)))?,
-            totals: self.totals()?,
+            totals: self.totals(&sample, variant)?,
+            sample,
             cut_unit: cut.then_some(self.bounds.unit_start),
             facts,
             strata: storage::collect(self.plan.iter().flat_map(|plan| &plan.strata).copied())?,
@@ -195,7 +205,7 @@ impl Simulation {
     }
 
     /// By column: the count over the whole stream, where every instruction was counted.
-    fn totals(&self) -> Result<Vec<Option<u64>>> {
+    fn totals(&self, sample: &Sample, variant: usize) -> Result<Vec<Option<u64>>> {
         let full = self.regimen.method == Method::Full;
         let has_guides =
             self.sample.columns.iter().any(|column| matches!(column.source, Source::HostGuide(_)));
@@ -207,9 +217,10 @@ impl Simulation {
             if full { "a full simulation with the host's timing" } else { "a guide of the host's" }
         );
         let saw_all = self.spent(Stage::Skip) == 0 && self.models.reconstructor.is_none();
-        let [counters, guiding] = [&self.models.machine, &self.models.guide]
-            .map(|machine| machine.as_ref().map(Machine::counters));
-        storage::collect(self.sample.columns.iter().map(|column| match column.source {
+        let counters = self.models.machine.as_ref().map(|machine| machine.counters(variant));
+        let guiding = self.models.guide.as_ref().map(|guide| guide.counters(0));
+        storage::collect(sample.columns.iter().map(|column| match column.source {
+            Source::Variant(..) => None,
             Source::Machine(counter) => {
                 Some(counters?[counter]).filter(|_| full || (saw_all && !counter.is_timed()))
             }

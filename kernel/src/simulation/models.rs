@@ -1,6 +1,7 @@
 //! Everything that reads ops, and which of them does in each stage.
 
 use super::machine::Machine;
+use super::observing::Observer;
 use super::stage::Stage;
 use crate::block::{Batch, BlockTable};
 use crate::config::Config;
@@ -19,6 +20,7 @@ pub(super) struct Models {
     pub(super) reconstructor: Option<Reconstructor>,
     pub(super) saver: Option<Saver>,
     pub(super) profile: Option<ReuseProfile>,
+    pub(super) observer: Option<Observer>,
     /// Whether the machine follows the units.
     pub(super) watches: bool,
 }
@@ -42,6 +44,7 @@ impl Models {
             guide: counts_events.then(|| Machine::new(config, false)).transpose()?,
             saver: regimen.saves_checkpoints.then(|| Saver::new(config, for_host)).transpose()?,
             profile: None,
+            observer: None,
             watches: !for_host || regimen.warming == Warming::Reverse,
         })
     }
@@ -63,6 +66,7 @@ impl Models {
     pub(super) fn need_ops(&self, stage: Stage) -> bool {
         self.saver.is_some()
             || self.guide.is_some()
+            || self.observer.is_some()
             || (stage != Stage::Skip && (self.watches || self.profile.is_some()))
     }
 
@@ -88,6 +92,7 @@ impl Models {
         self.guide.iter_mut().for_each(|guide| guide.run_op(op, starts, true));
         self.saver.iter_mut().for_each(|saver| saver.take_op(op, starts));
         self.profile.iter_mut().for_each(|profile| profile.take_op(position, op));
+        self.observer.iter_mut().for_each(|observer| observer.take_op(op, starts));
     }
 
     pub(super) fn take_blocks(
@@ -110,5 +115,6 @@ impl Models {
         self.guide.iter_mut().for_each(|guide| guide.run_blocks(table, batch, true));
         self.saver.iter_mut().for_each(|saver| saver.take_blocks(table, batch));
         self.profile.iter_mut().for_each(|profile| profile.take_blocks(position, table, batch));
+        self.observer.iter_mut().for_each(|observer| observer.take_blocks(table, batch));
     }
 }

@@ -128,10 +128,8 @@ impl Simulation {
             }
             Stage::Checkpoint => (Stage::Replay, self.position),
             Stage::Replay => {
-                if let Some(core) =
-                    machine.and_then(|machine| machine.core.as_mut()).filter(|_| !bounds.runs_on)
-                {
-                    core.reset();
+                if let Some(machine) = machine.filter(|_| !bounds.runs_on) {
+                    machine.cores.iter_mut().for_each(|(core, _)| core.reset());
                 }
                 (Stage::Detail, bounds.unit_start)
             }
@@ -156,6 +154,9 @@ impl Simulation {
         self.schedule.complete(&mut self.sample, |source| match source {
             Source::Machine(counter) => counts[counter],
             Source::Guide(counter) => guiding[counter],
+            Source::Variant(core, counter) => {
+                self.models.machine.as_ref().map_or(0, |machine| machine.unit_timing(core)[counter])
+            }
             Source::Host(index) | Source::HostGuide(index) => self.host.unit_count(index),
         });
         self.models.profile.iter_mut().for_each(|profile| profile.end_unit(self.bounds.gap));

@@ -73,7 +73,7 @@ impl Simulation {
             (planning, models) = (Planning::Designing(designer), Models::new(config, &regimen)?);
             schedule = Schedule::of(&designer.over_sample(regimen)?)?;
         }
-        let mut planner = Self::assemble(regimen, models, schedule, base)?;
+        let mut planner = Self::assemble(config, regimen, models, schedule, base)?;
         if planner.models.guide.is_some() {
             planner.sample.columns[0].source = Source::Guide(Counter::Cycles);
         }
@@ -84,7 +84,8 @@ impl Simulation {
     /// After the whole stream: a [`planner`](Self::planner)'s plan, or the units that any other
     /// simulation measured.
     pub fn plan(&self) -> Result<Plan> {
-        let (regimen, run) = (self.regimen, self.run()?);
+        self.check_not_observing("a plan")?;
+        let (regimen, run) = (self.regimen, self.run(0)?);
         ensure!(regimen.method != Method::Full, OutOfOrder, "a full simulation has no plan");
         ensure!(
             !run.units.is_empty(),

@@ -51,6 +51,14 @@ pub(crate) struct Fates {
     pub(crate) verdicts: Box<[Verdict; PASS]>,
 }
 
+/// What happened to one op. `None` is a plain hit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fate {
+    pub(crate) fetch: Option<Miss>,
+    pub(crate) data: Option<Miss>,
+    pub(crate) verdict: Verdict,
+}
+
 impl Structures {
     pub(crate) fn new(config: &Config) -> Result<Self> {
         // A block has fewer than 2^16 bytes, and a line at least 8.
@@ -84,22 +92,25 @@ impl Structures {
 
     /// `starts` says that the op is the first of its instruction.
     #[inline]
-    pub(crate) fn warm_op(&mut self, op: &Op, starts: bool) {
-        self.warm_caches_op(op, starts);
+    pub(crate) fn run_op(&mut self, op: &Op, starts: bool) -> Fate {
+        let mut fate = self.warm_caches_op(op, starts);
         if op.class.is_control() {
-            self.predictor.transfer(Transfer::of(op));
+            fate.verdict = self.predictor.transfer(Transfer::of(op));
         }
+        fate
     }
 
-    /// `warm_op` without the predictor.
+    /// `run_op` without the predictor.
     #[inline]
-    pub(super) fn warm_caches_op(&mut self, op: &Op, starts: bool) {
+    pub(super) fn warm_caches_op(&mut self, op: &Op, starts: bool) -> Fate {
+        let mut fate = Fate { fetch: None, data: None, verdict: Verdict::NotTaken };
         if starts {
-            self.hierarchy.fetch(op.pc, op.last_byte());
+            fate.fetch = self.hierarchy.fetch(op.pc, op.last_byte());
         }
         if op.class.is_memory() {
-            self.hierarchy.access(op.address, op.access_info());
+            fate.data = self.hierarchy.access(op.address, op.access_info());
         }
+        fate
     }
 
     pub(super) fn warm_caches(&mut self, table: &BlockTable, mut batch: Batch<'_>) {

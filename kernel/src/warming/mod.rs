@@ -13,6 +13,6 @@ mod tail;
 
 pub(crate) use checkpoint::{Label, Saver};
 pub use digest::Digester;
-pub(crate) use functional::{Fates, Structures};
+pub(crate) use functional::{Fate, Fates, Structures};
 pub(crate) use reuse::ReuseProfile;
 pub(crate) use reverse::Reconstructor;

@@ -10,6 +10,7 @@ pub(super) const GROUPS: &[&[Key]] = &[
     &regimen(Declare("regimen")),
     &warming(Declare("warming")),
     &checkpoint(Declare("checkpoint")),
+    &cist(Declare("cist")),
     &limits(Declare("limits")),
 ];
 
@@ -73,8 +74,18 @@ const fn checkpoint(checkpoint: Declare) -> [Key; 5] {
 }
 
 #[rustfmt::skip]
-const fn limits(limits: Declare) -> [Key; 2] {
+const fn cist(cist: Declare) -> [Key; 3] {
     [
+        cist.choice("scheme", &["auto", "limit", "relaxed", "characteristics", "none"], "Which segments are merged; auto chooses by a trial, and none merges nothing."),
+        cist.count("trial", [20_000_000, 1, LONGEST], "Ops at the start of the stream on which auto tries every scheme."),
+        cist.count("renewal", [30_000, 0, 1_000_000_000], "A canonical segment is replaced once it stands for the stream so far divided by this; 0 keeps the first for ever, as the paper does."),
+    ]
+}
+
+#[rustfmt::skip]
+const fn limits(limits: Declare) -> [Key; 3] {
+    [
+        limits.bytes("cist_bytes", [512 << 20, 64 << 10, 8 << 30], "Memory for a CIST while it is built; near it segments merge more loosely, and at it compression stops."),
         limits.count("block_ops", [50_000_000, 1, 2_000_000_000], "Ops in all registered blocks together."),
         limits.count("reuse_entries", [3_000_000, 1, 2_000_000_000], "Lines or branches that a reuse profile tracks in one gap; beyond them the whole gap is warmed."),
     ]

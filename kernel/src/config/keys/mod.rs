@@ -60,6 +60,15 @@ impl Key {
         method::GROUPS.iter().all(|group| group[0].section != self.section)
     }
 
+    /// Whether the key decides what hits and what is predicted, and not just when.
+    pub(super) fn describes_organisation(&self) -> bool {
+        let is_of_core = matches!(self.section, "core" | "units" | "latency" | "pipelined");
+        let is_time = self.name.ends_with("penalty")
+            || self.name.starts_with("bus_")
+            || matches!(self.name, "latency" | "mshrs" | "write_buffer");
+        self.describes_machine() && !is_of_core && !is_time
+    }
+
     pub(super) fn is(&self, section: &str, name: &str) -> bool {
         self.name == name && self.section == section
     }

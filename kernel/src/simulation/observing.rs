@@ -1,0 +1,97 @@
+//! Simulations that measure no unit, and show the whole stream to an analysis.
+
+use super::{Models, Simulation};
+use crate::axcis::{Cist, Compressor};
+use crate::block::{Batch, BlockTable};
+use crate::config::Config;
+use crate::error::{Result, error};
+use crate::op::Op;
+use crate::sampling::{Regimen, Schedule};
+
+#[derive(Debug)]
+#[allow(clippy::large_enum_variant, reason = "there is one per simulation, and no boxing to fail")]
+pub(super) enum Observer {
+    Compressor(Compressor),
+    /// Its product has been taken.
+    Spent,
+}
+
+impl Observer {
+    /// `starts` says that the op is the first of its instruction.
+    #[inline]
+    pub(super) fn take_op(&mut self, op: &Op, starts: bool) {
+        match self {
+            Self::Compressor(compressor) => compressor.take_op(op, starts),
+            Self::Spent => {}
+        }
+    }
+
+    pub(super) fn take_blocks(&mut self, table: &BlockTable, batch: Batch<'_>) {
+        match self {
+            Self::Compressor(compressor) => compressor.take_blocks(table, batch),
+            Self::Spent => {}
+        }
+    }
+
+    fn product(&self) -> &'static str {
+        match self {
+            Self::Compressor(_) => "a CIST",
+            Self::Spent => "nothing more",
+        }
+    }
+}
+
+impl Simulation {
+    /// Of the keys that say how to sample, only the limits apply.
+    pub(super) fn observing(config: &Config, observer: Observer) -> Result<Self> {
+        let block_ops = config.section("limits").count("block_ops") as usize;
+        let regimen = Regimen { block_ops, ..Regimen::new(&Config::default())? };
+        let models = Models { observer: Some(observer), ..Models::default() };
+        Ok(Self::assemble(config, regimen, models, Schedule::of(&[])?, None)?.started())
+    }
+
+    pub(super) fn check_not_observing(&self, wanted: &str) -> Result<()> {
+        self.models.observer.as_ref().map_or(Ok(()), |observer| {
+            Err(error!(OutOfOrder, "this simulation gives {}, not {wanted}", observer.product()))
+        })
+    }
+
+    /// A simulation that compresses the stream into a [`Cist`] for the caches and predictor of an
+    /// in-order machine. It is fed like any other, and every step needs its ops. Its hooks allocate,
+    /// up to `limits.cist_bytes`.
+    ///
+    /// The limit machines give their timing alone. By default they are the presets of these names.
+    pub fn compressor(
+        config: &Config,
+        slowest: Option<&Config>,
+        fastest: Option<&Config>,
+    ) -> Result<Self> {
+        Self::observing(config, Observer::Compressor(Compressor::new(config, [slowest, fastest])?))
+    }
+
+    /// Before a compressor's first instruction: builds the CIST for the caches and predictor of this
+    /// machine too, unless it has them already.
+    pub fn add_organisation(&mut self, machine: &Config) -> Result<()> {
+        self.check_unstarted("an organisation must be added")?;
+        self.own_compressor()?.add(machine)
+    }
+
+    /// After the whole stream: moves the CIST out of a compressor, which then ignores its hooks.
+    pub fn take_cist(&mut self) -> Result<Cist> {
+        self.check_between_instructions()?;
+        let instructions = self.position;
+        let cist = self.own_compressor()?.finish(instructions)?;
+        self.models.observer = Some(Observer::Spent);
+        Ok(cist)
+    }
+
+    fn own_compressor(&mut self) -> Result<&mut Compressor> {
+        match &mut self.models.observer {
+            Some(Observer::Compressor(compressor)) => Ok(compressor),
+            _ => Err(error!(
+                OutOfOrder,
+                "this simulation is not a compressor, or its CIST has been taken"
+            )),
+        }
+    }
+}
