@@ -1,37 +1,14 @@
 //! Every pointer cast, and the guard that keeps failures and panics on this side.
 
 use crate::op::sks_op;
+use crate::runtime;
 use crate::status::{Failure, Result, sks_status};
+use crate::text::Text;
+use alloc::{boxed::Box, vec::Vec};
 use core::ffi::{CStr, c_char};
-use core::fmt::{self, Display, Write};
 use core::mem::MaybeUninit;
 use core::ptr::NonNull;
 use skipstone_kernel::{Class, Op};
-use std::panic::{self, AssertUnwindSafe};
-
-/// A C string held in place.
-#[derive(Clone, Copy)]
-pub(crate) struct Text<const N: usize = 384>([u8; N]);
-
-impl<const N: usize> Text<N> {
-    /// What does not fit is cut off.
-    pub(crate) fn new(content: impl Display) -> Self {
-        struct Cursor<'a>(core::slice::IterMut<'a, u8>);
-        impl Write for Cursor<'_> {
-            fn write_str(&mut self, text: &str) -> fmt::Result {
-                text.bytes().zip(&mut self.0).for_each(|(byte, slot)| *slot = byte);
-                Ok(())
-            }
-        }
-        let mut text = [0; N];
-        let _ = write!(Cursor(text[..N - 1].iter_mut()), "{content}");
-        Self(text)
-    }
-
-    pub(crate) fn as_ptr(&self) -> *const c_char {
-        self.0.as_ptr().cast()
-    }
-}
 
 /// What an opaque C type points to.
 pub(crate) trait Opaque {
@@ -57,17 +34,12 @@ pub(crate) unsafe fn with<H: Opaque>(
         return sks_status::SKS_ERROR_INTERNAL;
     }
     let Handle { inner, broken, message } = handle;
-    let guarded = AssertUnwindSafe(|| match call(inner) {
+    let outcome = runtime::guard(|| match call(inner) {
         Ok(()) => sks_status::SKS_OK,
         Err(failure) => record(message, &failure),
     });
-    panic::catch_unwind(guarded).unwrap_or_else(|cause| {
-        let text = cause
-            .downcast_ref::<String>()
-            .map(String::as_str)
-            .or(cause.downcast_ref::<&str>().copied());
-        (*broken, *message) =
-            (true, Text::new(format_args!("internal error: {}", text.unwrap_or("unknown"))));
+    outcome.unwrap_or_else(|panic| {
+        (*broken, *message) = (true, Text::new(format_args!("internal error: {panic}")));
         sks_status::SKS_ERROR_INTERNAL
     })
 }
@@ -101,21 +73,6 @@ pub(crate) unsafe fn free<H: Opaque>(handle: *mut H) {
 pub(crate) unsafe fn message<H: Opaque>(handle: *const H) -> *const c_char {
     let handle = unsafe { handle.cast::<Handle<H::Inner>>().as_ref() };
     handle.map_or(c"the handle is NULL".as_ptr(), |handle| handle.message.as_ptr())
-}
-
-/// Keeps the default panic message off the host's standard error; `with` reports the panic.
-pub(crate) fn silence_panics() {
-    static ONCE: std::sync::Once = std::sync::Once::new();
-    ONCE.call_once(|| {
-        // A host written in Rust may share this runtime, and keeps its own messages.
-        let others = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            let ours = |file: &str| file.contains("kernel/src/") || file.contains("ffi/src/");
-            if !info.location().is_some_and(|location| ours(location.file())) {
-                others(info);
-            }
-        }));
-    });
 }
 
 pub(crate) unsafe fn text<'a>(pointer: *const c_char, name: &'static str) -> Result<&'a str> {

@@ -1,7 +1,9 @@
 //! `sks_config`, and the version check that every host passes through.
 
-use crate::boundary::{self, Opaque, Text, output, text, with};
+use crate::boundary::{self, Opaque, output, text, with};
+use crate::runtime;
 use crate::status::sks_status;
+use crate::text::Text;
 use core::ffi::c_char;
 use skipstone_kernel::Config;
 
@@ -32,7 +34,7 @@ pub unsafe extern "C" fn sks_config_new(version: u32, config: *mut *mut sks_conf
     if !(1..=SKS_VERSION).contains(&version) {
         return sks_status::SKS_ERROR_VERSION;
     }
-    boundary::silence_panics();
+    runtime::prepare();
     let settings = || Ok(Settings { config: Config::default(), last_read: Text::new("") });
     unsafe { boundary::create(config, settings) }
         .map_or_else(|failure| failure.explain().0, |()| sks_status::SKS_OK)

@@ -2,7 +2,11 @@
 //!
 //! Every pointer is followed in `boundary`, under the contract that the header states: it is null,
 //! or valid for its type and count during the call. That contract is the reason for each `unsafe`.
+//!
+//! Only `runtime` differs between the hosted and the freestanding library. Every other module uses
+//! `core` and `alloc`, and allocates through `try_reserve`.
 
+#![no_std]
 #![allow(unsafe_code, reason = "this crate is the boundary to C")]
 #![allow(non_camel_case_types, reason = "types have their C names")]
 #![allow(
@@ -10,6 +14,8 @@
     clippy::undocumented_unsafe_blocks,
     reason = "all functions share the one contract above"
 )]
+
+extern crate alloc;
 
 mod boundary;
 mod cache;
@@ -19,5 +25,10 @@ mod handover;
 mod op;
 mod plan;
 mod predictor;
+/// cbindgen:ignore
+#[cfg_attr(feature = "std", path = "runtime/hosted.rs")]
+#[cfg_attr(not(feature = "std"), path = "runtime/freestanding.rs")]
+mod runtime;
 mod simulation;
 mod status;
+mod text;

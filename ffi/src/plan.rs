@@ -4,6 +4,7 @@ use crate::boundary::{self, Opaque, contents, output, text, with};
 use crate::config::sks_config;
 use crate::simulation::sks_simulation;
 use crate::status::{Failure, Result, sks_status};
+use alloc::string::String;
 use core::ffi::c_char;
 use core::fmt::{self, Write};
 use skipstone_kernel::{Plan, Simulation};
