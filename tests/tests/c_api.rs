@@ -3,14 +3,14 @@
 
 mod support;
 
-use std::env;
-use std::ffi::OsStr;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::Command;
 use std::sync::LazyLock;
+use std::{env, fs};
+use support::{ROOT, STRICT, command, field, is_installed, number, stdout, succeed};
 use tempfile::TempDir;
 
-const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 const GUEST: &str = "c-examples/riscv/guest/guest.elf";
 
 #[derive(Clone, Copy)]
@@ -36,43 +36,20 @@ static LIBRARIES: LazyLock<PathBuf> = LazyLock::new(|| {
 static HOST: LazyLock<String> =
     LazyLock::new(|| field(&stdout(command(env!("CARGO")).arg("-vV")), "host:").to_owned());
 
-fn command(program: impl AsRef<OsStr>) -> Command {
-    let mut command = Command::new(program);
-    command.current_dir(ROOT);
-    command
-}
-
-fn succeed(command: &mut Command) -> Output {
-    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
-    let errors = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success(), "{command:?}: {}\n{errors}", output.status);
-    output
-}
-
-fn stdout(command: &mut Command) -> String {
-    String::from_utf8(succeed(command).stdout).unwrap()
-}
-
-/// The word after the first `label`.
-fn field<'a>(text: &'a str, label: &str) -> &'a str {
-    let word = text.split_once(label).and_then(|(_, rest)| rest.split_whitespace().next());
-    word.unwrap_or_else(|| panic!("no '{label}' in:\n{text}")).trim_end_matches([',', '%'])
-}
-
-fn number(text: &str, label: &str) -> f64 {
-    field(text, label).parse().unwrap()
-}
-
 fn c_files(directory: &str) -> Vec<PathBuf> {
     let entries = Path::new(ROOT).join(directory).read_dir().unwrap();
     let paths = entries.map(|entry| entry.unwrap().path());
     paths.filter(|path| path.extension() == Some("c".as_ref())).collect()
 }
 
-fn compiler(cpp: bool) -> cc::Tool {
+fn build() -> cc::Build {
     let mut build = cc::Build::new();
     build.host(&HOST).target(&HOST).opt_level(2).debug(true).cargo_metadata(false);
-    build.cpp(cpp).std(if cpp { "c++11" } else { "c99" }).get_compiler()
+    build
+}
+
+fn c_compiler() -> cc::Tool {
+    build().std("c99").get_compiler()
 }
 
 /// An executable, which is deleted with this.
@@ -82,7 +59,7 @@ impl Program {
     fn build(compiler: &cc::Tool, sources: &[PathBuf], linkage: Linkage) -> Self {
         let program = Self(TempDir::new_in(env!("CARGO_TARGET_TMPDIR")).unwrap());
         let mut command = compiler.to_command();
-        command.current_dir(ROOT).args(["-Wall", "-Wextra", "-Werror", "-pedantic", "-Iinclude"]);
+        command.current_dir(ROOT).args(STRICT).arg("-Iinclude");
         command.args(sources).arg("-o").arg(program.path());
         let libraries = LIBRARIES.display();
         match linkage {
@@ -98,15 +75,15 @@ impl Program {
     }
 
     fn api_test(linkage: Linkage) -> Self {
-        Self::build(&compiler(false), &c_files("tests/c"), linkage)
+        Self::build(&c_compiler(), &c_files("tests/c"), linkage)
     }
 
     fn minimal(linkage: Linkage) -> Self {
-        Self::build(&compiler(false), &["c-examples/minimal.c".into()], linkage)
+        Self::build(&c_compiler(), &["c-examples/minimal.c".into()], linkage)
     }
 
     fn riscv(linkage: Linkage) -> Self {
-        Self::build(&compiler(false), &c_files("c-examples/riscv"), linkage)
+        Self::build(&c_compiler(), &c_files("c-examples/riscv"), linkage)
     }
 
     fn path(&self) -> PathBuf {
@@ -135,14 +112,32 @@ fn the_api_keeps_its_contract_and_prints_nothing() {
 }
 
 #[test]
-fn the_header_is_also_cpp() {
-    let compiler = compiler(true);
-    if support::is_installed(&compiler.path().to_string_lossy()) {
-        for linkage in LINKAGES {
-            let program = Program::build(&compiler, &["tests/c/header.cpp".into()], linkage);
+fn any_allocation_may_fail() {
+    let mut arguments = c_files("tests/c/memory");
+    arguments.extend(["tests/c/system/hosted.c", support::WRAP_MALLOC].map(PathBuf::from));
+    let text = stdout(&mut Program::build(&c_compiler(), &arguments, Linkage::Static).command(""));
+    assert!(number(&text, "allocations") > 100.0, "{text}");
+}
+
+#[test]
+fn the_cpp_wrapper_works_with_both_compilers() {
+    for (name, linkage) in [("g++", Linkage::Static), ("clang++", Linkage::Shared)] {
+        if is_installed(name) {
+            let compiler = build().cpp(true).std("c++11").compiler(name).get_compiler();
+            let program = Program::build(&compiler, &["tests/c/wrapper.cpp".into()], linkage);
             succeed(&mut program.command(""));
         }
     }
+}
+
+#[test]
+fn the_cpp_wrapper_has_every_function() {
+    let wrapper = fs::read_to_string(Path::new(ROOT).join("include/skipstone.hpp")).unwrap();
+    let code = wrapper.lines().filter_map(|line| line.split("//").next());
+    let words: BTreeSet<_> = code.flat_map(|line| line.split(support::ends_name)).collect();
+    let mut missing = support::api_functions();
+    missing.retain(|function| !words.contains(function.as_str()));
+    assert!(missing.is_empty(), "include/skipstone.hpp does not wrap {missing:?}");
 }
 
 #[test]
@@ -234,14 +229,14 @@ fn the_riscv_example_tells_failure_from_bad_usage() {
 
 #[test]
 fn valgrind_finds_nothing_in_the_api() {
-    if support::is_installed("valgrind") {
+    if is_installed("valgrind") {
         Program::api_test(Linkage::Static).check_memory("");
     }
 }
 
 #[test]
 fn valgrind_finds_nothing_in_the_examples() {
-    if support::is_installed("valgrind") {
+    if is_installed("valgrind") {
         Program::minimal(Linkage::Shared).check_memory("");
         let arguments = format!("--scale 1 --set sampling.units=100 {GUEST}");
         Program::riscv(Linkage::Static).check_memory(&arguments);

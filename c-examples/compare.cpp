@@ -1,0 +1,53 @@
+// A C++ host: how much faster is a loop with a larger L1? Both machines measure the same units.
+//
+//     c++ compare.cpp $(pkg-config --cflags --libs skipstone)
+#include <cstdio>
+#include <skipstone.hpp>
+
+static sks_op op(uint64_t pc, sks_kind kind) {
+    sks_op made{};
+    made.pc = pc;
+    made.kind = kind;
+    made.length = 4;
+    return made;
+}
+
+// Chases pointers through a 64 KB table. The block is described once, and then executed by its id.
+static void run_program(skipstone::Simulation &simulation, int iterations) {
+    sks_op loop[] = {op(0x1000, SKS_KIND_LOAD), op(0x1004, SKS_KIND_BRANCH)};
+    loop[0].size = 8;
+    loop[0].sources[0] = loop[0].destinations[0] = 1;
+    uint32_t block = simulation.register_block(loop, 2), random = 1;
+    while (iterations-- > 0) {
+        random = random * 1664525 + 1013904223;
+        uint64_t address = 0x100000 + 8 * (random >> 19);
+        simulation.execute(&block, 1, &address, 1, iterations ? 0x1000 : 0x1008);
+    }
+}
+
+static skipstone::Estimate estimate_with(const char *l1d_size) {
+    skipstone::Config config;
+    config.set("sampling.units", "200");
+    config.set("l1d.size", l1d_size);
+    skipstone::Simulation simulation(config);
+    run_program(simulation, 1000000);
+
+    skipstone::Estimate estimate(simulation);
+    sks_summary summary = estimate.summarize();
+    std::printf("%s: CPI %.3f\n", l1d_size, summary.cpi.value);
+    for (size_t i = 0; i < summary.warnings; i++)
+        std::printf("warning: %s\n", estimate.get_warning(i).c_str());
+    return estimate;
+}
+
+int main() {
+    try {
+        skipstone::Estimate baseline = estimate_with("16K");
+        sks_figure speedup = estimate_with("32K").get_speedup(baseline);
+        std::printf("speed-up %.3f, interval %.3f to %.3f\n", speedup.value, speedup.low,
+                    speedup.high);
+    } catch (const skipstone::Error &error) {
+        std::fprintf(stderr, "compare: %s\n", error.what());
+        return 1;
+    }
+}

@@ -1,0 +1,212 @@
+// Skipstone's C API for C++11. skipstone.h describes each function.
+//
+// sks_<type>_<verb> is <Type>::<verb>, _new is the constructor, and _new_<way> is the static
+// <Type>::<way>. Outputs are returned, as copies, and a failure throws Error. Objects can be moved
+// but not copied. Each serves one thread at a time, even if it is const.
+
+#ifndef SKIPSTONE_HPP
+#define SKIPSTONE_HPP
+
+#include "skipstone.h"
+
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace skipstone {
+
+// A failed call. what() is its cause.
+class Error : public std::runtime_error {
+public:
+    Error(sks_status status, const char *cause) : std::runtime_error(cause), status_(status) {}
+    sks_status status() const noexcept { return status_; }
+
+private:
+    sks_status status_;
+};
+
+inline uint32_t library_version() { return sks_library_version(); }
+inline const char *status_describe(sks_status status) { return sks_status_describe(status); }
+
+namespace detail {
+
+// Owns a handle. The helpers below call a C function on one, and throw if that fails.
+template <class T, void (*Free)(T *), const char *(*Cause)(const T *)> class Handle {
+public:
+    // For calls of the C API. It stays owned by this object, and is null once that is moved from.
+    T *handle() const noexcept { return handle_.get(); }
+
+protected:
+    explicit Handle(T *owned) : handle_(owned) {}
+
+    template <class F, class... A> void call(F function, A... arguments) const {
+        sks_status status = function(handle(), arguments...);
+        if (status != SKS_OK) throw Error(status, Cause(handle()));
+    }
+    // Returns the output that the function takes last.
+    template <class R, class F, class... A> R read(F function, A... arguments) const {
+        R output{};
+        call(function, arguments..., &output);
+        return output;
+    }
+    // The same for a struct that starts with its size.
+    template <class R, class F, class... A> R read_sized(F function, A... arguments) const {
+        R output{};
+        output.size = sizeof output;
+        call(function, arguments..., &output);
+        return output;
+    }
+    // Returns the handle that a _new function makes from `parent`.
+    template <class P, class F, class... A>
+    static T *make(const P &parent, F function, A... arguments) {
+        return parent.template read<T *>(function, arguments...);
+    }
+
+private:
+    template <class U, void (*)(U *), const char *(*)(const U *)> friend class Handle;
+    struct Deleter {
+        void operator()(T *owned) const noexcept { Free(owned); }
+    };
+    std::unique_ptr<T, Deleter> handle_;
+};
+
+} // namespace detail
+
+class Config : public detail::Handle<sks_config, sks_config_free, sks_config_error> {
+public:
+    Config() : Handle(checked_new()) {}
+
+    void apply_preset(const std::string &name) { call(sks_config_apply_preset, name.c_str()); }
+    void set(const std::string &key, const std::string &value) {
+        call(sks_config_set, key.c_str(), value.c_str());
+    }
+    std::string get(const std::string &key) const {
+        return read<const char *>(sks_config_get, key.c_str());
+    }
+
+private:
+    static sks_config *checked_new() {
+        sks_config *config = nullptr;
+        sks_status status = sks_config_new(SKS_VERSION, &config);
+        if (status != SKS_OK) throw Error(status, status_describe(status));
+        return config;
+    }
+};
+
+class Cache : public detail::Handle<sks_cache, sks_cache_free, sks_cache_error> {
+public:
+    Cache(const Config &config, const std::string &level)
+        : Handle(make(config, sks_cache_new, level.c_str())) {}
+
+    sks_lookup access(uint64_t address, bool store) {
+        return read_sized<sks_lookup>(sks_cache_access, address, store);
+    }
+    void clear() { call(sks_cache_clear); }
+};
+
+class Predictor : public detail::Handle<sks_predictor, sks_predictor_free, sks_predictor_error> {
+public:
+    explicit Predictor(const Config &config) : Handle(make(config, sks_predictor_new)) {}
+
+    sks_verdict resolve(const sks_op &op) { return read<sks_verdict>(sks_predictor_resolve, &op); }
+    void clear() { call(sks_predictor_clear); }
+};
+
+class Simulation;
+
+class Plan : public detail::Handle<sks_plan, sks_plan_free, sks_plan_error> {
+    using Handle::Handle;
+
+public:
+    explicit Plan(const Simulation &simulation);
+    static Plan from_json(const Config &config, const std::string &json) {
+        return Plan(make(config, sks_plan_new_from_json, json.c_str()));
+    }
+
+    std::string get_json() const { return read<const char *>(sks_plan_get_json); }
+};
+
+class Simulation
+    : public detail::Handle<sks_simulation, sks_simulation_free, sks_simulation_error> {
+    using Handle::Handle;
+
+public:
+    explicit Simulation(const Config &config) : Handle(make(config, sks_simulation_new)) {}
+    static Simulation planner(const Config &config) {
+        return Simulation(make(config, sks_simulation_new_planner, nullptr));
+    }
+    static Simulation planner(const Config &config, const Plan &base) {
+        return Simulation(make(config, sks_simulation_new_planner, base.handle()));
+    }
+    static Simulation with_plan(const Config &config, const Plan &plan) {
+        return Simulation(make(config, sks_simulation_new_with_plan, plan.handle()));
+    }
+
+    sks_step step() const { return read_sized<sks_step>(sks_simulation_step); }
+    void skip(uint64_t instructions) { call(sks_simulation_skip, instructions); }
+    sks_phase retire(const sks_op &op) { return read<sks_phase>(sks_simulation_retire, &op); }
+    void retire_all(const sks_op *ops, size_t count) {
+        call(sks_simulation_retire_all, ops, count);
+    }
+    uint32_t register_block(const sks_op *ops, size_t count) {
+        return read<uint32_t>(sks_simulation_register_block, ops, count);
+    }
+    void execute(const uint32_t *blocks, size_t block_count, const uint64_t *addresses,
+                 size_t address_count, uint64_t next_pc) {
+        call(sks_simulation_execute, blocks, block_count, addresses, address_count, next_pc);
+    }
+    void add_counter(const std::string &name) { call(sks_simulation_add_counter, name.c_str()); }
+    void add_guide_counter(const std::string &name) {
+        call(sks_simulation_add_guide_counter, name.c_str());
+    }
+    void set_guide(const Config &guide) { call(sks_simulation_set_guide, guide.handle()); }
+    void report(uint64_t cycles, const uint64_t *counters = nullptr, size_t count = 0) {
+        call(sks_simulation_report, cycles, counters, count);
+    }
+    size_t replay(sks_op *ops, size_t room) {
+        return read<size_t>(sks_simulation_replay, ops, room);
+    }
+    std::vector<uint8_t> save_checkpoint() {
+        const uint8_t *bytes = nullptr;
+        size_t size = read<size_t>(sks_simulation_save_checkpoint, &bytes);
+        return std::vector<uint8_t>(bytes, bytes + size);
+    }
+    void load_checkpoint(const uint8_t *bytes, size_t size) {
+        call(sks_simulation_load_checkpoint, bytes, size);
+    }
+};
+
+inline Plan::Plan(const Simulation &simulation) : Handle(make(simulation, sks_plan_new)) {}
+
+class Estimate : public detail::Handle<sks_estimate, sks_estimate_free, sks_estimate_error> {
+    using Handle::Handle;
+
+public:
+    explicit Estimate(const Simulation &simulation) : Handle(make(simulation, sks_estimate_new)) {}
+    static Estimate combined(const Estimate &one, const Estimate &other) {
+        return Estimate(make(one, sks_estimate_new_combined, other.handle()));
+    }
+
+    sks_summary summarize() const { return read_sized<sks_summary>(sks_estimate_summarize); }
+    sks_figure get(const std::string &name) const {
+        return read<sks_figure>(sks_estimate_get, name.c_str());
+    }
+    sks_figure get_ratio(const std::string &numerator, const std::string &denominator) const {
+        return read<sks_figure>(sks_estimate_get_ratio, numerator.c_str(), denominator.c_str());
+    }
+    sks_figure get_speedup(const Estimate &baseline) const {
+        return read<sks_figure>(sks_estimate_get_speedup, baseline.handle());
+    }
+    // The strings in it belong to the estimate.
+    sks_statistic get_statistic(size_t index) const {
+        return read_sized<sks_statistic>(sks_estimate_get_statistic, index);
+    }
+    std::string get_warning(size_t index) const {
+        return read<const char *>(sks_estimate_get_warning, index);
+    }
+};
+
+} // namespace skipstone
+
+#endif

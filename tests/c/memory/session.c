@@ -1,0 +1,202 @@
+/* Each way of sampling and warming, on a machine and a stream so small that it can run many times. */
+#include "session.h"
+
+enum { LENGTH = 1200, UNITS = 4 };
+
+/* Keys and their values in turn. */
+#define KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+static uint64_t results;
+static struct {
+    uint8_t bytes[1 << 16];
+    size_t size;
+} checkpoints[UNITS];
+
+static void hash(const void *bytes, size_t size) {
+    for (const uint8_t *byte = bytes; size--; byte++) results = results * 1000003 + *byte;
+}
+
+static void hash_text(const char *text) {
+    while (*text) hash(text++, 1);
+}
+
+static void set(sks_config *config, const char *const *keys) {
+    for (; *keys; keys += 2) TRY(sks_config_set(config, keys[0], keys[1]));
+}
+
+static sks_config *config_with(const char *preset, const char *const *keys) {
+    sks_config *config;
+    TRY(sks_config_new(SKS_VERSION, &config));
+    TRY(sks_config_apply_preset(config, preset));
+    set(config, KEYS("l1i.size", "2K", "l1d.size", "3K", "l1d.ways", "3", "l2.size", "16K",
+                     "l3.size", "0", "branch.entries", "256", "btb.entries", "16",
+                     "sampling.length", "1200", "sampling.units", "4", "sampling.unit_size", "6",
+                     "sampling.detailed_warmup", "0", "warming.log_entries", "500",
+                     "branch.history", "4", "guide.candidates", "200"));
+    set(config, keys);
+    return config;
+}
+
+/* A loop of a load and a branch. */
+static sks_op op_at(uint64_t position) {
+    if (position % 2)
+        return (sks_op){.pc = 68, .length = 4, .kind = SKS_KIND_BRANCH, .flags = SKS_OP_TAKEN,
+                        .address = 64};
+    return (sks_op){.pc = 64, .length = 4, .kind = SKS_KIND_LOAD, .size = 8,
+                    .address = 64 * (position * position % 101)};
+}
+
+enum { HOST_TIMING = 1, SAVES = 2, PROFILES_REUSE = 4 };
+
+static void feed(sks_simulation *simulation, int flags) {
+    size_t unit = 0, count;
+    for (uint64_t position = 0;;) {
+        sks_step step = {.size = sizeof step};
+        sks_op ops[16];
+        const uint64_t counters[] = {position, position * position};
+        if (flags & HOST_TIMING)
+            TRY(sks_simulation_report(simulation, 2 * position + counters[1] / 99, counters, 2));
+        TRY(sks_simulation_step(simulation, &step));
+        if (step.phase == SKS_PHASE_REPORT) continue;
+        if (step.phase == SKS_PHASE_REPLAY) {
+            TRY(sks_simulation_replay(simulation, ops, 16, &count));
+            hash(ops, count * sizeof *ops);
+        } else if (step.phase == SKS_PHASE_CHECKPOINT && flags & SAVES) {
+            const uint8_t *bytes;
+            TRY(sks_simulation_save_checkpoint(simulation, &bytes, &count));
+            if (unit == UNITS || count > sizeof checkpoints->bytes) leave(2);
+            hash(__builtin_memcpy(checkpoints[unit].bytes, bytes, count), count);
+            checkpoints[unit++].size = count;
+        } else if (step.phase == SKS_PHASE_CHECKPOINT) {
+            TRY(sks_simulation_load_checkpoint(simulation, checkpoints[unit].bytes,
+                                               checkpoints[unit].size));
+            unit++;
+        } else if (position == LENGTH) {
+            return;
+        } else {
+            ops[0] = op_at(position++);
+            sks_status status = sks_simulation_retire(simulation, ops, NULL);
+            /* A reuse profile that cannot grow warms the whole gap instead. */
+            if (flags & PROFILES_REUSE) allow_fallback();
+            must_repeat(status, "sks_simulation_retire");
+        }
+    }
+}
+
+static void hash_estimate(sks_estimate *estimate) {
+    sks_summary summary = {.size = sizeof summary};
+    sks_statistic statistic = {.size = sizeof statistic};
+    const char *warning;
+    TRY(sks_estimate_summarize(estimate, &summary));
+    hash(&summary.cpi, sizeof summary.cpi);
+    for (size_t i = 0; i < summary.statistics; i++) {
+        TRY(sks_estimate_get_statistic(estimate, i, &statistic));
+        hash(&statistic.figure, sizeof statistic.figure);
+    }
+    for (size_t i = 0; i < summary.warnings; i++) {
+        TRY(sks_estimate_get_warning(estimate, i, &warning));
+        hash_text(warning);
+    }
+}
+
+/* Frees the simulation. */
+static sks_estimate *finish(sks_simulation *simulation, int flags) {
+    sks_estimate *estimate;
+    feed(simulation, flags);
+    TRY(sks_estimate_new(simulation, &estimate));
+    sks_simulation_free(simulation);
+    hash_estimate(estimate);
+    return estimate;
+}
+
+static sks_estimate *sample(const char *preset, const char *const *keys, int flags) {
+    sks_config *config = config_with(preset, keys);
+    sks_simulation *simulation;
+    TRY(sks_simulation_new(config, &simulation));
+    sks_config_free(config);
+    if (flags & HOST_TIMING) {
+        TRY(sks_simulation_add_counter(simulation, "line"));
+        TRY(sks_simulation_add_guide_counter(simulation, "square"));
+    }
+    return finish(simulation, flags);
+}
+
+static void use_models(void) {
+    sks_config *config =
+        config_with("modern", KEYS("sampling.method", "guided", "sampling.units", "30"));
+    sks_cache *cache;
+    sks_predictor *predictor;
+    sks_simulation *simulation;
+    const sks_op block[] = {op_at(0), op_at(1)};
+    uint32_t id;
+    TRY(sks_cache_new(config, "l1d", &cache));
+    TRY(sks_predictor_new(config, &predictor));
+    TRY(sks_simulation_new(config, &simulation));
+    TRY(sks_simulation_set_guide(simulation, config));
+    for (int i = 0; i < 10; i++) {
+        TRY(sks_simulation_register_block(simulation, block, 2, &id));
+        hash(&id, sizeof id);
+    }
+    TRY(sks_simulation_execute(simulation, &id, 1, &block->address, 1, 64));
+    sks_estimate_free(finish(simulation, 0));
+    sks_predictor_free(predictor);
+    sks_cache_free(cache);
+    sks_config_free(config);
+}
+
+static void compare_and_combine(void) {
+    sks_estimate *one = sample("inorder", KEYS("sampling.method", "random"), 0), *both;
+    sks_estimate *other =
+        sample("inorder", KEYS("sampling.method", "random", "sampling.seed", "2"), 0);
+    sks_figure figures[2];
+    TRY(sks_estimate_new_combined(one, other, &both));
+    TRY(sks_estimate_get_speedup(one, one, &figures[0]));
+    TRY(sks_estimate_get_ratio(both, "l1d.misses", "l1d.accesses", &figures[1]));
+    hash(figures, sizeof figures);
+    hash_estimate(both);
+    sks_estimate_free(one);
+    sks_estimate_free(other);
+    sks_estimate_free(both);
+}
+
+static void plan_and_follow(const char *const *keys, int flags) {
+    sks_config *config = config_with("ooo4", keys);
+    sks_simulation *simulation;
+    sks_plan *plan, *copy;
+    const char *json;
+    TRY(sks_simulation_new_planner(config, NULL, &simulation));
+    feed(simulation, flags);
+    TRY(sks_plan_new(simulation, &plan));
+    sks_simulation_free(simulation);
+    TRY(sks_plan_get_json(plan, &json));
+    hash_text(json);
+    TRY(sks_plan_new_from_json(config, json, &copy));
+    TRY(sks_simulation_new_with_plan(config, copy, &simulation));
+    sks_estimate_free(finish(simulation, 0));
+    sks_plan_free(plan);
+    sks_plan_free(copy);
+    sks_config_free(config);
+}
+
+#define HOST "sampling.timing", "host"
+
+uint64_t session(void) {
+    results = 0;
+    use_models();
+    compare_and_combine();
+    sks_estimate_free(sample("ooo4", KEYS("sampling.method", "full"), 0));
+    sks_estimate_free(sample("ooo4", KEYS("warming.method", "reverse", "sampling.length", "0"), 0));
+    sks_estimate_free(sample(
+        "ooo4", KEYS(HOST, "sampling.method", "guided", "sampling.units", "60"), HOST_TIMING));
+    sks_estimate_free(sample("ooo4", KEYS("checkpoint.save", "true"), SAVES));
+    sks_estimate_free(sample("ooo4", KEYS("warming.method", "checkpoints"), 0));
+    sks_estimate_free(
+        sample("ooo4", KEYS(HOST, "checkpoint.save", "true", "checkpoint.branches", "50"),
+               HOST_TIMING | SAVES));
+    sks_estimate_free(sample("ooo4", KEYS(HOST, "warming.method", "checkpoints"), HOST_TIMING));
+    plan_and_follow(KEYS("sampling.method", "guided", "sampling.units", "40"), 0);
+    plan_and_follow(KEYS("sampling.method", "regimen", "regimen.clusters", "60", "regimen.steps",
+                         "2", "sampling.error", "90", "sampling.units", "30"), 0);
+    plan_and_follow(KEYS("warming.method", "mrrl"), PROFILES_REUSE);
+    return results;
+}

@@ -1,0 +1,20 @@
+/* A session that makes every call that allocates, and the sweep that runs it short of memory. */
+#ifndef SESSION_H
+#define SESSION_H
+
+#include "../system/system.h"
+
+#include <stdbool.h>
+
+/* Returns a hash of every result. */
+uint64_t session(void);
+
+/* The call succeeds, or is refused memory, says so, and then succeeds when it is made again. */
+#define TRY(call)                                                                                  \
+    while (must_repeat(call, #call)) {}
+bool must_repeat(sks_status status, const char *call);
+
+/* Excuses the last call from reporting that it was refused memory. */
+void allow_fallback(void);
+
+#endif
