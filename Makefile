@@ -10,31 +10,68 @@ SUITE ?= $(TARGET)/suite
 PROGRAMS ?=
 SECTIONS ?=
 
-.PHONY: all library test demo generated bench accuracy lint clean
+# The libraries as they are installed. docs/installing.md says how they differ from Cargo's.
+PACKAGE := $(RELEASE)/package
+VERSION := $(shell sed -n 's/^version = "\(.*\)"$$/\1/p' Cargo.toml)
+SONAME := libskipstone.so.$(firstword $(subst ., ,$(VERSION)))
+SYSTEM_LIBRARIES := -lpthread -ldl -lm
+FREESTANDING := --locked -p skipstone-ffi --no-default-features --profile freestanding
+SOURCES := Makefile Cargo.toml Cargo.lock packaging/seal.sh \
+    $(shell find kernel ffi trace cli adapters/qemu -name tests -prune -o -type f -print)
 
-all:
+.PHONY: all workspace library freestanding install uninstall test test-package demo generated \
+    bench accuracy lint clean
+# Cargo is parallel by itself.
+.NOTPARALLEL:
+
+all: workspace freestanding
+	packaging/seal.sh $(RELEASE)/libskipstone.a $(PACKAGE)/libskipstone.a
+	$(CC) -shared -Wl,-soname,$(SONAME) -Wl,-z,defs,-z,relro,-z,now $(LDFLAGS) \
+	    -Wl,--whole-archive $(PACKAGE)/libskipstone.a -Wl,--no-whole-archive $(SYSTEM_LIBRARIES) \
+	    -o $(PACKAGE)/libskipstone.so.$(VERSION)
+	touch $(PACKAGE)/built
+
+workspace:
 	$(CARGO) build --locked --release
 
 # Only libskipstone.a and libskipstone.so.
 library:
 	$(CARGO) build --locked --release -p skipstone-ffi
 
+freestanding:
+	$(CARGO) rustc $(FREESTANDING) --crate-type staticlib
+	mkdir -p $(PACKAGE)
+	packaging/seal.sh $(TARGET)/freestanding/libskipstone.a $(PACKAGE)/libskipstone-freestanding.a
+
+# Cargo runs only if a source has changed since `make`, so that `sudo make install` does without it.
+$(PACKAGE)/built: $(SOURCES)
+	$(MAKE) all
+
+# The script reads PREFIX, LIBDIR and DESTDIR from its environment, so they may hold spaces.
+install: $(PACKAGE)/built
+install uninstall:
+	packaging/install.sh $@ $(RELEASE) $(VERSION) $(SONAME) "$(SYSTEM_LIBRARIES)"
+
 test:
 	$(CARGO) test --locked --workspace
+
+# The tests that need a release build.
+test-package: all
+	$(CARGO) test --locked --workspace --test package -- --ignored
 
 demo: $(RELEASE)/riscv-sim
 	$< c-examples/riscv/guest/guest.elf
 
 $(RELEASE)/riscv-sim: library
 	$(CC) -std=c99 -Wall -Wextra -Werror -pedantic $(CFLAGS) -Iinclude c-examples/riscv/*.c \
-	    $(RELEASE)/libskipstone.a $(LDFLAGS) -lpthread -ldl -lm -o $@
+	    $(RELEASE)/libskipstone.a $(LDFLAGS) $(SYSTEM_LIBRARIES) -o $@
 
 # Rewrites include/skipstone.h and docs/reference.md from the source.
 generated:
 	SKIPSTONE_UPDATE=1 $(CARGO) test --locked -p skipstone-ffi --test header
 	SKIPSTONE_UPDATE=1 $(CARGO) test --locked -p skipstone-kernel --test reference
 
-bench accuracy: all $(SUITE)/suite.txt
+bench accuracy: workspace $(SUITE)/suite.txt
 	SUITE="$(SUITE)" PROGRAMS="$(PROGRAMS)" $(RELEASE)/$@ $(SECTIONS)
 
 $(SUITE)/suite.txt:
@@ -43,6 +80,7 @@ $(SUITE)/suite.txt:
 lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
+	$(CARGO) clippy $(FREESTANDING) -- -D warnings
 	$(CARGO) check --locked --workspace
 
 clean:

@@ -1,0 +1,25 @@
+# A host's project. The test copies it out of the checkout, with the examples beside it.
+cmake_minimum_required(VERSION 3.19)
+project(host C CXX)
+
+foreach(other 1000 ${VERSION}.1 0...<${VERSION})
+  find_package(skipstone ${other} QUIET)
+  if(skipstone_FOUND)
+    message(FATAL_ERROR "${VERSION} was taken for ${other}")
+  endif()
+endforeach()
+find_package(skipstone ${VERSION} EXACT REQUIRED)
+find_package(skipstone 0...1000 REQUIRED)
+
+add_compile_options(-Wall -Wextra -Werror -pedantic)
+foreach(linkage shared static)
+  foreach(source minimal.c compare.cpp)
+    add_executable(${source}-${linkage} ${source})
+    target_link_libraries(${source}-${linkage} skipstone::${linkage})
+  endforeach()
+endforeach()
+
+get_target_property(freestanding skipstone::freestanding LOCATION)
+if(NOT EXISTS "${freestanding}")
+  message(FATAL_ERROR "there is no ${freestanding}")
+endif()
