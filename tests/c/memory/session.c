@@ -1,4 +1,4 @@
-/* Each way of sampling and warming, on a machine and a stream so small that it can run many times. */
+/* Each way of sampling and warming, on a machine and a stream small enough to run many times. */
 #include "session.h"
 
 enum { LENGTH = 1200, UNITS = 4 };

@@ -1,5 +1,5 @@
-/* All that a test program asks of its surroundings, with a C library (hosted.c) or without (bare.c).
- * The library's memory comes from the program's sks_host_allocate and sks_host_free in both. */
+/* All that a test program asks of its surroundings, with a C library (hosted.c) or without
+ * (bare.c). In both, Skipstone's memory comes from the program's sks_host_allocate. */
 #ifndef SYSTEM_H
 #define SYSTEM_H
 
