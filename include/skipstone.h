@@ -81,7 +81,7 @@ enum sks_status
    */
   SKS_ERROR_INTERNAL = 10,
   /**
-   * A plan or checkpoint is damaged, or was made for another stream or machine.
+   * A plan, checkpoint or CIST is damaged, or was made for another stream or machine.
    */
   SKS_ERROR_MISMATCH = 11,
 };
@@ -217,6 +217,12 @@ typedef uint8_t sks_kind;
  * One set-associative cache, for a host with its own timing.
  */
 typedef struct sks_cache sks_cache;
+
+/**
+ * A canonical instruction segment table: a compressed stream, on which in-order machines are timed
+ * far faster than they are simulated.
+ */
+typedef struct sks_cist sks_cist;
 
 /**
  * A machine and how to sample it, as dotted keys.
@@ -402,6 +408,60 @@ const char *sks_cache_error(const struct sks_cache *cache);
 void sks_cache_free(struct sks_cache *cache);
 
 /**
+ * Builds a simulation that compresses the stream for the caches and predictor of an in-order
+ * machine. It is fed like any other, and every step needs its ops. Its hooks allocate, up to the key
+ * limits.cist_bytes. A limit machine that is NULL is the preset of its name.
+ */
+sks_status sks_simulation_new_compressor(struct sks_config *config,
+                                         const struct sks_config *slowest,
+                                         const struct sks_config *fastest,
+                                         struct sks_simulation **simulation);
+
+/**
+ * Before a compressor's first instruction: builds the CIST for the caches and predictor of this
+ * machine too.
+ */
+sks_status sks_simulation_add_organisation(struct sks_simulation *simulation,
+                                           const struct sks_config *machine);
+
+/**
+ * After the whole stream: moves the CIST out of a compressor, which then ignores its hooks.
+ */
+sks_status sks_cist_new(struct sks_simulation *simulation, struct sks_cist **cist);
+
+/**
+ * Reads the contents of a .cist file. The configuration only takes the cause of a failure.
+ */
+sks_status sks_cist_new_from_bytes(struct sks_config *config,
+                                   const uint8_t *bytes,
+                                   size_t size,
+                                   struct sks_cist **cist);
+
+/**
+ * Gives the contents of a .cist file. They belong to the handle.
+ */
+sks_status sks_cist_get_bytes(struct sks_cist *cist, const uint8_t **bytes, size_t *size);
+
+/**
+ * Times `count` machines, 16 in each pass, and makes an estimate for each. They must be in-order,
+ * with caches and a predictor that the CIST was built for.
+ */
+sks_status sks_cist_estimate(struct sks_cist *cist,
+                             const struct sks_config *const *machines,
+                             size_t count,
+                             struct sks_estimate **estimates);
+
+/**
+ * The cause of the last failure.
+ */
+const char *sks_cist_error(const struct sks_cist *cist);
+
+/**
+ * Frees a CIST. Its estimates live on.
+ */
+void sks_cist_free(struct sks_cist *cist);
+
+/**
  * The SKS_VERSION that the library was built with.
  */
 uint32_t sks_library_version(void);
@@ -415,6 +475,12 @@ sks_status sks_config_new(uint32_t version, struct sks_config **config);
  * Replaces the machine by a preset, such as "modern". Keys that say how to sample are kept.
  */
 sks_status sks_config_apply_preset(struct sks_config *config, const char *name);
+
+/**
+ * Replaces the machine by the one that these options give SimpleScalar's sim-outorder: the text of
+ * a -config file, or a command line.
+ */
+sks_status sks_config_apply_simplescalar(struct sks_config *config, const char *options);
 
 /**
  * Sets one key, such as "l1d.size" to "32K". Keys are checked against each other by the _new calls.
@@ -459,6 +525,11 @@ sks_status sks_estimate_get_speedup(struct sks_estimate *estimate,
  * Reads the headline.
  */
 sks_status sks_estimate_summarize(struct sks_estimate *estimate, struct sks_summary *summary);
+
+/**
+ * Gives the headline, every statistic and every warning as lines for the host to print.
+ */
+sks_status sks_estimate_get_text(struct sks_estimate *estimate, const char **text);
 
 /**
  * Reads a statistic by name, such as "l1d.misses" or one of the host's counters.

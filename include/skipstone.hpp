@@ -78,6 +78,9 @@ public:
     Config() : Handle(checked_new()) {}
 
     void apply_preset(const std::string &name) { call(sks_config_apply_preset, name.c_str()); }
+    void apply_simplescalar(const std::string &options) {
+        call(sks_config_apply_simplescalar, options.c_str());
+    }
     void set(const std::string &key, const std::string &value) {
         call(sks_config_set, key.c_str(), value.c_str());
     }
@@ -142,6 +145,12 @@ public:
     static Simulation with_plan(const Config &config, const Plan &plan) {
         return Simulation(make(config, sks_simulation_new_with_plan, plan.handle()));
     }
+    static Simulation compressor(const Config &config, const Config *slowest = nullptr,
+                                 const Config *fastest = nullptr) {
+        return Simulation(make(config, sks_simulation_new_compressor,
+                               slowest ? slowest->handle() : nullptr,
+                               fastest ? fastest->handle() : nullptr));
+    }
 
     sks_step step() const { return read_sized<sks_step>(sks_simulation_step); }
     void skip(uint64_t instructions) { call(sks_simulation_skip, instructions); }
@@ -161,6 +170,9 @@ public:
         call(sks_simulation_add_guide_counter, name.c_str());
     }
     void set_guide(const Config &guide) { call(sks_simulation_set_guide, guide.handle()); }
+    void add_organisation(const Config &machine) {
+        call(sks_simulation_add_organisation, machine.handle());
+    }
     void report(uint64_t cycles, const uint64_t *counters = nullptr, size_t count = 0) {
         call(sks_simulation_report, cycles, counters, count);
     }
@@ -181,6 +193,7 @@ inline Plan::Plan(const Simulation &simulation) : Handle(make(simulation, sks_pl
 
 class Estimate : public detail::Handle<sks_estimate, sks_estimate_free, sks_estimate_error> {
     using Handle::Handle;
+    friend class Cist;
 
 public:
     explicit Estimate(const Simulation &simulation) : Handle(make(simulation, sks_estimate_new)) {}
@@ -189,6 +202,7 @@ public:
     }
 
     sks_summary summarize() const { return read_sized<sks_summary>(sks_estimate_summarize); }
+    std::string get_text() const { return read<const char *>(sks_estimate_get_text); }
     sks_figure get(const std::string &name) const {
         return read<sks_figure>(sks_estimate_get, name.c_str());
     }
@@ -204,6 +218,32 @@ public:
     }
     std::string get_warning(size_t index) const {
         return read<const char *>(sks_estimate_get_warning, index);
+    }
+};
+
+class Cist : public detail::Handle<sks_cist, sks_cist_free, sks_cist_error> {
+    using Handle::Handle;
+
+public:
+    explicit Cist(Simulation &compressor) : Handle(make(compressor, sks_cist_new)) {}
+    static Cist from_bytes(const Config &config, const uint8_t *bytes, size_t size) {
+        return Cist(make(config, sks_cist_new_from_bytes, bytes, size));
+    }
+
+    std::vector<uint8_t> get_bytes() const {
+        const uint8_t *bytes = nullptr;
+        size_t size = read<size_t>(sks_cist_get_bytes, &bytes);
+        return std::vector<uint8_t>(bytes, bytes + size);
+    }
+    std::vector<Estimate> estimate(const std::vector<Config> &machines) const {
+        std::vector<const sks_config *> handles;
+        for (const Config &machine : machines) handles.push_back(machine.handle());
+        std::vector<sks_estimate *> made(machines.size());
+        std::vector<Estimate> estimates;
+        estimates.reserve(made.size());
+        call(sks_cist_estimate, handles.data(), handles.size(), made.data());
+        for (sks_estimate *each : made) estimates.push_back(Estimate(each));
+        return estimates;
     }
 };
 

@@ -78,14 +78,11 @@ pub fn load(machine: &Path, config: &mut Config) -> Result<()> {
     if lines.find(|line| !line.starts_with('#')).is_some_and(|line| line.starts_with('-')) {
         return config.apply_simplescalar(&text).map_err(|cause| in_file(&cause));
     }
-    let mut table: Table =
-        text.parse().map_err(|cause: toml::de::Error| {
-            let is_value =
-                cause.message().contains("quoted") || cause.message().contains("invalid");
-            let hint =
-                if is_value { "Words and sizes need quotes, as in size = \"32K\"." } else { "" };
-            in_file(&format_args!("{cause}{hint}"))
-        })?;
+    let mut table: Table = text.parse().map_err(|cause: toml::de::Error| {
+        let is_value = cause.message().contains("quoted") || cause.message().contains("invalid");
+        let hint = if is_value { "Words and sizes need quotes, as in size = \"32K\"." } else { "" };
+        in_file(&format_args!("{cause}{hint}"))
+    })?;
     if table.is_empty() {
         return Err(in_file(&"the file sets no key"));
     }

@@ -57,11 +57,37 @@ pub(crate) unsafe fn create<H: Opaque>(
     build: impl FnOnce() -> Result<H::Inner>,
 ) -> Result<()> {
     let handle = unsafe { output(handle, "the place for the new handle") }?;
+    handle.write(Box::into_raw(boxed(build)?).cast());
+    Ok(())
+}
+
+/// The same for an array of handles, all of which are made or none.
+pub(crate) unsafe fn create_all<H: Opaque>(
+    handles: *mut *mut H,
+    inners: Vec<H::Inner>,
+) -> Result<()> {
+    let made = gather(inners.into_iter().map(|inner| boxed(|| Ok(inner))))?;
+    for (index, handle) in made.into_iter().enumerate() {
+        unsafe { handles.add(index).write(Box::into_raw(handle).cast()) };
+    }
+    Ok(())
+}
+
+/// A slice of one, which unlike a plain box can be allocated fallibly.
+fn boxed<T>(build: impl FnOnce() -> Result<T>) -> Result<Box<[Handle<T>]>> {
     let mut storage = Vec::new();
     storage.try_reserve_exact(1).map_err(|_| Failure::Memory)?;
     storage.push(Handle { inner: build()?, broken: false, message: Text::new("") });
-    handle.write(Box::into_raw(storage.into_boxed_slice()).cast());
-    Ok(())
+    Ok(storage.into_boxed_slice())
+}
+
+pub(crate) fn gather<T>(items: impl ExactSizeIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut gathered = Vec::new();
+    gathered.try_reserve_exact(items.len()).map_err(|_| Failure::Memory)?;
+    for item in items {
+        gathered.push(item?);
+    }
+    Ok(gathered)
 }
 
 pub(crate) unsafe fn free<H: Opaque>(handle: *mut H) {

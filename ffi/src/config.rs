@@ -49,6 +49,20 @@ pub unsafe extern "C" fn sks_config_apply_preset(
     unsafe { with(config, |settings| Ok(settings.config.apply_preset(text(name, "name")?)?)) }
 }
 
+/// Replaces the machine by the one that these options give SimpleScalar's sim-outorder: the text of
+/// a -config file, or a command line.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sks_config_apply_simplescalar(
+    config: *mut sks_config,
+    options: *const c_char,
+) -> sks_status {
+    unsafe {
+        with(config, |settings| {
+            Ok(settings.config.apply_simplescalar(text(options, "options")?)?)
+        })
+    }
+}
+
 /// Sets one key, such as "l1d.size" to "32K". Keys are checked against each other by the _new calls.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sks_config_set(

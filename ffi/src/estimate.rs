@@ -1,9 +1,9 @@
 //! `sks_estimate`: the result of a simulation.
 
-use crate::boundary::{self, Growable, Opaque, output, text, with};
+use crate::boundary::{self, Growable, Opaque, gather, output, text, with};
 use crate::simulation::sks_simulation;
 use crate::status::{Failure, Result, sks_status};
-use crate::text::Text;
+use crate::text::{LongText, Text};
 use alloc::vec::Vec;
 use core::ffi::c_char;
 use skipstone_kernel::{Estimate, Figure, Statistic};
@@ -17,6 +17,7 @@ pub(crate) struct Report {
     /// Name, unit and description of each statistic.
     labels: Vec<(Text<64>, Text<32>, Text<128>)>,
     warnings: Vec<Text>,
+    listing: LongText,
 }
 
 impl Opaque for sks_estimate {
@@ -67,20 +68,14 @@ pub struct sks_statistic {
     pub figure: sks_figure,
 }
 
-fn gather<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
-    let mut gathered = Vec::new();
-    gathered.try_reserve_exact(items.len()).map_err(|_| Failure::Memory)?;
-    gathered.extend(items);
-    Ok(gathered)
-}
-
 impl Report {
     pub(crate) fn new(estimate: Estimate) -> Result<Self> {
         let label = |each: &Statistic| {
             (Text::new(each.name()), Text::new(each.unit()), Text::new(each.description()))
         };
-        let labels = gather(estimate.statistics().iter().map(label))?;
-        Ok(Self { labels, warnings: gather(estimate.warnings().map(Text::new))?, estimate })
+        let labels = gather(estimate.statistics().iter().map(label).map(Ok))?;
+        let warnings = gather(estimate.warnings().map(Text::new).map(Ok))?;
+        Ok(Self { labels, warnings, listing: LongText::new(&estimate)?, estimate })
     }
 }
 
@@ -149,7 +144,7 @@ pub unsafe extern "C" fn sks_estimate_summarize(
     summary: *mut sks_summary,
 ) -> sks_status {
     unsafe {
-        with(estimate, |Report { estimate, labels, warnings }| {
+        with(estimate, |Report { estimate, labels, warnings, .. }| {
             Growable::new(summary, "summary")?.write(sks_summary {
                 size: Growable::<sks_summary>::SIZE,
                 statistics: labels.len() as u32,
@@ -161,6 +156,20 @@ pub unsafe extern "C" fn sks_estimate_summarize(
                 cpi: estimate.cpi().into(),
                 more_units: estimate.more_units(),
             });
+            Ok(())
+        })
+    }
+}
+
+/// Gives the headline, every statistic and every warning as lines for the host to print.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sks_estimate_get_text(
+    estimate: *mut sks_estimate,
+    text: *mut *const c_char,
+) -> sks_status {
+    unsafe {
+        with(estimate, |report| {
+            output(text, "text")?.write(report.listing.as_ptr());
             Ok(())
         })
     }

@@ -19,6 +19,7 @@ extern crate alloc;
 
 mod boundary;
 mod cache;
+mod cist;
 mod config;
 mod estimate;
 mod handover;

@@ -3,10 +3,9 @@
 use crate::boundary::{self, Opaque, contents, output, text, with};
 use crate::config::sks_config;
 use crate::simulation::sks_simulation;
-use crate::status::{Failure, Result, sks_status};
-use alloc::string::String;
+use crate::status::{Result, sks_status};
+use crate::text::LongText;
 use core::ffi::c_char;
-use core::fmt::{self, Write};
 use skipstone_kernel::{Plan, Simulation};
 
 /// The units of one stream that are to be measured, on any machine.
@@ -14,28 +13,15 @@ pub struct sks_plan;
 
 pub(crate) struct Planned {
     plan: Plan,
-    json: Json,
+    json: LongText,
 }
 
 impl Opaque for sks_plan {
     type Inner = Planned;
 }
 
-/// Text that grows fallibly.
-#[derive(Default)]
-struct Json(String);
-
-impl Write for Json {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.0.try_reserve(text.len()).map_err(|_| fmt::Error)?;
-        self.0.write_str(text)
-    }
-}
-
 fn planned(plan: Plan) -> Result<Planned> {
-    let mut json = Json::default();
-    write!(json, "{plan}\0").map_err(|_| Failure::Memory)?;
-    Ok(Planned { plan, json })
+    Ok(Planned { json: LongText::new(&plan)?, plan })
 }
 
 /// Builds a simulation that makes a plan by sampling.method, and is fed like any other. `guided`
@@ -102,7 +88,7 @@ pub unsafe extern "C" fn sks_plan_get_json(
 ) -> sks_status {
     unsafe {
         with(plan, |planned| {
-            output(json, "json")?.write(planned.json.0.as_ptr().cast());
+            output(json, "json")?.write(planned.json.as_ptr());
             Ok(())
         })
     }

@@ -29,7 +29,7 @@ pub enum sks_status {
     SKS_ERROR_VERSION = 9,
     /// A bug in Skipstone. The handle can only be freed.
     SKS_ERROR_INTERNAL = 10,
-    /// A plan or checkpoint is damaged, or was made for another stream or machine.
+    /// A plan, checkpoint or CIST is damaged, or was made for another stream or machine.
     SKS_ERROR_MISMATCH = 11,
 }
 

@@ -36,7 +36,7 @@ pub enum ErrorKind {
     LimitReached,
     /// Too little was measured to give an estimate.
     NoEstimate,
-    /// A plan or checkpoint is damaged, or was made for another stream or machine.
+    /// A plan, checkpoint or CIST is damaged, or was made for another stream or machine.
     Mismatch,
 }
 

@@ -86,5 +86,6 @@ int main(void) {
     test_handover();
     test_plans();
     test_guides();
+    test_cists();
     return failures ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -18,6 +18,7 @@ extern struct outputs {
     sks_simulation *simulation;
     sks_estimate *estimate;
     sks_plan *plan;
+    sks_cist *cist;
     const char *text;
     const uint8_t *bytes;
     size_t count;
@@ -71,5 +72,6 @@ void test_ways_in(void);
 void test_handover(void);
 void test_plans(void);
 void test_guides(void);
+void test_cists(void);
 
 #endif

@@ -242,3 +242,52 @@ fn valgrind_finds_nothing_in_the_examples() {
         Program::riscv(Linkage::Static).check_memory(&arguments);
     }
 }
+
+/// The half of the SimpleScalar adapter that needs no SimpleScalar, on the RISC-V example.
+#[test]
+fn the_sampler_of_the_simplescalar_adapter_estimates_a_full_run() {
+    let mut sources = c_files("c-examples/riscv");
+    sources.retain(|path| !path.ends_with("main.c"));
+    sources.extend(
+        ["adapters/simplescalar/sampler.c", "tests/adapters/riscv_host.c"].map(PathBuf::from),
+    );
+    let program = Program::build(&c_compiler(), &sources, Linkage::Shared);
+    let machine = "-cache:il1 i:128:64:4:l -cache:dl1 d:128:64:4:l -cache:dl2 u:1024:64:8:l \
+        -bpred 2lev -bpred:2lev 1 4096 12 1 -ruu:size 64 -lsq:size 32 -mem:lat 150 1";
+    let start = |machine: &str, settings: &str| {
+        let mut command = program.command(GUEST);
+        command.args([machine, settings]);
+        command
+    };
+    let run = |settings: &str| {
+        let text = stdout(&mut start(machine, settings));
+        assert_eq!(field(&text, "executed"), field(&text, "\ninstructions"), "{text}");
+        text
+    };
+    let cpi = |text: &str| ["\ncpi ", "interval", " to "].map(|label| number(text, label));
+
+    let full = run("sampling.method=full");
+    assert_eq!(field(&full, "host_cycles"), field(&full, "\ncycles"));
+    let truth = number(&full, "\ncpi ");
+    let model = run("sampling.timing=model,sampling.method=full");
+    assert_eq!(field(&model, "l1d.misses"), field(&full, "l1d.misses"));
+
+    let units = format!("sampling.units=200,sampling.length={}", field(&full, "executed"));
+    let [reverse, functional, stale, guided] =
+        ["", ",warming.method=functional", ",warming.method=stale", ",sampling.method=guided"]
+            .map(|more| cpi(&run(&format!("{units}{more}"))));
+    assert!((reverse[0] / functional[0] - 1.0).abs() < 0.005 && stale[0] > 1.05 * reverse[0]);
+    assert!([reverse, guided].iter().all(|[_, low, high]| (low..high).contains(&&truth)));
+    assert!(guided[2] - guided[1] < 0.7 * (reverse[2] - reverse[1]), "{guided:?} {reverse:?}");
+
+    stdout(&mut start("-cache:il1 dl1", &format!("{units},warming.method=functional")));
+    for (machine, settings, cause) in [
+        ("-cache:il1 dl1", "on", "warming.method=functional needs no model"),
+        ("", "sampling.unit=5", "sampling.units"),
+        ("", "go.alpha", "KEY=VALUE"),
+        ("", "warming.method=fresh", "not supported"),
+    ] {
+        let output = start(machine, settings).output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stderr).contains(cause), "{output:?}");
+    }
+}

@@ -76,7 +76,8 @@ fn an_impossible_geometry_names_its_key() {
 #[test]
 fn simplescalar_options_and_cache_strings_describe_a_machine() {
     let sandbox = Sandbox::with_trace();
-    sandbox.write("wide.cfg", "\u{feff}# a comment\r\n\r\n-ruu:size 64\r\n-cache:dl1 d:64:64:2:f\r\n");
+    sandbox
+        .write("wide.cfg", "\u{feff}# a comment\r\n\r\n-ruu:size 64\r\n-cache:dl1 d:64:64:2:f\r\n");
     let flags = "--set core.window=64 --set l1d=d:64:64:2:f";
     let result = sandbox.result("--machine wide.cfg trace.sks");
     assert_eq!(result, sandbox.result(&format!("--machine simplescalar {flags} trace.sks")));

@@ -10,9 +10,9 @@ use crate::error::{Message, Result, ensure, error, message};
 use crate::op::Class;
 use crate::pipeline::{POOLS, Service};
 use crate::sampling::Estimate;
+use crate::simd::Simd;
 use crate::statistics::{Counter, Counters};
 use crate::storage;
-use crate::vector::Vectors;
 use alloc::vec::Vec;
 
 /// A canonical instruction segment table: a compressed stream, on which in-order machines are timed
@@ -62,7 +62,7 @@ impl Cist {
     /// The estimates of these machines, in their order. Each must be in-order, with caches and a
     /// predictor that the CIST was built for. There is no interval.
     pub fn estimate(&self, machines: &[&Config]) -> Result<Vec<Estimate>> {
-        let (vectors, mut estimates) = (Vectors::detect(), storage::with_capacity(machines.len())?);
+        let (simd, mut estimates) = (Simd::detect(), storage::with_capacity(machines.len())?);
         let mut order = storage::with_capacity(machines.len())?;
         for (index, machine) in machines.iter().enumerate() {
             order.push((self.part_for(machine)?, index));
@@ -75,7 +75,7 @@ impl Cist {
                 let lanes: heapless::Vec<_, LANES> =
                     pass.iter().map(|each| machines[each.1]).collect();
                 for (&(_, index), stalls) in
-                    pass.iter().zip(model::time(&part.table, &lanes, vectors)?)
+                    pass.iter().zip(model::time(&part.table, &lanes, simd)?)
                 {
                     estimates.push((index, self.report(part, &classes, machines[index], stalls)?));
                 }

@@ -9,8 +9,8 @@ use super::segment::{Dependence, Kind, RING};
 use super::table::{GAP, Table};
 use crate::config::Config;
 use crate::error::Result;
+use crate::simd::Simd;
 use crate::storage;
-use crate::vector::Vectors;
 use alloc::{boxed::Box, vec::Vec};
 
 /// Name and description of each cause of delay.
@@ -36,11 +36,11 @@ const ABSENT: i32 = i32::MAX;
 pub(super) fn time(
     table: &Table,
     configs: &[&Config],
-    vectors: Vectors,
+    simd: Simd,
 ) -> Result<heapless::Vec<Stalls, LANES>> {
     let mut pass = Pass::new(Machines::new(configs)?)?;
     let mut delays = storage::with_capacity(table.entries.len())?;
-    vectors.run(
+    simd.run(
         #[inline(always)]
         || pass.run(table, &mut delays),
     );

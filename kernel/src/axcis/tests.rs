@@ -10,7 +10,7 @@ use crate::config::Config;
 use crate::op::{Class, Operands};
 use crate::predictor::Verdict;
 use crate::random::Random;
-use crate::vector::Vectors;
+use crate::simd::Simd;
 use std::vec::Vec;
 
 const MISS: Miss = Miss {
@@ -54,7 +54,7 @@ fn table_of(steps: &[Step]) -> Table {
 fn last_delay(steps: &[Step], machine: &Config) -> Stalls {
     let mut table = table_of(steps);
     table.entries.iter_mut().rev().skip(1).for_each(|entry| entry.count = 0);
-    model::time(&table, &[machine], Vectors::detect()).unwrap()[0]
+    model::time(&table, &[machine], Simd::detect()).unwrap()[0]
 }
 
 fn effective_stalls(delay: Stalls) -> i64 {
@@ -156,10 +156,10 @@ fn wide_and_portable_lanes_and_a_lane_alone_agree() {
         let (tags, holds) = (lane * 7 % 9 + 1, lane % 3 != 0);
         machine(&std::format!("core.width={lane} l1d.mshrs={tags} pipelined.divide={holds}"))
     }));
-    let time = |machines: &[&Config], vectors| model::time(&table, machines, vectors).unwrap();
-    let together = time(&Vec::from_iter(&machines), Vectors::detect());
-    assert_eq!(together, time(&Vec::from_iter(&machines), Vectors::PORTABLE));
+    let time = |machines: &[&Config], simd| model::time(&table, machines, simd).unwrap();
+    let together = time(&Vec::from_iter(&machines), Simd::detect());
+    assert_eq!(together, time(&Vec::from_iter(&machines), Simd::PORTABLE));
     for (machine, stalls) in machines.iter().zip(together) {
-        assert_eq!(time(&[machine], Vectors::detect())[0], stalls);
+        assert_eq!(time(&[machine], Simd::detect())[0], stalls);
     }
 }

@@ -7,8 +7,8 @@ use super::table::Builder;
 use crate::config::Config;
 use crate::error::Result;
 use crate::pipeline::InOrder;
+use crate::simd::Simd;
 use crate::storage;
-use crate::vector::Vectors;
 use alloc::vec::Vec;
 
 /// Width, miss tags and memory latency of the machines, which are otherwise the user's.
@@ -57,7 +57,7 @@ impl Trial {
 
     fn error(&self, builder: &Builder) -> Result<f64> {
         let machines: heapless::Vec<_, 4> = self.machines.iter().collect();
-        let stalls = model::time(&builder.table, &machines, Vectors::detect())?;
+        let stalls = model::time(&builder.table, &machines, Simd::detect())?;
         let errors = stalls.iter().zip(&self.cores).map(|(stalls, core)| {
             libm::fabs(stalls.iter().sum::<u64>() as f64 / core.group().0.max(1) as f64 - 1.0)
         });

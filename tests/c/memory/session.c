@@ -46,7 +46,7 @@ static sks_op op_at(uint64_t position) {
                     .address = 64 * (position * position % 101)};
 }
 
-enum { HOST_TIMING = 1, SAVES = 2, PROFILES_REUSE = 4 };
+enum { HOST_TIMING = 1, SAVES = 2, MAY_FALL_BACK = 4 };
 
 static void feed(sks_simulation *simulation, int flags) {
     size_t unit = 0, count;
@@ -76,8 +76,8 @@ static void feed(sks_simulation *simulation, int flags) {
         } else {
             ops[0] = op_at(position++);
             sks_status status = sks_simulation_retire(simulation, ops, NULL);
-            /* A reuse profile that cannot grow warms the whole gap instead. */
-            if (flags & PROFILES_REUSE) allow_fallback();
+            /* A reuse profile that cannot grow warms the whole gap, and a CIST stops. */
+            if (flags & MAY_FALL_BACK) allow_fallback();
             must_repeat(status, "sks_simulation_retire");
         }
     }
@@ -178,6 +178,32 @@ static void plan_and_follow(const char *const *keys, int flags) {
     sks_config_free(config);
 }
 
+static void compress(void) {
+    sks_config *config = config_with("inorder", KEYS("cist.trial", "100"));
+    const sks_config *machines[] = {config, config};
+    sks_simulation *simulation;
+    sks_cist *cist, *copy;
+    sks_estimate *estimates[2];
+    const uint8_t *bytes;
+    size_t size;
+    TRY(sks_simulation_new_compressor(config, NULL, NULL, &simulation));
+    set(config, KEYS("l1d.policy", "fifo"));
+    TRY(sks_simulation_add_organisation(simulation, config));
+    feed(simulation, MAY_FALL_BACK);
+    TRY(sks_cist_new(simulation, &cist));
+    sks_simulation_free(simulation);
+    TRY(sks_cist_get_bytes(cist, &bytes, &size));
+    TRY(sks_cist_new_from_bytes(config, bytes, size, &copy));
+    TRY(sks_cist_estimate(copy, machines, 2, estimates));
+    for (int i = 0; i < 2; i++) {
+        hash_estimate(estimates[i]);
+        sks_estimate_free(estimates[i]);
+    }
+    sks_cist_free(cist);
+    sks_cist_free(copy);
+    sks_config_free(config);
+}
+
 #define HOST "sampling.timing", "host"
 
 uint64_t session(void) {
@@ -197,6 +223,7 @@ uint64_t session(void) {
     plan_and_follow(KEYS("sampling.method", "guided", "sampling.units", "40"), 0);
     plan_and_follow(KEYS("sampling.method", "regimen", "regimen.clusters", "60", "regimen.steps",
                          "2", "sampling.error", "90", "sampling.units", "30"), 0);
-    plan_and_follow(KEYS("warming.method", "mrrl"), PROFILES_REUSE);
+    plan_and_follow(KEYS("warming.method", "mrrl"), MAY_FALL_BACK);
+    compress();
     return results;
 }

@@ -91,7 +91,10 @@ fn simplescalar(simulators: &Path, programs: &Path) {
         let run = |simulator: &str, options: &str| {
             let input = input.map(|name| fs::File::open(programs.join(name)).expect(name));
             let mut command = Command::new(simulators.join(simulator));
-            command.current_dir(programs).env_clear().stdin(input.map_or(Stdio::null(), Stdio::from));
+            command
+                .current_dir(programs)
+                .env_clear()
+                .stdin(input.map_or(Stdio::null(), Stdio::from));
             Run::of(command.args(options.split_whitespace()).args(program.split(' ')))
         };
         let (full, cache, bpred) =
@@ -119,7 +122,11 @@ fn simplescalar(simulators: &Path, programs: &Path) {
 fn gem5(binary: &Path) {
     let run = |settings: &str| {
         let mut command = Command::new(binary);
-        command.current_dir(ROOT).arg("--outdir").arg(scratch()).arg("adapters/gem5/configs/riscv.py");
+        command
+            .current_dir(ROOT)
+            .arg("--outdir")
+            .arg(scratch())
+            .arg("adapters/gem5/configs/riscv.py");
         command.args(settings.split(' ').flat_map(|setting| ["--set", setting]));
         Run::of(command.arg("c-examples/riscv/guest/guest.elf"))
     };
@@ -128,7 +135,8 @@ fn gem5(binary: &Path) {
     let mut table = sampling_table(&format!("gem5: {length} instructions, CPI {cpi}"));
     for method in ["systematic", "guided"] {
         let mut sample = |units: f64| {
-            let keys = format!("sampling.method={method} sampling.units={units} sampling.length={length}");
+            let keys =
+                format!("sampling.method={method} sampling.units={units} sampling.length={length}");
             sampling_row(&mut table, method, &run(&keys), cpi, full.1)
         };
         // Then as many units as that says ±2% needs.

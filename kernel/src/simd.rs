@@ -5,11 +5,11 @@
 
 /// Which version to run. Asking the processor is slow in a virtual machine, so keep the answer.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Vectors {
+pub(crate) struct Simd {
     is_wide: bool,
 }
 
-impl Vectors {
+impl Simd {
     #[cfg(test)]
     pub(crate) const PORTABLE: Self = Self { is_wide: false };
 
