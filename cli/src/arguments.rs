@@ -1,7 +1,8 @@
 //! The command line's grammar.
 
-use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
+use skipstone_trace::Format;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -19,7 +20,8 @@ Examples:
   skipstone record -o xz.sks -- xz -6 -c FILE >/dev/null
   skipstone run --machine modern --set l2.size=512K --json result.json xz.sks
   skipstone run --method guided --error 1 xz.sks
-  skipstone compare --set l2.size=2M xz.sks";
+  skipstone compare --set l2.size=2M xz.sks
+  skipstone run mcf.champsimtrace.xz";
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
@@ -29,20 +31,24 @@ pub enum Command {
     Compare(Box<CompareArguments>),
     /// Choose the units of a stream once, for many machines
     Plan(Box<PlanArguments>),
-    /// Write a program's instruction stream to a trace file
+    /// Write a program's instruction stream, or another tool's trace, to a trace file
     Record(RecordArguments),
     /// List the preset machines, the configuration keys and their values
     Machines(MachinesArguments),
 }
 
 #[derive(Debug, Args)]
-#[group(required = true, multiple = false)]
+#[command(group = clap::ArgGroup::new("source").required(true).args(["trace", "program"]))]
 pub struct SourceArguments {
-    /// A trace file
+    /// A trace: Skipstone's or another tool's, compressed or not; - is standard input
     pub trace: Option<PathBuf>,
     /// A Linux program and its arguments, to run under QEMU
     #[arg(last = true)]
     pub program: Vec<OsString>,
+    /// The trace's format [default: as its content shows]
+    #[arg(long, conflicts_with = "program")]
+    #[arg(value_parser = PossibleValuesParser::new(Format::NAMES).try_map(|name| name.parse::<Format>()))]
+    pub format: Option<Format>,
 }
 
 #[derive(Debug, Args)]

@@ -9,6 +9,7 @@ use skipstone_kernel::Config;
 
 pub fn compare(arguments: &CompareArguments) -> Result<()> {
     let source = Source::open(&arguments.source)?;
+    source.require_timing("compare")?;
     let (plan, sampling) = (arguments.method.read_plan()?, &arguments.sampling);
     let guide = sampling.read_guide()?;
     let changes_machine = arguments.machine.changes().next().is_some();
@@ -17,7 +18,8 @@ pub fn compare(arguments: &CompareArguments) -> Result<()> {
         MachineArguments { machine: arguments.baseline.clone().or(unchanged), set: Vec::new() };
     let configure = |source: &Source| -> Result<[Config; 2]> {
         let method = arguments.method.method.as_deref();
-        let config = sampling.configure(source, &arguments.machine, method, plan.as_ref())?;
+        let mut config = sampling.configure(source, &arguments.machine, method, plan.as_ref())?;
+        sampling.prefer_full(source, &arguments.method, &mut config)?;
         let mut other = Config::default();
         baseline.apply(&mut other).and_then(|()| machine::check(&other))?;
         // How to sample is the same for both, however it was set.

@@ -1,6 +1,7 @@
 //! The `skipstone` command: arguments, progress and reports. The algorithms are in the kernel.
 
 mod arguments;
+mod caches;
 mod compare;
 mod machine;
 mod machines;

@@ -64,7 +64,11 @@ fn files(command: &Command) -> (Vec<Option<&Path>>, [Option<&Path>; 2]) {
 }
 
 fn source(source: &SourceArguments) -> Option<&Path> {
-    source.trace.as_deref().or(source.program.first().map(Path::new).filter(|path| path.exists()))
+    let trace = source.trace.as_deref();
+    // Standard input may be redirected from a file.
+    let trace =
+        trace.map(|path| if path == Path::new("-") { Path::new("/dev/stdin") } else { path });
+    trace.or(source.program.first().map(Path::new).filter(|path| path.exists()))
 }
 
 fn machine_file(name: &Option<PathBuf>) -> Option<&Path> {

@@ -14,6 +14,7 @@ const SHOWN: usize = 5;
 
 pub fn plan(arguments: &PlanArguments) -> Result<()> {
     let mut source = Source::open(&arguments.source)?;
+    source.require_timing("plan")?;
     let sampling = &arguments.sampling;
     let method = arguments.method.as_deref();
     let configure = |source: &Source| sampling.configure(source, &arguments.machine, method, None);
@@ -22,7 +23,7 @@ pub fn plan(arguments: &PlanArguments) -> Result<()> {
     let mut file = OutputFile::create(&arguments.output)?;
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let profile = profile_method(&config);
-    if profile.is_some() || has_method(&config, "regimen") {
+    if profile.is_some() || has_method(&config, "regimen") || source.is_foreign() {
         source = source.repeatable(&destination)?;
     }
 

@@ -10,16 +10,19 @@ use skipstone_trace::{Recorder, Sink};
 pub fn record(arguments: &RecordArguments) -> Result<()> {
     let source = Source::open(&arguments.source)?;
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
-    let mut recorder = Recorder::create(&arguments.output)?;
-    let warnings = source.stream(&mut recorder, &destination)?;
-    let instructions = recorder.instructions();
+    let mut recorder = Recorder::with_content(&arguments.output, source.content())?;
+    let mut warnings = source.stream(&mut recorder, &destination)?;
+    let length = recorder.instructions();
     let bytes = recorder.finish(&warnings)?;
+    warnings.extend(source.limitation());
+    let (item, instructions) =
+        if source.has_fetches() { ("instruction", length) } else { ("reference", 0) };
     let summary = format!(
-        "{}: {} instructions in {} bytes, {:.3} per instruction\n{}",
+        "{}: {} {item}s in {} bytes, {:.3} per {item}\n{}",
         arguments.output.display(),
-        text::grouped(instructions),
+        text::grouped(length),
         text::grouped(bytes),
-        bytes as f64 / instructions as f64,
+        bytes as f64 / length as f64,
         text::warnings(&warnings)
     );
     destination.deliver(

@@ -5,13 +5,16 @@ use crate::machine::set_if_given;
 use crate::measure::{Checkpoints, Passes, has_method, lacks_lengths, wants_precision};
 use crate::report::{Destination, Outcome, json, text};
 use crate::source::Source;
-use crate::{Error, Result, usage};
+use crate::{Error, Result, caches, usage};
 use skipstone_kernel::Plan;
 use skipstone_trace::CheckpointReader;
 
 pub fn run(arguments: &RunArguments) -> Result<()> {
     let (sampling, saved) = (&arguments.sampling, arguments.save_checkpoints.as_deref());
     let mut source = Source::open(&arguments.source)?;
+    if !source.has_timing() {
+        return caches::run(arguments, &source);
+    }
     let opened = arguments.checkpoints.as_deref().map(CheckpointReader::open).transpose()?;
     let (mut reader, saved_plan) = opened.unzip();
     let plan = arguments.method.read_plan()?.or(saved_plan);
@@ -33,6 +36,7 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
         let lengths = plan.as_ref().and_then(Plan::warming);
         set_if_given(&mut config, "warming.method", saved.and(lengths).and(Some("functional")))?;
         set_if_given(&mut config, "checkpoint.save", saved.and(Some(true)))?;
+        sampling.prefer_full(source, &arguments.method, &mut config)?;
         Ok(config)
     };
     let config = configure(&source)?;
@@ -42,7 +46,10 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
 
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let adds_units = wants_precision(&config) && plan.is_none() && !has_checkpoints;
-    if adds_units || lacks_lengths(&config, plan.as_ref()) {
+    // Conversion costs little beside decompression, and gives a trace its length and id.
+    let needs_length = sampling.length.is_none() && !has_method(&config, "full");
+    let converts = source.is_foreign() && (needs_length || has_checkpoints);
+    if adds_units || converts || lacks_lengths(&config, plan.as_ref()) {
         source = source.repeatable(&destination)?;
     }
     let mut config = configure(&source)?;

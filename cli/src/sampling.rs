@@ -2,8 +2,9 @@
 
 use crate::arguments::{MachineArguments, MethodArguments, SamplingArguments};
 use crate::machine::{self, set_if_given};
+use crate::measure::count;
 use crate::source::Source;
-use crate::{Error, Result, text_file};
+use crate::{Error, Result, text_file, usage};
 use skipstone_kernel::{Config, Plan, Value};
 
 const LARGEST_PLAN: u64 = 1 << 30;
@@ -61,5 +62,30 @@ impl SamplingArguments {
             ));
         }
         machine::check(&config).map(|()| config)
+    }
+
+    /// Other tools' traces are often excerpts, shorter than the default sample. Such a one is
+    /// simulated in full, unless something says how to sample it.
+    pub fn prefer_full(
+        &self,
+        source: &Source,
+        method: &MethodArguments,
+        config: &mut Config,
+    ) -> Result<()> {
+        let mut usual = Config::default();
+        source.describe(&mut usual)?;
+        let has_wishes = method.method.is_some()
+            || method.plan.is_some()
+            || usage::unused_in_full(self).is_some()
+            || machine::transplant(config, &usual)? != *config;
+        let unit =
+            count(&usual, "sampling.unit_size")? + count(&usual, "sampling.detailed_warmup")?;
+        let is_short = (1..=unit * count(&usual, "sampling.units")?)
+            .contains(&count(&usual, "sampling.length")?);
+        set_if_given(
+            config,
+            "sampling.method",
+            (source.is_foreign() && is_short && !has_wishes).then_some("full"),
+        )
     }
 }

@@ -6,7 +6,8 @@ use crate::progress::Progress;
 use crate::report::Destination;
 use crate::{Error, Result};
 use skipstone_kernel::Config;
-use skipstone_trace::{Program, Recorder, Sink, Trace};
+use skipstone_trace::{AnyTrace, Content, Foreign, Program, Recorder, Sink, Trace};
+use std::cell::Cell;
 use std::ffi::OsString;
 
 pub enum Source {
@@ -14,55 +15,110 @@ pub enum Source {
     Program(Vec<OsString>),
     /// One run of a program, kept for several passes.
     Recording(Trace),
+    /// Another tool's trace, until its one pass takes it.
+    Foreign(Cell<Option<Foreign>>, Content),
+    /// The same, kept for several passes.
+    Converted(Trace),
 }
 
 impl Source {
     pub fn open(arguments: &SourceArguments) -> Result<Self> {
-        match &arguments.trace {
-            Some(path) => Trace::open(path).map(Self::Trace),
-            None => Ok(Self::Program(arguments.program.clone())),
-        }
+        let Some(path) = &arguments.trace else {
+            return Ok(Self::Program(arguments.program.clone()));
+        };
+        Ok(match AnyTrace::open(path, arguments.format)? {
+            AnyTrace::Own(trace) => Self::Trace(trace),
+            AnyTrace::Foreign(trace) => {
+                let content = trace.content();
+                Self::Foreign(Cell::new(Some(trace)), content)
+            }
+        })
     }
 
     pub fn is_program(&self) -> bool {
         matches!(self, Self::Program(_))
     }
 
+    pub fn is_foreign(&self) -> bool {
+        matches!(self, Self::Foreign(..) | Self::Converted(_))
+    }
+
+    pub fn content(&self) -> Content {
+        match self {
+            Self::Foreign(_, content) => *content,
+            _ => self.trace().map_or(Content::Instructions, Trace::content),
+        }
+    }
+
+    pub fn has_timing(&self) -> bool {
+        self.content() == Content::Instructions
+    }
+
+    pub fn has_fetches(&self) -> bool {
+        self.content() != Content::DataReferences
+    }
+
+    /// Refuses a stream without registers and branches, on behalf of a command or flag.
+    pub fn require_timing(&self, user: &str) -> Result<()> {
+        let refusal = |cause| Err(Error::new(format!("{user} needs timing, but {cause}")));
+        self.limitation().map_or(Ok(()), refusal)
+    }
+
+    /// Why the stream cannot be timed, if it cannot.
+    pub fn limitation(&self) -> Option<String> {
+        let lacks = if self.has_fetches() { "registers" } else { "instruction fetches, registers" };
+        (!self.has_timing()).then(|| {
+            format!("the trace has no {lacks} or branches, so it gives cache figures and no CPI")
+        })
+    }
+
+    fn trace(&self) -> Option<&Trace> {
+        match self {
+            Self::Trace(trace) | Self::Recording(trace) | Self::Converted(trace) => Some(trace),
+            Self::Program(_) | Self::Foreign(..) => None,
+        }
+    }
+
     /// The instructions in the stream, where they are known before it is read.
     fn length(&self) -> Option<u64> {
-        match self {
-            Self::Trace(trace) | Self::Recording(trace) => Some(trace.instructions()),
-            Self::Program(_) => None,
-        }
+        self.trace().map(Trace::instructions)
     }
 
     /// Sets the keys that a trace knows. A program has no id, as its next run may differ a little.
     pub fn describe(&self, config: &mut Config) -> Result<()> {
         set_if_given(config, "sampling.length", self.length())?;
-        let Self::Trace(trace) = self else { return Ok(()) };
+        let (Self::Trace(trace) | Self::Converted(trace)) = self else { return Ok(()) };
         Ok(config.set("sampling.stream_id", &trace.id().to_string())?)
     }
 
-    /// The same stream as a trace, for several passes. A program runs once, into a temporary file.
+    /// The same stream as a trace, for several passes. A program or another tool's trace is
+    /// read once, into a temporary file.
     pub fn repeatable(self, destination: &Destination) -> Result<Self> {
-        if !self.is_program() {
+        if self.trace().is_some() {
             return Ok(self);
         }
         let directory = tempfile::tempdir()
             .map_err(|cause| Error::new(format!("cannot make a temporary directory: {cause}")))?;
-        let path = directory.path().join("program.sks");
-        let mut recorder = Recorder::create(&path)?;
+        let path = directory.path().join("stream.sks");
+        let mut recorder = Recorder::with_content(&path, self.content())?;
         let warnings = self.stream(&mut recorder, destination)?;
         recorder.finish(&warnings)?;
         // The open file outlives its name.
-        Trace::open(&path).map(Self::Recording)
+        Trace::open(&path).map(if self.is_program() { Self::Recording } else { Self::Converted })
     }
 
-    /// Sends the whole stream to `sink`, showing progress. Returns the source's warnings.
+    /// Sends the whole stream to `sink`, showing progress. Returns the source's warnings. A second
+    /// pass needs [`repeatable`](Self::repeatable).
     pub fn stream(&self, sink: &mut dyn Sink, destination: &Destination) -> Result<Vec<String>> {
         let mut progress = Progress::new(sink, self.length());
         match self {
-            Self::Trace(trace) | Self::Recording(trace) => trace.stream(&mut progress),
+            Self::Trace(trace) | Self::Recording(trace) | Self::Converted(trace) => {
+                trace.stream(&mut progress)
+            }
+            Self::Foreign(trace, _) => trace
+                .take()
+                .ok_or(Error::new("the trace can be read only once"))?
+                .stream(&mut progress),
             Self::Program(words) => Program::new(&words[0], &words[1..])
                 .with_output(destination.program_output())
                 .stream(&mut progress),

@@ -72,7 +72,12 @@ pub fn unused(user: &str, flags: &[(&str, bool)]) -> Option<String> {
 }
 
 pub fn unused_in_full(sampling: &SamplingArguments) -> Option<String> {
-    let flags = [
+    unused("a full simulation", &sampling_flags(sampling))
+}
+
+/// The flags that only a sample has a use for, and whether each was given.
+pub fn sampling_flags(sampling: &SamplingArguments) -> [(&'static str, bool); 7] {
+    [
         ("--warm", sampling.warm.as_ref().is_some_and(|warm| warm != "functional")),
         ("--error", sampling.error.is_some()),
         ("--units", sampling.units.is_some()),
@@ -80,6 +85,5 @@ pub fn unused_in_full(sampling: &SamplingArguments) -> Option<String> {
         ("--detailed-warmup", sampling.detailed_warmup.is_some()),
         ("--period", sampling.period.is_some()),
         ("--seed", sampling.seed.is_some()),
-    ];
-    unused("a full simulation", &flags)
+    ]
 }

@@ -1,10 +1,14 @@
-//! Instruction sources for Skipstone: recorded traces, and Linux programs run under QEMU.
+//! Instruction sources for Skipstone: its own traces, those of other tools, and Linux programs run under QEMU.
 //!
-//! A [`Trace`] or a [`Program`] streams blocks into a [`Sink`], such as a kernel
+//! A [`Trace`], a [`Foreign`] trace or a [`Program`] streams blocks into a [`Sink`], such as a kernel
 //! [`Simulation`](skipstone_kernel::Simulation) or a [`Recorder`].
 
 mod checkpoints;
+mod content;
 mod error;
+mod foreign;
+mod format;
+mod input;
 mod isa;
 mod output;
 mod qemu;
@@ -12,7 +16,10 @@ mod sink;
 mod sks;
 
 pub use checkpoints::{CheckpointReader, CheckpointWriter};
+pub use content::Content;
 pub use error::Error;
+pub use foreign::Foreign;
+pub use format::{AnyTrace, Format};
 pub use output::OutputFile;
 pub use qemu::Program;
 pub use sink::{Answering, Demand, Sink};

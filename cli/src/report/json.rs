@@ -18,7 +18,7 @@ pub fn config(config: &Config) -> Map<String, Json> {
 }
 
 /// Counts are whole numbers, estimated or not.
-fn number(statistic: &Statistic, number: f64) -> Json {
+pub fn number(statistic: &Statistic, number: f64) -> Json {
     if statistic.is_count() { (number.round() as u64).into() } else { number.into() }
 }
 

@@ -60,7 +60,7 @@ fn method(outcome: &Outcome) -> String {
     }
 }
 
-fn labelled(lines: &[(&str, String)]) -> String {
+pub fn labelled(lines: &[(&str, String)]) -> String {
     let lines = lines.iter().filter(|(_, text)| !text.is_empty());
     lines.map(|(label, text)| format!("{label:<14} {text}\n")).collect()
 }

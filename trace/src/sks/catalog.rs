@@ -2,6 +2,8 @@
 //! the recorded run. With it, any chunk can be read without the others.
 
 use super::wire::{put_number, take_count, take_number, unzigzag, zigzag};
+use super::{FIRST_VERSION, VERSION};
+use crate::content::Content;
 use skipstone_kernel::{Class, Op};
 
 /// The most bytes of a catalog, before or after compression.
@@ -9,6 +11,9 @@ pub(super) const MAX_BYTES: usize = 1 << 30;
 const MAX_CHUNK_BYTES: usize = 1 << 24;
 const CONTINUES: u8 = 0x80;
 const OP_BYTES: usize = 9;
+/// Each at the index of its number.
+const CONTENTS: [Content; 3] =
+    [Content::Instructions, Content::References, Content::DataReferences];
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ChunkEntry {
@@ -22,6 +27,7 @@ pub(super) struct ChunkEntry {
 
 #[derive(Debug, Default)]
 pub(super) struct Catalog {
+    pub(super) content: Content,
     pub(super) chunks: Vec<ChunkEntry>,
     pub(super) warnings: Vec<String>,
     /// By block: its loads and stores.
@@ -31,6 +37,11 @@ pub(super) struct Catalog {
 }
 
 impl Catalog {
+    /// The oldest version of the format that can hold it.
+    pub(super) fn version(&self) -> u32 {
+        if self.content == Content::Instructions { FIRST_VERSION } else { VERSION }
+    }
+
     /// Adds a block whose instructions follow each other.
     pub(super) fn define(&mut self, ops: &[Op]) {
         let pc = ops.first().map_or(0, |op| op.pc);
@@ -52,6 +63,9 @@ impl Catalog {
 
     pub(super) fn encode(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
+        if self.version() != FIRST_VERSION {
+            put_number(&mut bytes, self.content as u64);
+        }
         put_number(&mut bytes, self.chunks.len() as u64);
         for chunk in &self.chunks {
             put_number(&mut bytes, chunk.bytes as u64);
@@ -69,8 +83,11 @@ impl Catalog {
         bytes
     }
 
-    pub(super) fn decode(mut bytes: &[u8]) -> Option<Self> {
+    pub(super) fn decode(mut bytes: &[u8], version: u32) -> Option<Self> {
         let mut catalog = Self::default();
+        if version != FIRST_VERSION {
+            catalog.content = CONTENTS[take_count(&mut bytes, CONTENTS.len() - 1)?];
+        }
         for _ in 0..take_number(&mut bytes)? {
             let checksum = |bytes: &mut &[u8]| {
                 Some(u32::from_le_bytes(bytes.split_off(..4)?.try_into().ok()?))

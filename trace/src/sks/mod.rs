@@ -11,8 +11,15 @@ pub use reader::Trace;
 pub use writer::Recorder;
 
 const MAGIC: &[u8; 8] = b"SKSTRACE";
-const VERSION: u32 = 1;
+/// A trace of instructions is still written as version 1, which cannot state another content.
+const FIRST_VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The magic and the version.
 const HEADER_BYTES: u64 = 12;
 /// The catalog's length and checksum, and the magic again.
 const TRAILER_BYTES: u64 = 20;
+
+/// Whether a file begins as a trace does, however early it is cut off.
+pub(crate) fn fits(head: &[u8]) -> bool {
+    !head.is_empty() && MAGIC.starts_with(&head[..head.len().min(MAGIC.len())])
+}

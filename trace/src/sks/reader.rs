@@ -4,7 +4,8 @@ use super::catalog::{self, Catalog};
 use super::chunk::{Chunk, Decoder};
 use super::prefetch::Prefetcher;
 use super::wire::take_section;
-use super::{HEADER_BYTES, MAGIC, TRAILER_BYTES, VERSION};
+use super::{FIRST_VERSION, HEADER_BYTES, MAGIC, TRAILER_BYTES, VERSION};
+use crate::content::Content;
 use crate::error::{Error, Result};
 use crate::sink::{Demand, Sink};
 use std::fs::File;
@@ -32,7 +33,11 @@ pub(super) struct Workspace {
 impl Trace {
     /// Opens a trace, and checks that it is complete. Chunks are checked as they are read.
     pub fn open(path: &Path) -> Result<Self> {
-        let file = File::open(path).map_err(Error::file("read", path))?;
+        Self::read(File::open(path).map_err(Error::file("read", path))?, path)
+    }
+
+    /// `path` is for messages only.
+    pub(crate) fn read(file: File, path: &Path) -> Result<Self> {
         let (catalog, catalog_offset) = read_catalog(&file, path)?;
         let (mut offsets, mut starts) = (vec![HEADER_BYTES], vec![0]);
         for (index, chunk) in catalog.chunks.iter().enumerate() {
@@ -43,6 +48,11 @@ impl Trace {
             return Err(corrupt(path, "bytes are missing or have been added"));
         }
         Ok(Self { path: path.to_owned(), file, catalog, offsets, starts })
+    }
+
+    /// What the trace holds.
+    pub fn content(&self) -> Content {
+        self.catalog.content
     }
 
     /// Instructions in the trace.
@@ -164,22 +174,15 @@ fn read_catalog(file: &File, path: &Path) -> Result<(Catalog, u64)> {
         file.read_exact_at(&mut bytes, offset).map(|()| bytes).map_err(&failed)
     };
     let header = read(0, size.min(HEADER_BYTES))?;
-    if size == 0 || !MAGIC.starts_with(&header[..header.len().min(MAGIC.len())]) {
-        let cause = match header.as_slice() {
-            [] => "is empty",
-            [0x7f, b'E', b'L', b'F', ..] => "is a program, not a trace; put -- before it to run it",
-            _ => "is not a Skipstone trace",
-        };
+    if !super::fits(&header) {
+        let cause = if size == 0 { "is empty" } else { "is not a Skipstone trace" };
         return Err(Error::new(format!("{shown} {cause}")));
     }
-    if let Some(version) = header
-        .get(MAGIC.len()..)
-        .and_then(<[u8]>::first_chunk)
-        .map(|bytes| u32::from_le_bytes(*bytes))
-        && version != VERSION
-    {
+    let version = header.get(MAGIC.len()..).and_then(<[u8]>::first_chunk);
+    let version = version.map_or(VERSION, |bytes| u32::from_le_bytes(*bytes));
+    if !(FIRST_VERSION..=VERSION).contains(&version) {
         return Err(Error::new(format!(
-            "{shown} has trace format {version}, and this Skipstone reads format {VERSION}; it is newer or corrupt"
+            "{shown} has trace format {version}, and this Skipstone reads formats up to {VERSION}; it is newer or corrupt"
         )));
     }
     let trailer = if size < HEADER_BYTES + TRAILER_BYTES {
@@ -203,6 +206,6 @@ fn read_catalog(file: &File, path: &Path) -> Result<(Catalog, u64)> {
         return Err(corrupt(path, "its catalog fails its checksum"));
     }
     take_section(&mut section.as_slice(), catalog::MAX_BYTES, &mut bytes, &mut Default::default())
-        .and_then(|()| Some((Catalog::decode(&bytes)?, offset)))
+        .and_then(|()| Some((Catalog::decode(&bytes, version)?, offset)))
         .ok_or_else(|| corrupt(path, "its catalog cannot be decoded"))
 }

@@ -1,9 +1,10 @@
 //! Writing a trace.
 
+use super::MAGIC;
 use super::catalog::{self, Catalog, ChunkEntry};
 use super::chunk::Encoder;
 use super::wire::put_section;
-use super::{MAGIC, VERSION};
+use crate::content::Content;
 use crate::error::{Error, Result};
 use crate::output::OutputFile;
 use crate::sink::Sink;
@@ -33,8 +34,13 @@ fn compression_failed(cause: std::io::Error) -> Error {
 }
 
 impl Recorder {
-    /// Starts a trace that will be named `path`.
+    /// Starts a trace of instructions that will be named `path`.
     pub fn create(path: &Path) -> Result<Self> {
+        Self::with_content(path, Content::Instructions)
+    }
+
+    /// The same for a stream that may hold less.
+    pub fn with_content(path: &Path, content: Content) -> Result<Self> {
         let mut recorder = Self {
             file: OutputFile::create(path)?,
             bytes: 0,
@@ -46,7 +52,8 @@ impl Recorder {
             chunk_start: 0,
             next_pc: 0,
         };
-        recorder.write(&[MAGIC.as_slice(), &VERSION.to_le_bytes()].concat())?;
+        recorder.catalog.content = content;
+        recorder.write(&[MAGIC.as_slice(), &recorder.catalog.version().to_le_bytes()].concat())?;
         Ok(recorder)
     }
 

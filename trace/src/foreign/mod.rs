@@ -1,0 +1,65 @@
+//! Other tools' traces. Each reader turns records into ops, and `blocks` gathers those into blocks.
+
+mod blocks;
+pub(crate) mod cbp;
+pub(crate) mod champsim;
+pub(crate) mod din;
+pub(crate) mod lackey;
+mod lengths;
+mod references;
+pub(crate) mod text;
+
+use crate::content::Content;
+use crate::error::Result;
+use crate::format::Format;
+use crate::input::Input;
+use crate::sink::Sink;
+use blocks::Blocks;
+
+/// Another tool's trace, which can be read once, from start to end.
+pub struct Foreign {
+    input: Input,
+    format: Format,
+    content: Content,
+}
+
+impl Foreign {
+    /// `head` is how `input` begins.
+    pub(crate) fn new(input: Input, format: Format, head: &[u8]) -> Self {
+        let content = match format {
+            Format::Lackey => references::content(head, lackey::parse),
+            Format::Din => references::content(head, din::parse),
+            _ => Content::Instructions,
+        };
+        Self { input, format, content }
+    }
+
+    /// What the trace holds.
+    pub fn content(&self) -> Content {
+        self.content
+    }
+
+    /// Sends the whole trace to a sink that has seen nothing yet. Returns warnings about the trace.
+    pub fn stream(mut self, sink: &mut dyn Sink) -> Result<Vec<String>> {
+        let (input, mut blocks, mut warnings) = (&mut self.input, Blocks::new(sink), Vec::new());
+        match self.format {
+            Format::ChampSim => champsim::STANDARD.read(input, &mut blocks)?,
+            Format::CloudSuite => champsim::CLOUDSUITE.read(input, &mut blocks)?,
+            Format::Cbp2025 => cbp::read(input, &mut blocks)?,
+            Format::Lackey => {
+                warnings = references::read(input, lackey::parse, self.content, &mut blocks)?;
+            }
+            Format::Din => {
+                warnings = references::read(input, din::parse, self.content, &mut blocks)?;
+            }
+            Format::Sks => unreachable!("our own traces are not foreign"),
+        }
+        blocks.finish().map(|()| warnings)
+    }
+}
+
+/// The first `N` of some registers, without those that are none.
+fn registers<const N: usize>(numbers: impl IntoIterator<Item = u8>) -> [u8; N] {
+    let mut numbers = numbers.into_iter().filter(|&number| number != 0);
+    std::array::from_fn(|_| numbers.next().unwrap_or(0))
+}

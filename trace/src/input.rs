@@ -1,0 +1,176 @@
+//! The bytes of a file, a pipe or standard input, with any compression taken off.
+
+use crate::error::{Error, Result};
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, BufReader, Cursor, IsTerminal, Read, Write};
+use std::os::fd::AsFd;
+use std::path::Path;
+
+/// The most bytes that can be looked at without consuming them.
+pub(crate) const LOOKAHEAD: usize = 1 << 16;
+/// A decompressor may take 2 to this power bytes for its window.
+const WINDOW_BITS: u32 = 30;
+const MOST_LAYERS: usize = 4;
+const MAGIC_BYTES: usize = 6;
+
+#[derive(Clone, Copy)]
+enum Compression {
+    Gzip,
+    Xz,
+    Bzip2,
+    Zstd,
+}
+
+impl Compression {
+    fn of(start: &[u8]) -> Option<Self> {
+        match start {
+            [0x1f, 0x8b, 8, ..] => Some(Self::Gzip),
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some(Self::Bzip2),
+            // The second is a skippable frame, with which parallel compressors begin.
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
+            _ => None,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        ["gzip", "xz", "bzip2", "zstd"][self as usize]
+    }
+
+    /// Each decoder reads on through streams that were joined end to end.
+    fn decoder(self, packed: impl Read + 'static) -> io::Result<Box<dyn Read>> {
+        let packed = BufReader::with_capacity(LOOKAHEAD, packed);
+        Ok(match self {
+            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
+            Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(packed)),
+            Self::Xz => {
+                use liblzma::stream::{CONCATENATED, Stream};
+                let stream = Stream::new_stream_decoder(1 << WINDOW_BITS, CONCATENATED)?;
+                Box::new(liblzma::bufread::XzDecoder::new_stream(packed, stream))
+            }
+            Self::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(packed)?;
+                decoder.window_log_max(WINDOW_BITS)?;
+                Box::new(decoder)
+            }
+        })
+    }
+}
+
+pub(crate) struct Input {
+    /// For messages.
+    pub(crate) name: String,
+    reader: Box<dyn Read>,
+    compression: Option<Compression>,
+    /// The file itself, if it is a regular one that holds just these bytes.
+    plain_file: Option<File>,
+    buffer: Box<[u8]>,
+    start: usize,
+    end: usize,
+    has_ended: bool,
+}
+
+impl Input {
+    /// The path `-` is standard input.
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        let is_standard = path == Path::new("-");
+        let shown = if is_standard { Path::new("standard input") } else { path };
+        let failed = Error::file("read", shown);
+        let file = if is_standard {
+            io::stdin().as_fd().try_clone_to_owned().map(File::from)
+        } else {
+            File::open(path)
+        };
+        let file = file.map_err(&failed)?;
+        if file.is_terminal() {
+            return Err(Error::new(format!("{} is a terminal, not a trace", shown.display())));
+        }
+        let is_plain = !is_standard && file.metadata().map_err(&failed)?.is_file();
+        let mut input = Self {
+            name: shown.display().to_string(),
+            plain_file: is_plain.then(|| file.try_clone()).transpose().map_err(&failed)?,
+            reader: Box::new(file),
+            compression: None,
+            buffer: vec![0; 4 * LOOKAHEAD].into(),
+            start: 0,
+            end: 0,
+            has_ended: false,
+        };
+        for _ in 0..MOST_LAYERS {
+            let Some(compression) = Compression::of(input.peek(MAGIC_BYTES)?) else { break };
+            let packed = Cursor::new(input.buffer[..input.end].to_vec()).chain(input.reader);
+            input = Self {
+                reader: compression.decoder(packed).map_err(&failed)?,
+                compression: Some(compression),
+                plain_file: None,
+                end: 0,
+                has_ended: false,
+                ..input
+            };
+        }
+        Ok(input)
+    }
+
+    /// The next bytes: `least` or more, up to [`LOOKAHEAD`], unless the input ends first.
+    #[inline]
+    pub(crate) fn peek(&mut self, least: usize) -> Result<&[u8]> {
+        if self.end - self.start < least && !self.has_ended {
+            self.fill(least)?;
+        }
+        Ok(&self.buffer[self.start..self.end])
+    }
+
+    /// Passes bytes that `peek` has shown.
+    #[inline]
+    pub(crate) fn consume(&mut self, bytes: usize) {
+        self.start += bytes;
+    }
+
+    fn fill(&mut self, least: usize) -> Result<()> {
+        self.buffer.copy_within(self.start..self.end, 0);
+        (self.start, self.end) = (0, self.end - self.start);
+        while self.end < least && !self.has_ended {
+            match self.reader.read(&mut self.buffer[self.end..]) {
+                Ok(0) => self.has_ended = true,
+                Ok(bytes) => self.end += bytes,
+                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                Err(cause) => return Err(self.unreadable(cause)),
+            }
+        }
+        Ok(())
+    }
+
+    fn unreadable(&self, cause: io::Error) -> Error {
+        match self.compression.filter(|_| cause.raw_os_error().is_none()).map(Compression::name) {
+            None => Error::file("read", Path::new(&self.name))(cause),
+            Some(method) if cause.kind() == io::ErrorKind::UnexpectedEof => {
+                self.error(format_args!("is truncated: its {method} stream ends early"))
+            }
+            Some(method) if cause.to_string().contains("memory") => self.error(format_args!(
+                "needs over 1 GiB of memory for its {method} window; decompress it into a pipe"
+            )),
+            Some(method) => self.error(format_args!("is corrupt: {method} says: {cause}")),
+        }
+    }
+
+    /// An error that begins with the input's name.
+    pub(crate) fn error(&self, fault: impl Display) -> Error {
+        Error::new(format!("{} {fault}", self.name))
+    }
+
+    /// All the bytes, of which none may have been consumed, in a file that can be read in any order.
+    pub(crate) fn spool(&mut self) -> Result<File> {
+        if let Some(file) = self.plain_file.take() {
+            return Ok(file);
+        }
+        let directory = std::env::temp_dir();
+        let failed = Error::file("write a temporary file in", &directory);
+        let mut file = tempfile::tempfile().map_err(&failed)?;
+        while let bytes @ [_, ..] = self.peek(LOOKAHEAD)? {
+            file.write_all(bytes).map_err(&failed)?;
+            self.start = self.end;
+        }
+        Ok(file)
+    }
+}
