@@ -4,6 +4,7 @@
 #define _GNU_SOURCE
 #include "channel.h"
 #include "plugin_api.h"
+#include "x86_strings.h"
 
 #include <dlfcn.h>
 #include <linux/futex.h>
@@ -19,6 +20,7 @@
 #define SPINS 4000
 
 static struct channel *channel;
+static int api_version;
 static int execve_number, execveat_number;
 /* Set in a forked child, whose channel is private memory that nobody reads. */
 static bool detached;
@@ -31,8 +33,16 @@ static struct slot *slot;
 static uint64_t *next_block, *block_limit;
 static uint32_t access_count;
 
+/* QEMU 10 runs all iterations of an x86 string instruction within one execution of its block. The
+ * plugin reports each but the first as a block of that one instruction, as older versions run it. */
+static bool splits_repetitions;
+static struct {
+    uintptr_t block;
+    unsigned accesses_per_iteration, accesses;
+} repetition;
+
 /* QEMU reads this before installing the plugin. Version 2 came with scoreboards, and since then 1
- * is refused; nothing that this plugin calls differs between the versions. */
+ * is refused; 2 is accepted up to QEMU 10.2. */
 EXPORT int qemu_plugin_version = 1;
 
 __attribute__((constructor)) static void choose_version(void) {
@@ -100,12 +110,53 @@ static void on_access(unsigned vcpu, uint32_t info, uint64_t address, void *inst
     slot->accesses[access_count++ % SLOT_ACCESSES] = address << 16 | (uintptr_t)instruction | kind;
 }
 
+static void on_repetition(unsigned vcpu, void *block_and_accesses) {
+    (void)vcpu;
+    repetition.block = (uintptr_t)block_and_accesses >> 2;
+    repetition.accesses_per_iteration = (uintptr_t)block_and_accesses & 3;
+    repetition.accesses = 0;
+}
+
+static void on_repeated_access(unsigned vcpu, uint32_t info, uint64_t address, void *instruction) {
+    unsigned earlier = repetition.accesses++;
+    bool in_first_iteration = earlier < repetition.accesses_per_iteration;
+    if (!in_first_iteration && earlier % repetition.accesses_per_iteration == 0) {
+        on_block(vcpu, (void *)repetition.block);
+    }
+    on_access(vcpu, info, address, in_first_iteration ? instruction : NULL);
+}
+
 static void define(const void *bytes, size_t length) {
     if (slot->definition_bytes + length > SLOT_DEFINITIONS) {
         stop(REFUSAL_OVERFLOW);
     }
     memcpy(slot->definitions + slot->definition_bytes, bytes, length);
     slot->definition_bytes += (uint32_t)length;
+}
+
+/* Starts a definition, and returns the block's number. */
+static uintptr_t define_block(uint64_t pc, uint16_t count) {
+    define(&pc, sizeof pc);
+    define(&count, sizeof count);
+    return translated++;
+}
+
+/* An instruction as definitions hold it. */
+struct code {
+    uint8_t length, bytes[15];
+};
+
+static struct code read_code(const struct qemu_plugin_insn *instruction) {
+    struct code code;
+    size_t length = qemu_plugin_insn_size(instruction);
+    length = length < sizeof code.bytes ? length : sizeof code.bytes;
+    if (api_version >= 3) {
+        length = copy_instruction(instruction, code.bytes, length);
+    } else if (length != 0) {
+        memcpy(code.bytes, lend_instruction(instruction), length);
+    }
+    code.length = (uint8_t)length;
+    return code;
 }
 
 static void on_translation(qemu_plugin_id_t id, struct qemu_plugin_tb *block) {
@@ -115,21 +166,26 @@ static void on_translation(qemu_plugin_id_t id, struct qemu_plugin_tb *block) {
     }
     uint64_t pc = qemu_plugin_tb_vaddr(block);
     uint16_t count = (uint16_t)qemu_plugin_tb_n_insns(block);
-    define(&pc, sizeof pc);
-    define(&count, sizeof count);
+    qemu_plugin_register_vcpu_tb_exec_cb(block, on_block, QEMU_PLUGIN_CB_NO_REGS,
+                                         (void *)define_block(pc, count));
     for (uintptr_t index = 0; index < count; index++) {
         struct qemu_plugin_insn *instruction = qemu_plugin_tb_get_insn(block, index);
-        const void *bytes = qemu_plugin_insn_haddr(instruction);
-        uint8_t length = bytes ? (uint8_t)qemu_plugin_insn_size(instruction) : 0;
-        define(&length, sizeof length);
-        if (bytes) {
-            define(bytes, length);
+        struct code code = read_code(instruction);
+        define(&code, 1u + code.length);
+        /* A repeated instruction always ends its block. */
+        bool may_repeat = splits_repetitions && index + 1 == count;
+        unsigned repeated = may_repeat ? accesses_per_iteration(code.bytes, code.length) : 0;
+        if (repeated) {
+            uintptr_t iteration = define_block(pc, 1);
+            define(&code, 1u + code.length);
+            qemu_plugin_register_vcpu_insn_exec_cb(instruction, on_repetition, QEMU_PLUGIN_CB_NO_REGS,
+                                                   (void *)(iteration << 2 | repeated));
         }
-        qemu_plugin_register_vcpu_mem_cb(instruction, on_access, QEMU_PLUGIN_CB_NO_REGS,
-                                         QEMU_PLUGIN_MEM_RW, (void *)(index << 4));
+        qemu_plugin_register_vcpu_mem_cb(instruction, repeated ? on_repeated_access : on_access,
+                                         QEMU_PLUGIN_CB_NO_REGS, QEMU_PLUGIN_MEM_RW,
+                                         (void *)(index << 4));
+        pc += code.length;
     }
-    qemu_plugin_register_vcpu_tb_exec_cb(block, on_block, QEMU_PLUGIN_CB_NO_REGS,
-                                         (void *)(uintptr_t)translated++);
     if (slot->definition_bytes >= SLOT_DEFINITIONS / 2) {
         block_limit = slot->blocks;
     }
@@ -176,8 +232,10 @@ static void detach_child(void) {
     block_limit = slot->blocks;
 }
 
-EXPORT int qemu_plugin_install(qemu_plugin_id_t id, const void *info, int argc, char **argv) {
-    (void)info;
+EXPORT int qemu_plugin_install(qemu_plugin_id_t id, const struct qemu_info *info, int argc,
+                               char **argv) {
+    api_version = info->version;
+    splits_repetitions = api_version >= 4 && !strcmp(info->target_name, "x86_64");
     int channel_file, own_file;
     if (argc != 1 || sscanf(argv[0], "setup=%d:%d:%d:%d", &channel_file, &own_file, &execve_number,
                             &execveat_number) != 4) {

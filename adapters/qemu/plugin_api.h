@@ -1,5 +1,6 @@
 /* The few functions of QEMU's plugin interface that the plugin calls. Distributions ship no header
- * for them. Each has had this signature since version 1 of the interface. */
+ * for them. Unless noted, each has this signature in versions 1 to 5 of the interface, which are
+ * those of QEMU 7.2 to 10.2. */
 #ifndef SKIPSTONE_PLUGIN_API_H
 #define SKIPSTONE_PLUGIN_API_H
 
@@ -11,13 +12,21 @@ typedef uint64_t qemu_plugin_id_t;
 struct qemu_plugin_tb;
 struct qemu_plugin_insn;
 
+/* The leading fields of what QEMU tells a plugin about itself. */
+struct qemu_info {
+    const char *target_name;
+    int lowest_version, version;
+};
+
 enum { QEMU_PLUGIN_CB_NO_REGS = 0, QEMU_PLUGIN_MEM_RW = 3 };
 
 size_t qemu_plugin_tb_n_insns(const struct qemu_plugin_tb *);
 uint64_t qemu_plugin_tb_vaddr(const struct qemu_plugin_tb *);
 struct qemu_plugin_insn *qemu_plugin_tb_get_insn(const struct qemu_plugin_tb *, size_t);
 size_t qemu_plugin_insn_size(const struct qemu_plugin_insn *);
-void *qemu_plugin_insn_haddr(const struct qemu_plugin_insn *);
+/* One symbol: it returns an instruction's bytes up to version 2, and copies them from version 3. */
+const void *lend_instruction(const struct qemu_plugin_insn *) __asm__("qemu_plugin_insn_data");
+size_t copy_instruction(const struct qemu_plugin_insn *, void *, size_t) __asm__("qemu_plugin_insn_data");
 unsigned qemu_plugin_mem_size_shift(uint32_t);
 bool qemu_plugin_mem_is_store(uint32_t);
 
@@ -25,6 +34,8 @@ void qemu_plugin_register_vcpu_tb_trans_cb(qemu_plugin_id_t,
                                            void (*)(qemu_plugin_id_t, struct qemu_plugin_tb *));
 void qemu_plugin_register_vcpu_tb_exec_cb(struct qemu_plugin_tb *, void (*)(unsigned, void *), int,
                                           void *);
+void qemu_plugin_register_vcpu_insn_exec_cb(struct qemu_plugin_insn *, void (*)(unsigned, void *),
+                                            int, void *);
 void qemu_plugin_register_vcpu_mem_cb(struct qemu_plugin_insn *,
                                       void (*)(unsigned, uint32_t, uint64_t, void *), int, int,
                                       void *);

@@ -96,6 +96,24 @@ fn a_qemu_that_never_loads_the_plugin_is_no_hang() {
 }
 
 #[test]
+fn the_plugin_works_with_each_version_of_qemus_interface() {
+    for version in 1..=5 {
+        let flags = format!("-rdynamic -ldl -DAPI={version}");
+        let Some(sandbox) = Sandbox::with_guest("mock_qemu.c", &flags) else { return };
+        let mut command = skipstone("run --method full --json - -- ./guest");
+        let result = sandbox.run(command.env("SKIPSTONE_QEMU", "./guest")).json();
+        let stats = &result["stats"];
+        let seen = json!([
+            result["instructions"],
+            stats["l1d.accesses"],
+            stats["l1d.stores"],
+            result["warnings"]
+        ]);
+        assert_eq!(seen, json!([5, 7, 3, []]), "version {version}");
+    }
+}
+
+#[test]
 fn standard_input_and_output_pass_through_intact() {
     let Some(sandbox) = guest() else { return };
     sandbox.write("input", binary_input());

@@ -41,7 +41,7 @@ int main(int count, char **arguments) {
         }
         return wait(&status) < 0 || status != 0;
     } else if (!strcmp(action, "exec")) {
-        return execl(arguments[0], arguments[0], (char *)NULL);
+        return execl("/bin/true", "true", (char *)NULL);
     } else if (!strcmp(action, "failed-exec")) {
         return execl("./missing", "missing", (char *)NULL) != -1;
     } else if (!strcmp(action, "crash")) {

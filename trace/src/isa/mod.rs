@@ -1,6 +1,22 @@
 //! Decoders that turn machine instructions into ops.
 
-pub(crate) mod x86;
+mod aarch64;
+mod mnemonics;
+mod registers;
+mod risc;
+mod riscv;
+#[cfg(test)]
+mod tests;
+mod x86;
+
+use skipstone_kernel::Op;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum InstructionSet {
+    X86,
+    RiscV,
+    AArch64,
+}
 
 /// A memory access that one execution of an instruction was seen to make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -8,4 +24,92 @@ pub(crate) struct Access {
     pub(crate) store: bool,
     /// In bytes, from 1 to `Op::MAX_SIZE`.
     pub(crate) size: u8,
+}
+
+pub(crate) enum Decoder {
+    X86(x86::Decoder),
+    RiscV,
+    AArch64,
+}
+
+impl Decoder {
+    pub(crate) fn new(set: InstructionSet) -> Self {
+        match set {
+            InstructionSet::X86 => Self::X86(x86::Decoder::new()),
+            InstructionSet::RiscV => Self::RiscV,
+            InstructionSet::AArch64 => Self::AArch64,
+        }
+    }
+
+    /// Decodes the instruction at `pc`. It is unknown unless `bytes` are exactly one instruction.
+    pub(crate) fn decode(&mut self, pc: u64, bytes: &[u8]) -> Instruction {
+        let meaning = match self {
+            Self::X86(decoder) => return Instruction::X86(decoder.decode(pc, bytes)),
+            Self::RiscV => riscv::decode(bytes),
+            Self::AArch64 => aarch64::decode(bytes),
+        };
+        Instruction::Risc(risc::Instruction::new(pc, bytes.len() as u8, meaning))
+    }
+}
+
+/// A decoded instruction: all that is needed to lower any execution of it.
+pub(crate) enum Instruction {
+    X86(x86::Instruction),
+    Risc(risc::Instruction),
+}
+
+impl Instruction {
+    /// Whether the bytes were a valid instruction. If not, it lowers to its accesses and an `Alu`.
+    pub(crate) fn is_known(&self) -> bool {
+        match self {
+            Self::X86(x86) => x86.is_known(),
+            Self::Risc(risc) => risc.kind != risc::Kind::Unknown,
+        }
+    }
+
+    /// Whether every completed execution makes at least one access. In doubt, false.
+    pub(crate) fn always_accesses_memory(&self) -> bool {
+        match self {
+            Self::X86(x86) => x86.always_accesses_memory(),
+            Self::Risc(risc) => risc.kind.always_accesses_memory(),
+        }
+    }
+
+    /// Whether every completed execution makes the same kinds of accesses. In doubt, false.
+    pub(crate) fn has_fixed_accesses(&self) -> bool {
+        match self {
+            Self::X86(x86) => x86.has_fixed_accesses(),
+            Self::Risc(risc) => risc.kind.has_fixed_accesses(),
+        }
+    }
+
+    /// Whether an access can be the instruction's own, and not a part of how QEMU emulates it.
+    pub(crate) fn can_make(&self, access: Access) -> bool {
+        match self {
+            Self::X86(_) => true,
+            Self::Risc(risc) => risc.kind.can_make(access),
+        }
+    }
+
+    /// Whether it writes memory without QEMU saying where.
+    pub(crate) fn hides_a_store(&self) -> bool {
+        matches!(self, Self::Risc(risc) if risc.kind == risc::Kind::HiddenStore)
+    }
+
+    /// Appends the ops of an execution that made `accesses`: one load or store for each, in order.
+    ///
+    /// At least one op is appended and a control op comes last. The caller fills in addresses.
+    pub(crate) fn lower(&self, accesses: &[Access], ops: &mut Vec<Op>) {
+        match self {
+            Self::X86(x86) => x86.lower(accesses, ops),
+            Self::Risc(risc) => risc.lower(accesses, ops),
+        }
+    }
+}
+
+/// Makes one instruction of some ops.
+fn chain(ops: &mut [Op]) {
+    for op in ops.iter_mut().rev().skip(1) {
+        *op = op.with_continuation();
+    }
 }

@@ -19,9 +19,9 @@ mod tests;
 
 use skipstone_kernel::{Class, Op};
 
-use super::Access;
+use super::registers::{LOADED, NONE};
+use super::{Access, chain};
 pub(crate) use decoder::Decoder;
-use registers::{LOADED, NONE};
 
 /// Where an instruction's operation stands among its accesses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,7 +37,7 @@ enum Order {
     Last,
 }
 
-/// A decoded instruction: all that is needed to lower any execution of it.
+/// The x86-64 form of [`super::Instruction`].
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Instruction {
     pc: u64,
@@ -59,24 +59,18 @@ pub(crate) struct Instruction {
 const _: () = assert!(size_of::<Instruction>() == 32);
 
 impl Instruction {
-    /// Whether the bytes were a valid instruction. If not, it lowers to its accesses and an `Alu`.
     pub(crate) fn is_known(&self) -> bool {
         self.known
     }
 
-    /// Whether every completed execution makes at least one access. In doubt, false.
     pub(crate) fn always_accesses_memory(&self) -> bool {
         self.always_accesses_memory
     }
 
-    /// Whether every completed execution makes the same kinds of accesses. In doubt, false.
     pub(crate) fn has_fixed_accesses(&self) -> bool {
         self.fixed_accesses
     }
 
-    /// Appends the ops of an execution that made `accesses`: one load or store for each, in order.
-    ///
-    /// At least one op is appended and a control op comes last. The caller fills in addresses.
     pub(crate) fn lower(&self, accesses: &[Access], ops: &mut Vec<Op>) {
         let position = match self.order {
             Order::AccessesOnly if !accesses.is_empty() => None,
@@ -92,11 +86,7 @@ impl Instruction {
             self.push_operation(before.iter().any(|access| !access.store), ops);
         }
         ops.extend(after.iter().map(|&access| self.access(access)));
-
-        let last = ops.len() - 1;
-        for op in &mut ops[start..last] {
-            *op = op.with_continuation();
-        }
+        chain(&mut ops[start..]);
     }
 
     fn push_operation(&self, has_loaded: bool, ops: &mut Vec<Op>) {

@@ -6,13 +6,13 @@
 
 use super::channel::Slot;
 use crate::error::{Error, Result};
-use crate::isa::{Access, x86};
+use crate::isa::{Access, Decoder, Instruction, InstructionSet};
 use crate::sink::Sink;
 
 const NO_BLOCK: u32 = u32::MAX;
 const NONE: u32 = u32::MAX;
 const PAGE_SHIFT: u32 = 12;
-/// Pieces at least this large can be continued by the next.
+/// On x86-64, only pieces at least this large can be continued by the next.
 const VECTOR_PIECE: u8 = 8;
 /// The widest vector; longer runs of pieces, as from `xsave`, become several accesses.
 const WIDEST: u8 = 64;
@@ -38,12 +38,10 @@ impl Raw {
         Access { store: self.0 & 1 != 0, size: 1 << (self.0 >> 1 & 7) }
     }
 
-    /// Whether this is the next piece of the same wide access as `previous`.
+    /// Whether the same instruction accessed this the same way, right after `previous` in memory.
     fn continues(self, previous: Self) -> bool {
-        let size = previous.access().size;
         (self.tag() ^ previous.tag()) & !0xe == 0
-            && size >= VECTOR_PIECE
-            && self.address() == previous.address().wrapping_add(size.into())
+            && self.address() == previous.address().wrapping_add(previous.access().size.into())
     }
 }
 
@@ -67,7 +65,8 @@ struct Variant {
     older: u32,
     /// Into `Blocks::pieces`.
     pieces: std::ops::Range<u32>,
-    unknown_instructions: u32,
+    unknown_instructions: u16,
+    hidden_stores: u16,
 }
 
 #[derive(Clone, Copy)]
@@ -80,12 +79,13 @@ struct Piece {
 enum Role {
     First,
     Continuation,
-    /// Not made by an instruction that completed.
+    /// Made by QEMU for its own ends, or by an instruction that did not complete.
     Stray,
 }
 
 pub(super) struct Blocks {
-    decoder: x86::Decoder,
+    set: InstructionSet,
+    decoder: Decoder,
     code: Vec<u8>,
     translated: Vec<Translated>,
     plain: Vec<Plain>,
@@ -93,15 +93,17 @@ pub(super) struct Blocks {
     pieces: Vec<Piece>,
     defined: u32,
     unknown_instructions: u64,
+    hidden_stores: u64,
     /// The batch being built.
     ids: Vec<u32>,
     addresses: Vec<u64>,
 }
 
 impl Blocks {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(set: InstructionSet) -> Self {
         Self {
-            decoder: x86::Decoder::new(),
+            set,
+            decoder: Decoder::new(set),
             code: Vec::new(),
             translated: Vec::new(),
             plain: Vec::new(),
@@ -109,16 +111,23 @@ impl Blocks {
             pieces: Vec::new(),
             defined: 0,
             unknown_instructions: 0,
+            hidden_stores: 0,
             ids: Vec::new(),
             addresses: Vec::new(),
         }
     }
 
-    pub(super) fn warning(&self, instructions: u64) -> Option<String> {
-        let unknown = self.unknown_instructions;
-        (unknown != 0).then(|| {
-            format!("{unknown} of {instructions} instructions were not decoded, and count as independent integer ops")
-        })
+    pub(super) fn warnings(&self, instructions: u64) -> impl Iterator<Item = String> {
+        [
+            (self.unknown_instructions, "were not decoded, and count as independent integer ops"),
+            (
+                self.hidden_stores,
+                "were dc zva, whose stores QEMU does not report; the caches never see them",
+            ),
+        ]
+        .into_iter()
+        .filter(|&(count, _)| count != 0)
+        .map(move |(count, what)| format!("{count} of {instructions} instructions {what}"))
     }
 
     /// Sends a slot to the sink. Says whether it was the program's last.
@@ -181,6 +190,7 @@ impl Blocks {
         self.addresses.extend(firsts.map(|(&word, _)| Raw(word).address()));
         self.ids.extend(Some(variant.id).filter(|&id| id != NONE));
         self.unknown_instructions += u64::from(variant.unknown_instructions);
+        self.hidden_stores += u64::from(variant.hidden_stores);
         Ok(())
     }
 
@@ -203,16 +213,20 @@ impl Blocks {
             .extend(accesses.iter().map(|&word| Piece { tag: Raw(word).tag(), role: Role::Stray }));
         let pieces = &mut self.pieces[first_piece..];
         let (mut ops, mut own) = (Vec::new(), Vec::new());
-        let (mut pc, mut used, mut unknown_instructions, mut regular) = (start, 0, 0, true);
+        let (mut pc, mut used, mut regular) = (start, 0, true);
+        let (mut unknown_instructions, mut hidden_stores) = (0, 0);
+        let is_x86 = self.set == InstructionSet::X86;
+        let smallest = if is_x86 { VECTOR_PIECE } else { 1 };
         for (index, bytes) in instructions(&self.code[code..]).enumerate() {
             let end = pc + bytes.len() as u64;
             if bytes.is_empty() {
                 break;
             }
             let instruction = self.decoder.decode(pc, bytes);
-            // QEMU 7.2 lists the start of an instruction that crosses into the next page, which it
-            // then leaves to the next block.
-            if index != 0
+            // QEMU 7.2 lists the start of an x86-64 instruction that crosses into the next page,
+            // which it then leaves to the next block.
+            if is_x86
+                && index != 0
                 && !instruction.is_known()
                 && (end + 14) >> PAGE_SHIFT != start >> PAGE_SHIFT
             {
@@ -222,10 +236,14 @@ impl Blocks {
                 regular = false;
                 break;
             }
-            used += gather(index, &accesses[used..], &mut pieces[used..], &mut own);
+            let words = &accesses[used..];
+            let count = words.iter().take_while(|&&word| Raw(word).instruction() == index).count();
+            gather(&instruction, smallest, &words[..count], &mut pieces[used..], &mut own);
+            used += count;
             instruction.lower(&own, &mut ops);
             regular &= instruction.has_fixed_accesses();
-            unknown_instructions += u32::from(!instruction.is_known());
+            unknown_instructions += u16::from(!instruction.is_known());
+            hidden_stores += u16::from(instruction.hides_a_store());
             pc = end;
         }
         let id = if ops.is_empty() { NONE } else { self.defined };
@@ -237,22 +255,36 @@ impl Blocks {
             }
         }
         let pieces = first_piece as u32..self.pieces.len() as u32;
-        self.variants.push(Variant { id, older: newest_variant, pieces, unknown_instructions });
+        self.variants.push(Variant {
+            id,
+            older: newest_variant,
+            pieces,
+            unknown_instructions,
+            hidden_stores,
+        });
         self.translated[block].newest_variant = self.variants.len() as u32 - 1;
         Ok(self.translated[block].newest_variant)
     }
 }
 
-/// Collects the leading accesses that belong to one instruction, joining the pieces of wide ones.
-/// Returns how many pieces that took.
-fn gather(instruction: usize, words: &[u64], pieces: &mut [Piece], own: &mut Vec<Access>) -> usize {
+/// Collects one instruction's accesses. A piece of at least `smallest` bytes can be continued.
+fn gather(
+    instruction: &Instruction,
+    smallest: u8,
+    words: &[u64],
+    pieces: &mut [Piece],
+    own: &mut Vec<Access>,
+) {
     own.clear();
-    let count = words.iter().take_while(|&&word| Raw(word).instruction() == instruction).count();
-    for (index, piece) in pieces[..count].iter_mut().enumerate() {
+    for (index, piece) in pieces[..words.len()].iter_mut().enumerate() {
         let (raw, access) = (Raw(words[index]), Raw(words[index]).access());
+        if !instruction.can_make(access) {
+            continue;
+        }
         match own.last_mut() {
             Some(last)
                 if raw.continues(Raw(words[index - 1]))
+                    && Raw(words[index - 1]).access().size >= smallest
                     && last.size.saturating_add(access.size) <= WIDEST =>
             {
                 last.size += access.size;
@@ -264,7 +296,6 @@ fn gather(instruction: usize, words: &[u64], pieces: &mut [Piece], own: &mut Vec
             }
         }
     }
-    count
 }
 
 /// The bytes of each instruction of a definition, from its count on.

@@ -2,22 +2,26 @@
 
 mod blocks;
 mod channel;
+mod elf;
 mod executable;
+mod target;
 
 use crate::error::{Error, Result};
 use crate::sink::Sink;
 use blocks::Blocks;
 use channel::{Channel, Refusal};
+use executable::Executable;
 use std::ffi::{OsStr, OsString};
 use std::io;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
+use target::Target;
 
 const PLUGIN: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/plugin.so"));
 /// Names the emulator to use in place of the one on `PATH`.
 const EMULATOR_VARIABLE: &str = "SKIPSTONE_QEMU";
 
-/// An unmodified single-threaded x86-64 Linux program with its arguments.
+/// An unmodified single-threaded Linux program for x86-64, RV64GC or AArch64, with its arguments.
 #[derive(Debug)]
 pub struct Program {
     name: OsString,
@@ -53,9 +57,11 @@ impl Program {
     pub fn stream(self, sink: &mut dyn Sink) -> Result<Vec<String>> {
         let name = self.name.to_string_lossy().into_owned();
         let failed = |cause: io::Error| Error::new(format!("cannot talk to QEMU: {cause}"));
+        let executable = executable::inspect(&self.name)?;
+        let target = executable.target;
         let mut channel = Channel::new(PLUGIN).map_err(failed)?;
-        let mut emulator = self.start(&channel)?;
-        let mut blocks = Blocks::new();
+        let mut emulator = self.start(executable, &channel)?;
+        let mut blocks = Blocks::new(target.set);
         let mut complete = false;
         while !complete {
             let has_ended = emulator.0.try_wait().map_err(failed)?.is_some();
@@ -69,7 +75,7 @@ impl Program {
             }
         }
         let status = emulator.0.wait().map_err(failed)?;
-        if let Some(cause) = failure(&channel, status, complete, sink.instructions()) {
+        if let Some(cause) = failure(target, &channel, status, complete, sink.instructions()) {
             return Err(Error::new(format!("{name} {cause}")));
         }
         let mut warnings = Vec::new();
@@ -82,17 +88,23 @@ impl Program {
                 "the program forked {forks} time(s); its child processes are not simulated"
             ));
         }
-        warnings.extend(blocks.warning(sink.instructions()));
+        warnings.extend(blocks.warnings(sink.instructions()));
         Ok(warnings)
     }
 
-    fn start(self, channel: &Channel) -> Result<Emulator> {
-        let (path, target) = executable::inspect(&self.name)?;
+    fn start(self, executable: Executable, channel: &Channel) -> Result<Emulator> {
+        let Executable { path, target, library_root } = executable;
         let emulator =
-            std::env::var_os(EMULATOR_VARIABLE).unwrap_or_else(|| target.emulator.into());
+            std::env::var_os(EMULATOR_VARIABLE).unwrap_or_else(|| target.emulator().into());
         let mut command = Command::new(&emulator);
         // The seed fixes the random bytes that the kernel would hand to the program at start.
         command.args(["-seed", "1", "-0"]).arg(&self.name);
+        if let Some(cpu) = target.cpu.filter(|_| std::env::var_os("QEMU_CPU").is_none()) {
+            command.args(["-cpu", cpu]);
+        }
+        if let Some(root) = library_root {
+            command.arg("-L").arg(root);
+        }
         channel.attach(&mut command, target.exec_numbers);
         command.arg(path).args(&self.arguments).stdout(self.output.unwrap_or_else(Stdio::inherit));
         command.spawn().map(Emulator).map_err(|cause| {
@@ -110,6 +122,7 @@ impl Program {
 
 /// Why the stream is not that of a whole run, if it is not.
 fn failure(
+    target: &Target,
     channel: &Channel,
     status: ExitStatus,
     complete: bool,
@@ -126,12 +139,17 @@ fn failure(
                 .into()
         }
         (_, Some(signal)) => {
-            format!("was killed by signal {signal} ({}) after {instructions} or more instructions", signal_name(signal))
+            let hint = match signal {
+                libc::SIGILL => "; if it needs a newer processor, set QEMU_CPU=max",
+                _ => "",
+            };
+            format!("was killed by signal {signal} ({}) after {instructions} or more instructions{hint}", signal_name(signal))
         }
         _ if complete && instructions != 0 => return None,
         _ => format!(
-            "could not be run: QEMU ended with {status}. It must be built with plugins, \
-             which the static packages are not"
+            "could not be run: QEMU ended with {status}. It must be {}, version 7.2 to 10, \
+             built with plugins, which statically linked packages are not",
+            target.emulator()
         ),
     })
 }

@@ -6,8 +6,9 @@
 use iced_x86::Mnemonic;
 use skipstone_kernel::Class;
 
-/// Names are lower case and without the `v` of AVX. A `*` stands for any ending.
-/// The first match wins, and what matches nothing is `Alu`.
+use crate::isa::mnemonics::{class_of, is_among};
+
+/// Names are lower case and without the `v` of AVX.
 const CLASSES: [(Class, &str); 13] = [
     (Class::Nop, "nop reservednop fnop wait pause endbr* zeroupper zeroall emms femms"),
     (Class::Nop, "lfence sfence mfence prefetch* clflush* clwb cldemote"),
@@ -55,17 +56,10 @@ impl Traits {
     pub(super) fn of(mnemonic: Mnemonic) -> Self {
         let name = format!("{mnemonic:?}").to_ascii_lowercase();
         let name = name.strip_prefix('v').unwrap_or(&name);
-        let is_among = |patterns: &str| {
-            patterns.split(' ').any(|pattern| match pattern.strip_suffix('*') {
-                Some(start) => name.starts_with(start),
-                None => name == pattern,
-            })
-        };
-        let row = CLASSES.iter().find(|(_, patterns)| is_among(patterns));
         Self {
-            class: row.map_or(Class::Alu, |&(class, _)| class),
-            is_move: is_among(MOVES),
-            accesses_vary: is_among(VARYING),
+            class: class_of(name, &CLASSES),
+            is_move: is_among(name, MOVES),
+            accesses_vary: is_among(name, VARYING),
             compares_and_swaps: name.starts_with("cmp") && name.contains('x'),
         }
     }

@@ -8,8 +8,9 @@ use skipstone_kernel::Class;
 
 use super::class::Traits;
 use super::registers::{self, Operands, is_read, is_written};
-use super::registers::{FLAGS, LOADED, NONE, RAX, RBP, RCX, RDI, RESULT, RSI, RSP};
+use super::registers::{FLAGS, RAX, RBP, RCX, RDI, RSI, RSP};
 use super::{Instruction, Order};
+use crate::isa::registers::{LOADED, NONE, RESULT};
 
 /// Decodes x86-64 instructions. Reuse one: it keeps its buffers and what it learnt of mnemonics.
 pub(crate) struct Decoder {

@@ -10,7 +10,8 @@
 
 use iced_x86::{Instruction, InstructionInfo, Mnemonic, OpAccess, OpKind, Register, RflagsBits};
 
-pub(super) const NONE: u8 = 0;
+use crate::isa::registers::{NONE, Set};
+
 pub(super) const RAX: u8 = 1;
 pub(super) const RCX: u8 = 2;
 pub(super) const RSP: u8 = 5;
@@ -23,10 +24,6 @@ const MM0: u8 = 57;
 pub(super) const X87: u8 = 65;
 pub(super) const FLAGS: u8 = 66;
 const OVERFLOW: u8 = 67;
-/// The temporary that takes a value from a load to the operation.
-pub(super) const LOADED: u8 = 68;
-/// The temporary that takes a value from the operation to a store.
-pub(super) const RESULT: u8 = 69;
 
 const STATUS_BITS: u32 = RflagsBits::OF
     | RflagsBits::SF
@@ -47,23 +44,6 @@ pub(super) fn number(register: Register) -> u8 {
         _ => return NONE,
     };
     first + register.full_register().number() as u8
-}
-
-/// The first four distinct registers added, padded with [`NONE`].
-#[derive(Clone, Copy, Default)]
-pub(super) struct Set(pub(super) [u8; 4]);
-
-impl Set {
-    pub(super) fn add(&mut self, register: u8) {
-        if let Some(slot) = self.0.iter_mut().find(|slot| [NONE, register].contains(slot)) {
-            *slot = register;
-        }
-    }
-
-    /// The register, or [`NONE`] for an empty set, unless there are several.
-    pub(super) fn at_most_one(self) -> Option<u8> {
-        (self.0[1] == NONE).then_some(self.0[0])
-    }
 }
 
 pub(super) fn is_read(access: OpAccess) -> bool {

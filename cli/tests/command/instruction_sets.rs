@@ -1,0 +1,177 @@
+//! RISC-V and AArch64 programs, and the programs that no emulator here runs.
+
+use crate::sandbox::{Outcome, Sandbox, has, skipstone, warns};
+use serde_json::{Value, json};
+use skipstone_kernel::Op;
+use skipstone_trace::{Error, Sink, Trace};
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
+use std::process::Command;
+
+const ARCHITECTURES: [&str; 2] = ["riscv64", "aarch64"];
+const BARE: &str = "-nostdlib -static";
+
+/// With `./guest` cross-compiled from a file of `guests/`, if it can be built and run here.
+fn cross(architecture: &str, source: &str, flags: &str) -> Option<Sandbox> {
+    let compiler = format!("{architecture}-linux-gnu-gcc");
+    if !has(&format!("qemu-{architecture}"), "--version", "qemu")
+        || !has(&compiler, "-dumpmachine", architecture)
+    {
+        return None;
+    }
+    let source = format!("{}/tests/guests/{source}", env!("CARGO_MANIFEST_DIR"));
+    let flags = format!("-Wall -Wextra -Werror -O3 -o guest {flags}");
+    let sandbox = Sandbox::new();
+    sandbox.run(Command::new(compiler).arg(source).args(flags.split(' '))).assert_ends(0, "");
+    Some(sandbox)
+}
+
+/// Of the variables that steer QEMU, only these are set.
+fn run(sandbox: &Sandbox, words: &str, variables: &[(&str, &str)]) -> Outcome {
+    let mut command = skipstone(words);
+    command.env_remove("SKIPSTONE_QEMU").env_remove("QEMU_CPU").env_remove("QEMU_LD_PREFIX");
+    sandbox.run(command.envs(variables.iter().copied()))
+}
+
+fn simulate(sandbox: &Sandbox, argument: &str, variables: &[(&str, &str)]) -> Outcome {
+    run(sandbox, &format!("run --method full --json - -- ./guest {argument}"), variables)
+}
+
+/// The loads, stores and branches of a stream, in order.
+#[derive(Default)]
+struct Events {
+    blocks: Vec<Vec<Op>>,
+    instructions: u64,
+    names: Vec<String>,
+}
+
+impl Sink for Events {
+    fn define(&mut self, ops: &[Op]) -> Result<(), Error> {
+        self.blocks.push(ops.to_vec());
+        Ok(())
+    }
+
+    fn execute(&mut self, blocks: &[u32], _: &[u64], _: u64) -> Result<(), Error> {
+        for op in blocks.iter().flat_map(|&id| &self.blocks[id as usize]) {
+            self.instructions += u64::from(!op.continues());
+            if op.class.is_memory() {
+                self.names.push(format!("{:?}{}", op.class, op.size));
+            } else if op.class.is_control() {
+                self.names.push(format!("{:?}", op.class));
+            }
+        }
+        Ok(())
+    }
+
+    fn instructions(&self) -> u64 {
+        self.instructions
+    }
+}
+
+/// Both guests start with the same loop.
+#[track_caller]
+fn assert_events(architecture: &str, source: &str, instructions: u64, after_the_loop: &str) {
+    let Some(sandbox) = cross(architecture, source, BARE) else { return };
+    run(&sandbox, "record -o trace.sks -- ./guest", &[]).assert_ends(0, "");
+    let mut events = Events::default();
+    Trace::open(&sandbox.path("trace.sks")).unwrap().stream(&mut events).unwrap();
+    assert_eq!(events.instructions, instructions);
+    assert_eq!(
+        events.names.join(" "),
+        "Load8 Store2 Call Return Branch ".repeat(100) + after_the_loop
+    );
+}
+
+#[test]
+fn riscv_events_are_counted_exactly() {
+    assert_events("riscv64", "riscv.S", 3 + 600 + 6 + 3, "Load4 Store8 Load4 Store4 Load8 Store8");
+}
+
+#[test]
+fn aarch64_events_are_counted_exactly() {
+    let events = "Store16 Load8 Load32 Load48 Store64 Load2 Load4 Store4 Load8 Store8";
+    assert_events("aarch64", "aarch64.S", 2 + 600 + 10 + 3, events);
+}
+
+#[test]
+fn a_varied_c_program_decodes_completely_and_repeats() {
+    for architecture in ARCHITECTURES {
+        let Some(sandbox) = cross(architecture, "varied.c", "-static -lm") else { continue };
+        let [first, second]: [Value; 2] = [(); 2].map(|()| simulate(&sandbox, "", &[]).json());
+        assert_eq!(first["warnings"], json!([]));
+        assert!(first["instructions"].as_u64().unwrap() > 1_000_000);
+        assert_eq!((&first["cpi"], &first["stats"]), (&second["cpi"], &second["stats"]));
+    }
+}
+
+#[test]
+fn sve_needs_another_processor_and_is_counted_as_unknown() {
+    let Some(sandbox) = cross("aarch64", "aarch64.S", &format!("{BARE} -DSVE")) else { return };
+    simulate(&sandbox, "", &[]).assert_ends(1, "set QEMU_CPU=max");
+    let result = simulate(&sandbox, "", &[("QEMU_CPU", "max")]).json();
+    let warning = result["warnings"][0].as_str().unwrap();
+    assert!(warning.starts_with("2 of 617 instructions were not decoded"), "{warning}");
+}
+
+#[test]
+fn a_store_that_qemu_hides_is_reported() {
+    let Some(sandbox) = cross("aarch64", "aarch64.S", &format!("{BARE} -DZERO")) else { return };
+    let result = simulate(&sandbox, "", &[]).json();
+    assert!(warns(&result, "1 of 616 instructions were dc zva"));
+}
+
+#[test]
+fn threads_forks_execs_and_faults_are_seen_as_on_x86() {
+    for architecture in ARCHITECTURES {
+        let Some(sandbox) = cross(architecture, "process.c", "-static -pthread") else { continue };
+        simulate(&sandbox, "thread", &[]).assert_ends(1, "second thread");
+        assert!(warns(&simulate(&sandbox, "fork", &[]).json(), "forked 1 time"));
+        for harmless in ["failed-exec", "resume"] {
+            assert_eq!(simulate(&sandbox, harmless, &[]).json()["warnings"], json!([]));
+        }
+        simulate(&sandbox, "exec", &[]).assert_ends(1, "(exec)");
+    }
+}
+
+#[test]
+fn a_dynamic_program_finds_the_cross_compilers_libraries() {
+    for architecture in ARCHITECTURES {
+        let Some(sandbox) = cross(architecture, "varied.c", "-lm") else { continue };
+        assert_eq!(simulate(&sandbox, "", &[]).json()["warnings"], json!([]));
+    }
+}
+
+#[test]
+fn a_loader_elsewhere_is_named_until_its_root_is_given() {
+    let flags = "-Wl,--dynamic-linker=/no-such-loader,-rpath=/usr/riscv64-linux-gnu/lib";
+    let Some(sandbox) = cross("riscv64", "process.c", flags) else { return };
+    simulate(&sandbox, "", &[]).assert_ends(1, "loader /no-such-loader, which was not found");
+    let root = sandbox.path("root");
+    let variables = [("QEMU_LD_PREFIX", root.to_str().unwrap())];
+    simulate(&sandbox, "", &variables).assert_ends(1, "which is not under QEMU_LD_PREFIX");
+    fs::create_dir(&root).unwrap();
+    fs::copy("/usr/riscv64-linux-gnu/lib/ld-linux-riscv64-lp64d.so.1", root.join("no-such-loader"))
+        .unwrap();
+    assert_eq!(simulate(&sandbox, "", &variables).json()["warnings"], json!([]));
+}
+
+#[test]
+fn other_elf_files_are_refused_for_what_they_are() {
+    let sandbox = Sandbox::new();
+    for (class_and_order, kind_and_machine, length, cause) in [
+        ([1, 1], [2, 0, 243, 0], 64, "a 32-bit program for RISC-V"),
+        ([1, 1], [2, 0, 40, 0], 64, "a 32-bit program for Arm"),
+        ([2, 2], [0, 2, 0, 183], 64, "a 64-bit big-endian program for AArch64"),
+        ([2, 1], [2, 0, 99, 0], 64, "a 64-bit program for ELF machine 99"),
+        ([2, 1], [1, 0, 243, 0], 64, "not a linked program"),
+        ([2, 1], [2, 0, 243, 0], 30, "damaged"),
+        ([2, 1], [2, 0, 243, 0], 64, "damaged"),
+    ] {
+        // The table of segments lies beyond the end of the file.
+        let header =
+            [b"\x7fELF", &class_and_order[..], &[0; 10], &kind_and_machine, &[0xff; 44]].concat();
+        sandbox.write("guest", &header[..length]);
+        fs::set_permissions(sandbox.path("guest"), Permissions::from_mode(0o755)).unwrap();
+        simulate(&sandbox, "", &[]).assert_ends(1, cause);
+    }
+}

@@ -1,0 +1,61 @@
+//! The few fields of an ELF file that say how to run it.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io;
+use std::os::unix::{ffi::OsStrExt, fs::FileExt};
+use std::path::PathBuf;
+
+pub(super) const MAGIC: &[u8] = b"\x7fELF";
+const INTERPRETER_SEGMENT: u64 = 3;
+const LONGEST_PATH: u64 = 4096;
+
+pub(super) struct Header([u8; 64]);
+
+impl Header {
+    /// From the start of a file, if that is long enough.
+    pub(super) fn new(start: &[u8]) -> Option<Self> {
+        start.first_chunk().copied().map(Self)
+    }
+
+    pub(super) fn is_64_bit(&self) -> bool {
+        self.0[4] == 2
+    }
+
+    pub(super) fn is_big_endian(&self) -> bool {
+        self.0[5] == 2
+    }
+
+    pub(super) fn machine(&self) -> u16 {
+        let bytes = [self.0[18], self.0[19]];
+        if self.is_big_endian() { u16::from_be_bytes(bytes) } else { u16::from_le_bytes(bytes) }
+    }
+
+    /// Whether a little-endian file is a program, position-independent or not.
+    pub(super) fn is_executable(&self) -> bool {
+        matches!(number(&self.0[16..18]), 2 | 3)
+    }
+
+    /// The dynamic loader that a 64-bit little-endian program asks for.
+    pub(super) fn loader(&self, file: &File) -> io::Result<Option<PathBuf>> {
+        let [table, stride, count] = [32..40, 54..56, 56..58].map(|field| number(&self.0[field]));
+        for index in 0..count {
+            let mut segment = [0; 40];
+            file.read_exact_at(&mut segment, table.saturating_add(index * stride))?;
+            let [kind, offset, size] = [0..4, 8..16, 32..40].map(|field| number(&segment[field]));
+            if kind == INTERPRETER_SEGMENT {
+                let mut path = vec![0; size.min(LONGEST_PATH) as usize];
+                file.read_exact_at(&mut path, offset)?;
+                return Ok(path
+                    .split(|&byte| byte == 0)
+                    .next()
+                    .map(|path| OsStr::from_bytes(path).into()));
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn number(little_endian: &[u8]) -> u64 {
+    little_endian.iter().rfold(0, |high, &byte| high << 8 | u64::from(byte))
+}
