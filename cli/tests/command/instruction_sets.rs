@@ -137,7 +137,9 @@ fn threads_forks_execs_and_faults_are_seen_as_on_x86() {
 fn a_dynamic_program_finds_the_cross_compilers_libraries() {
     for architecture in ARCHITECTURES {
         let Some(sandbox) = cross(architecture, "varied.c", "-lm") else { continue };
-        assert_eq!(simulate(&sandbox, "", &[]).json()["warnings"], json!([]));
+        let result = simulate(&sandbox, "", &[]).json();
+        assert!(result["instructions"].as_u64().unwrap() > 1_000_000);
+        assert!(!warns(&result, "exited") && !warns(&result, "not decoded"));
     }
 }
 

@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static volatile char *page;
+static volatile char *volatile page;
 
 static void *spin(void *argument) {
     for (volatile int step = 0; step < 1000000; step++) {
