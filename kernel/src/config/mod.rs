@@ -2,6 +2,7 @@
 
 mod keys;
 mod presets;
+mod simplescalar;
 mod suggest;
 mod value;
 
@@ -50,10 +51,14 @@ impl Config {
         })
     }
 
-    /// Sets one key from text, such as `l1d.size` to `32K`.
+    /// Sets one key from text, such as `l1d.size` to `32K`. The name of a cache or TLB takes a
+    /// SimpleScalar cache string, such as `l1d` to `dl1:128:32:4:l`.
     ///
     /// Keys are checked against each other when a model is built.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        if matches!(key.trim(), "l1i" | "l1d" | "l2" | "l3" | "itlb" | "dtlb") {
+            return self.set_cache(key.trim(), value.trim());
+        }
         let (index, key) = Self::find(key)?;
         self.values[index] = key.parse(value.trim()).ok_or_else(|| {
             error!(InvalidArgument, "{key} cannot be '{value:.60}': expected {}", key.range())
@@ -69,6 +74,32 @@ impl Config {
     /// Every key with its value.
     pub fn iter(&self) -> impl Iterator<Item = (&'static Key, Value)> {
         Key::all().zip(self.values)
+    }
+
+    /// Whether both machines have the same caches, TLBs, prefetcher and predictor, so that they differ
+    /// in timing alone.
+    pub fn has_organisation_of(&self, other: &Self) -> bool {
+        self.organisation_unlike(other).next().is_none()
+    }
+
+    /// Each key of the organisation that differs, with its value here and there.
+    pub(crate) fn organisation_unlike(
+        &self,
+        other: &Self,
+    ) -> impl Iterator<Item = (&'static Key, Value, Value)> {
+        let values = self.iter().zip(other.values).map(|((key, here), there)| (key, here, there));
+        values.filter(|(key, here, there)| here != there && key.describes_organisation())
+    }
+
+    /// This machine's timing over the caches and predictor of another.
+    pub(crate) fn with_organisation_of(&self, other: &Self) -> Self {
+        let mut config = self.clone();
+        for (value, (key, theirs)) in config.values.iter_mut().zip(other.iter()) {
+            if key.describes_organisation() {
+                *value = theirs;
+            }
+        }
+        config
     }
 
     fn find(name: &str) -> Result<(usize, &'static Key)> {

@@ -3,6 +3,8 @@
 mod design;
 mod estimate;
 mod estimator;
+mod listing;
+mod modelled;
 mod regimen;
 mod regression;
 mod rounds;
