@@ -33,6 +33,12 @@ pub enum Command {
     Plan(Box<PlanArguments>),
     /// Write a program's instruction stream, or another tool's trace, to a trace file
     Record(RecordArguments),
+    /// Estimate the performance of a grid of machines
+    Sweep(Box<crate::sweep::Arguments>),
+    /// Compress a stream into a CIST, on which in-order machines take milliseconds
+    Cist(Box<crate::cist::Arguments>),
+    #[command(flatten)]
+    Phases(crate::phases::Command),
     /// List the preset machines, the configuration keys and their values
     Machines(MachinesArguments),
 }
@@ -40,7 +46,7 @@ pub enum Command {
 #[derive(Debug, Args)]
 #[command(group = clap::ArgGroup::new("source").required(true).args(["trace", "program"]))]
 pub struct SourceArguments {
-    /// A trace: Skipstone's or another tool's, compressed or not; - is standard input
+    /// A trace: Skipstone's or another tool's, compressed or not; - is standard input. For run and sweep, also a CIST
     pub trace: Option<PathBuf>,
     /// A Linux program and its arguments, to run under QEMU
     #[arg(last = true)]
@@ -54,7 +60,7 @@ pub struct SourceArguments {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Machine")]
 pub struct MachineArguments {
-    /// A preset's name or a TOML file [default: ooo4]
+    /// A preset, a TOML file or a SimpleScalar -config file [default: ooo4; inorder for a CIST]
     #[arg(long, value_name = "NAME|FILE.toml")]
     pub machine: Option<PathBuf>,
     /// Set a key; `skipstone machines` lists them
@@ -190,14 +196,14 @@ pub struct MachinesArguments {
     pub machine: MachineArguments,
 }
 
-fn file() -> impl TypedValueParser<Value = PathBuf> {
+pub fn file() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(|path| match path.to_str() {
         Some("-") => Err("expected a file's name; only --json takes - for standard output"),
         _ => Ok(path),
     })
 }
 
-fn count(text: &str) -> Result<u64, String> {
+pub fn count(text: &str) -> Result<u64, String> {
     skipstone_kernel::parse_count(text).map_err(|error| error.to_string())
 }
 

@@ -32,7 +32,7 @@ pub fn compare(arguments: &CompareArguments) -> Result<()> {
         ));
     }
     if wants_precision(&configs[1]) {
-        return Err(Error::new(usage::NO_ERROR_IN_COMPARE));
+        return Err(Error::new(usage::ERROR_IS_FOR_ONE));
     }
     let unused = usage::unused_in_full(sampling).filter(|_| has_method(&configs[1], "full"));
 

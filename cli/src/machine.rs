@@ -11,8 +11,13 @@ const LARGEST_FILE: u64 = 1 << 20;
 impl MachineArguments {
     /// The machine's name, for reports.
     pub fn name(&self) -> String {
+        self.name_or("ooo4")
+    }
+
+    /// The same where the default machine is another.
+    pub fn name_or(&self, default: &str) -> String {
         let name =
-            self.machine.as_ref().map_or("ooo4".into(), |machine| machine.display().to_string());
+            self.machine.as_ref().map_or(default.into(), |machine| machine.display().to_string());
         self.changes().fold(name, |name, (key, value)| format!("{name} {key}={value}"))
     }
 

@@ -2,11 +2,15 @@
 
 mod arguments;
 mod caches;
+mod cist;
 mod compare;
+mod grid;
+mod html;
 mod machine;
 mod machines;
 mod measure;
 mod overwrite;
+mod phases;
 mod plan;
 mod progress;
 mod record;
@@ -14,6 +18,7 @@ mod report;
 mod run;
 mod sampling;
 mod source;
+mod sweep;
 mod text_file;
 mod usage;
 
@@ -33,6 +38,9 @@ fn execute(command: &Command) -> Result<()> {
         Command::Compare(arguments) => compare::compare(arguments),
         Command::Plan(arguments) => plan::plan(arguments),
         Command::Record(arguments) => record::record(arguments),
+        Command::Sweep(arguments) => sweep::sweep(arguments),
+        Command::Cist(arguments) => cist::compress(arguments),
+        Command::Phases(command) => command.execute(),
         Command::Machines(arguments) => machines::list(arguments),
     }
 }

@@ -1,6 +1,7 @@
 //! No command writes over a file that it reads, or writes two things to one file.
 
-use crate::arguments::{Command, SourceArguments};
+use crate::arguments::{Command, MachineArguments, SourceArguments};
+use crate::grid::Grid;
 use crate::{Error, Result, machine};
 use std::path::{Path, PathBuf};
 
@@ -24,7 +25,7 @@ pub fn check(command: &Command) -> Result<()> {
 }
 
 /// What a command reads, and what it writes.
-fn files(command: &Command) -> (Vec<Option<&Path>>, [Option<&Path>; 2]) {
+fn files(command: &Command) -> (Vec<Option<&Path>>, Vec<Option<&Path>>) {
     match command {
         Command::Run(run) => (
             vec![
@@ -34,7 +35,7 @@ fn files(command: &Command) -> (Vec<Option<&Path>>, [Option<&Path>; 2]) {
                 run.method.plan.as_deref(),
                 run.checkpoints.as_deref(),
             ],
-            [run.json.as_deref(), run.save_checkpoints.as_deref()],
+            vec![run.json.as_deref(), run.save_checkpoints.as_deref()],
         ),
         Command::Compare(compare) => (
             vec![
@@ -44,7 +45,7 @@ fn files(command: &Command) -> (Vec<Option<&Path>>, [Option<&Path>; 2]) {
                 machine_file(&compare.sampling.guide),
                 compare.method.plan.as_deref(),
             ],
-            [compare.json.as_deref(), None],
+            vec![compare.json.as_deref(), None],
         ),
         Command::Plan(plan) => (
             vec![
@@ -52,23 +53,50 @@ fn files(command: &Command) -> (Vec<Option<&Path>>, [Option<&Path>; 2]) {
                 machine_file(&plan.machine.machine),
                 machine_file(&plan.sampling.guide),
             ],
-            [plan.json.as_deref(), Some(&plan.output)],
+            vec![plan.json.as_deref(), Some(&plan.output)],
         ),
         Command::Record(record) => {
-            (vec![source(&record.source)], [record.json.as_deref(), Some(&record.output)])
+            (vec![source(&record.source)], vec![record.json.as_deref(), Some(&record.output)])
         }
+        Command::Sweep(sweep) => (
+            [
+                source(&sweep.source),
+                machine_file(&sweep.sampling.guide),
+                sweep.method.plan.as_deref(),
+            ]
+            .into_iter()
+            .chain(grid_files(&sweep.machine, &sweep.grid))
+            .collect(),
+            vec![sweep.json.as_deref(), sweep.csv.as_deref(), sweep.html.as_deref()],
+        ),
+        Command::Cist(cist) => (
+            [source(&cist.source), machine_file(&cist.slowest), machine_file(&cist.fastest)]
+                .into_iter()
+                .chain(grid_files(&cist.machine, &cist.grid))
+                .collect(),
+            vec![cist.json.as_deref(), Some(&cist.output)],
+        ),
+        Command::Phases(command) => command.files(),
         Command::Machines(list) => {
-            (vec![machine_file(&list.machine.machine)], [list.json.as_deref(), None])
+            (vec![machine_file(&list.machine.machine)], vec![list.json.as_deref(), None])
         }
     }
 }
 
-fn source(source: &SourceArguments) -> Option<&Path> {
+pub fn source(source: &SourceArguments) -> Option<&Path> {
     let trace = source.trace.as_deref();
     // Standard input may be redirected from a file.
     let trace =
         trace.map(|path| if path == Path::new("-") { Path::new("/dev/stdin") } else { path });
     trace.or(source.program.first().map(Path::new).filter(|path| path.exists()))
+}
+
+fn grid_files<'a>(
+    base: &'a MachineArguments,
+    grid: &'a Grid,
+) -> impl Iterator<Item = Option<&'a Path>> {
+    let varied = grid.machines().map(|name| Some(name).filter(|name| machine::is_file(name)));
+    varied.chain([machine_file(&base.machine)])
 }
 
 fn machine_file(name: &Option<PathBuf>) -> Option<&Path> {

@@ -28,7 +28,12 @@ impl<'a> Progress<'a> {
             .unwrap_or_else(|_| ProgressStyle::default_spinner());
         let line =
             std::io::stderr().is_terminal().then(|| ProgressBar::no_length().with_style(style));
-        let next_update = if line.is_some() { QUIET_START } else { LOG_PERIOD };
+        let next_update = match rayon::current_thread_index() {
+            // Of several passes at once, one shows its progress.
+            Some(1..) => Duration::MAX,
+            _ if line.is_some() => QUIET_START,
+            _ => LOG_PERIOD,
+        };
         Self { sink, total, started: Instant::now(), next_update, line }
     }
 

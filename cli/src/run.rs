@@ -5,11 +5,14 @@ use crate::machine::set_if_given;
 use crate::measure::{Checkpoints, Passes, has_method, lacks_lengths, wants_precision};
 use crate::report::{Destination, Outcome, json, text};
 use crate::source::Source;
-use crate::{Error, Result, caches, usage};
+use crate::{Error, Result, caches, cist, usage};
 use skipstone_kernel::Plan;
 use skipstone_trace::CheckpointReader;
 
 pub fn run(arguments: &RunArguments) -> Result<()> {
+    if let Some(stored) = cist::read(&arguments.source)? {
+        return cist::run(arguments, &stored);
+    }
     let (sampling, saved) = (&arguments.sampling, arguments.save_checkpoints.as_deref());
     let mut source = Source::open(&arguments.source)?;
     if !source.has_timing() {

@@ -7,8 +7,8 @@ use crate::report::Destination;
 use crate::{Error, Result};
 use skipstone_kernel::Config;
 use skipstone_trace::{AnyTrace, Content, Foreign, Program, Recorder, Sink, Trace};
-use std::cell::Cell;
 use std::ffi::OsString;
+use std::sync::Mutex;
 
 pub enum Source {
     Trace(Trace),
@@ -16,7 +16,7 @@ pub enum Source {
     /// One run of a program, kept for several passes.
     Recording(Trace),
     /// Another tool's trace, until its one pass takes it.
-    Foreign(Cell<Option<Foreign>>, Content),
+    Foreign(Mutex<Option<Foreign>>, Content),
     /// The same, kept for several passes.
     Converted(Trace),
 }
@@ -26,11 +26,15 @@ impl Source {
         let Some(path) = &arguments.trace else {
             return Ok(Self::Program(arguments.program.clone()));
         };
+        if crate::cist::is_cist(path) {
+            let name = path.display();
+            return Err(Error::new(format!("{name} is a CIST, which only run and sweep can use")));
+        }
         Ok(match AnyTrace::open(path, arguments.format)? {
             AnyTrace::Own(trace) => Self::Trace(trace),
             AnyTrace::Foreign(trace) => {
                 let content = trace.content();
-                Self::Foreign(Cell::new(Some(trace)), content)
+                Self::Foreign(Mutex::new(Some(trace)), content)
             }
         })
     }
@@ -115,8 +119,7 @@ impl Source {
             Self::Trace(trace) | Self::Recording(trace) | Self::Converted(trace) => {
                 trace.stream(&mut progress)
             }
-            Self::Foreign(trace, _) => trace
-                .take()
+            Self::Foreign(trace, _) => (trace.lock().ok().and_then(|mut trace| trace.take()))
                 .ok_or(Error::new("the trace can be read only once"))?
                 .stream(&mut progress),
             Self::Program(words) => Program::new(&words[0], &words[1..])

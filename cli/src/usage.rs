@@ -32,7 +32,7 @@ pub fn check(command: &Command) {
             let has_plan = compare.method.plan.is_some();
             let conflict = guide_conflict(compare.method.method.as_deref(), &compare.sampling)
                 .or(settled(has_plan, "--plan", &CHOICE_OF_UNITS, &compare.machine))
-                .or(compare.sampling.error.map(|_| NO_ERROR_IN_COMPARE.into()));
+                .or(compare.sampling.error.map(|_| ERROR_IS_FOR_ONE.into()));
             ("compare", conflict)
         }
         Command::Plan(plan) => {
@@ -42,7 +42,14 @@ pub fn check(command: &Command) {
             .then(|| "--error needs --method regimen; `run --error` adds units as it goes".into()));
             ("plan", conflict)
         }
-        Command::Record(_) | Command::Machines(_) => return,
+        Command::Sweep(sweep) => {
+            let has_plan = sweep.method.plan.is_some();
+            let conflict = guide_conflict(sweep.method.method.as_deref(), &sweep.sampling)
+                .or(settled(has_plan, "--plan", &CHOICE_OF_UNITS, &sweep.machine))
+                .or(sweep.sampling.error.map(|_| ERROR_IS_FOR_ONE.into()));
+            ("sweep", conflict)
+        }
+        _ => return,
     };
     let Some(conflict) = conflict else { return };
     let mut grammar = Arguments::command();
@@ -51,8 +58,7 @@ pub fn check(command: &Command) {
     grammar.error(ErrorKind::ArgumentConflict, conflict).exit()
 }
 
-pub const NO_ERROR_IN_COMPARE: &str =
-    "--error is for one machine's CPI; give compare more --units instead";
+pub const ERROR_IS_FOR_ONE: &str = "--error is for one machine's CPI; give more --units instead";
 
 fn guide_conflict(method: Option<&str>, sampling: &SamplingArguments) -> Option<String> {
     let method = method.filter(|&method| method != "guided" && sampling.guide.is_some())?;

@@ -39,7 +39,7 @@ impl Compression {
     }
 
     /// Each decoder reads on through streams that were joined end to end.
-    fn decoder(self, packed: impl Read + 'static) -> io::Result<Box<dyn Read>> {
+    fn decoder(self, packed: impl Read + Send + 'static) -> io::Result<Box<dyn Read + Send>> {
         let packed = BufReader::with_capacity(LOOKAHEAD, packed);
         Ok(match self {
             Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
@@ -61,7 +61,7 @@ impl Compression {
 pub(crate) struct Input {
     /// For messages.
     pub(crate) name: String,
-    reader: Box<dyn Read>,
+    reader: Box<dyn Read + Send>,
     compression: Option<Compression>,
     /// The file itself, if it is a regular one that holds just these bytes.
     plain_file: Option<File>,

@@ -31,7 +31,8 @@ pub fn result(outcome: &Outcome) -> Json {
         let (low, high) = each.figure().bounds?;
         Some((each.name().to_owned(), json!([number(each, low), number(each, high)])))
     });
-    let mut keys = config(&outcome.config);
+    let mut keys =
+        if outcome.model.is_some() { machine(&outcome.config) } else { config(&outcome.config) };
     if outcome.plan.is_some() {
         // These chose the plan's units, and the plan does not say what they were.
         keys.extend(
@@ -53,12 +54,13 @@ pub fn result(outcome: &Outcome) -> Json {
         "intervals": intervals.collect::<Map<_, _>>(),
         "warnings": outcome.warnings,
         "plan": outcome.plan,
+        "model": outcome.model,
         "config": keys,
         "guide": outcome.guide.as_ref().map(machine),
     })
 }
 
-fn machine(whole: &Config) -> Map<String, Json> {
+pub fn machine(whole: &Config) -> Map<String, Json> {
     let keys = whole.iter().filter(|(key, _)| key.describes_machine());
     keys.map(|(key, setting)| (key.to_string(), value(setting))).collect()
 }

@@ -23,6 +23,8 @@ pub struct Outcome {
     pub guide: Option<Config>,
     /// The method of the plan that was followed.
     pub plan: Option<String>,
+    /// The model that stood in for a simulation, such as `cist`.
+    pub model: Option<&'static str>,
 }
 
 impl Outcome {
@@ -43,13 +45,30 @@ impl Outcome {
         let warnings =
             passes.warnings.iter().cloned().chain(estimate.warnings().map(String::from)).collect();
         let plan = plan.map(|plan| plan.method().to_owned());
-        let mut outcome =
-            Self { machine, config, estimate, warnings, guide: passes.guide.cloned(), plan };
+        let mut outcome = Self {
+            machine,
+            config,
+            estimate,
+            warnings,
+            guide: passes.guide.cloned(),
+            plan,
+            model: None,
+        };
         if outcome.guides_itself() {
             let warning = "the guide is the measured machine, which was thus simulated in full";
             outcome.warnings.push(warning.into());
         }
         Ok(outcome)
+    }
+
+    pub fn of_model(
+        model: &'static str,
+        machine: String,
+        config: Config,
+        estimate: Estimate,
+    ) -> Self {
+        let warnings = estimate.warnings().map(String::from).collect();
+        Self { machine, config, estimate, warnings, guide: None, plan: None, model: Some(model) }
     }
 
     fn guides_itself(&self) -> bool {

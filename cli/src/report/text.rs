@@ -40,7 +40,10 @@ pub fn figure(figure: Figure, confidence: f64) -> String {
     })
 }
 
-fn method(outcome: &Outcome) -> String {
+pub fn method(outcome: &Outcome) -> String {
+    if outcome.model.is_some() {
+        return "the model of a CIST, which gives no interval".into();
+    }
     let estimate = &outcome.estimate;
     let key =
         |key: &str| outcome.config.get(key).map(|value| value.to_string()).unwrap_or_default();
@@ -79,6 +82,7 @@ pub fn summary(outcome: &Outcome) -> String {
         ("CPI", figure(estimate.cpi(), estimate.confidence())),
         ("IPC", format!("{:.4}", 1.0 / estimate.cpi().value)),
         ("CPI stack", stack(estimate)),
+        ("busy", utilisation(estimate)),
         ("misses per 1k", events(estimate)),
     ]) + &warnings(&outcome.warnings)
 }
@@ -103,12 +107,22 @@ pub fn comparison(baseline: &Outcome, machine: &Outcome, speedup: Figure) -> Str
     ]) + &warnings(&doubts)
 }
 
+/// The statistics under a prefix, without it, that are large enough to show.
+pub fn parts<'a>(estimate: &'a Estimate, prefix: &'a str) -> impl Iterator<Item = (&'a str, f64)> {
+    let all = estimate.statistics().iter();
+    all.filter_map(move |each| Some((each.name().strip_prefix(prefix)?, each.figure().value)))
+        .filter(|&(_, value)| value >= 0.0005)
+}
+
 fn stack(estimate: &Estimate) -> String {
-    let parts = estimate.statistics().iter().filter_map(|statistic| {
-        let (name, value) = (statistic.name().strip_prefix("cpi.")?, statistic.figure().value);
-        (value >= 0.0005).then(|| format!("{name} {value:.3}"))
-    });
+    let parts = parts(estimate, "cpi.").map(|(name, value)| format!("{name} {value:.3}"));
     parts.collect::<Vec<_>>().join(" + ")
+}
+
+fn utilisation(estimate: &Estimate) -> String {
+    let shares = parts(estimate, "utilisation.")
+        .map(|(name, share)| format!("{name} {:.1}%", 100.0 * share));
+    shares.collect::<Vec<_>>().join(", ")
 }
 
 fn events(estimate: &Estimate) -> String {

@@ -1,0 +1,154 @@
+//! `--vary`: a grid of machines.
+
+use crate::arguments::MachineArguments;
+use crate::{Error, Result, machine};
+use skipstone_kernel::{Config, Key};
+use std::path::Path;
+
+const MOST_POINTS: usize = 100_000;
+/// In place of a key: the values are presets or files.
+const MACHINE: &str = "machine";
+
+#[derive(Debug, clap::Args)]
+pub struct Grid {
+    /// Try each value: a list, FROM..TO, FROM..TO+STEP or FROM..TO*FACTOR. KEY+KEY move together,
+    /// and the key `machine` takes presets or files
+    #[arg(long, value_name = "KEY=V1,V2,...", value_parser = Axis::parse)]
+    pub vary: Vec<Axis>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Axis {
+    pub keys: Vec<String>,
+    pub values: Vec<String>,
+}
+
+/// One machine of a grid.
+pub struct Point {
+    /// By axis: the index of its value.
+    pub place: Vec<usize>,
+    pub config: Config,
+}
+
+impl Axis {
+    fn parse(text: &str) -> std::result::Result<Self, String> {
+        let (keys, list) =
+            text.split_once('=').ok_or("expected KEY=V1,V2, such as core.width=2,4")?;
+        let keys: Vec<String> = keys.split('+').map(|key| key.trim().to_owned()).collect();
+        let mut values = Vec::new();
+        for item in list.split(',').map(str::trim) {
+            match item.split_once("..").filter(|_| keys[0] != MACHINE) {
+                Some((from, rest)) => values.extend(range(&keys[0], from, rest)?),
+                None if item.is_empty() => return Err("a value is empty".into()),
+                None => values.push(item.to_owned()),
+            }
+        }
+        Ok(Self { keys, values })
+    }
+
+    pub fn name(&self) -> String {
+        self.keys.join("+")
+    }
+
+    fn is_of_machines(&self) -> bool {
+        self.keys == [MACHINE]
+    }
+}
+
+/// The ends are read as the key reads them, so `K` is 1,024 where it is there.
+fn range(key: &str, from: &str, rest: &str) -> std::result::Result<Vec<String>, String> {
+    use skipstone_kernel::Value::{Bytes, Count};
+    let mut config = Config::default();
+    let mut number = |text: &str| match config.set(key, text).and_then(|()| config.get(key)) {
+        Ok(Count(number) | Bytes(number)) => Ok(number),
+        Ok(_) => Err(format!("{key} is not a whole number, so it has no range")),
+        Err(cause) => Err(cause.to_string()),
+    };
+    let (to, step) = rest.split_once(['+', '*']).unwrap_or((rest, "1"));
+    let (from, to, is_factor) = (number(from)?, number(to)?, rest.contains('*'));
+    let step = step.parse().or_else(|_| number(step))?;
+    let next =
+        |value: u64| if is_factor { value.checked_mul(step) } else { value.checked_add(step) };
+    if from > to || next(from).is_some_and(|second| second <= from) {
+        return Err("a range must rise".into());
+    }
+    let values =
+        std::iter::successors(Some(from), |&value| next(value)).take_while(|&value| value <= to);
+    let shown = |value: u64| {
+        let read = config.set(key, &value.to_string()).and_then(|()| config.get(key));
+        read.map_or(value.to_string(), |value| value.to_string())
+    };
+    Ok(values.take(MOST_POINTS + 1).map(shown).collect())
+}
+
+impl Grid {
+    /// The presets and files that it names.
+    pub fn machines(&self) -> impl Iterator<Item = &Path> {
+        self.vary
+            .iter()
+            .filter(|axis| axis.is_of_machines())
+            .flat_map(|axis| &axis.values)
+            .map(Path::new)
+    }
+
+    /// Every combination over `base`, with the last axis changing fastest. Without an axis that is one.
+    pub fn points(&self, base: &Config, arguments: &MachineArguments) -> Result<Vec<Point>> {
+        let keys: Vec<&String> = self.vary.iter().flat_map(|axis| &axis.keys).collect();
+        for (index, &name) in keys.iter().enumerate() {
+            if keys[..index].contains(&name) {
+                return Err(Error::new(format!("--vary names {name} twice")));
+            }
+            if Key::all().any(|key| !key.describes_machine() && key.to_string() == *name) {
+                return Err(Error::new(format!(
+                    "--vary takes keys of the machine, and {name} is not one"
+                )));
+            }
+        }
+        let count = self.vary.iter().map(|axis| axis.values.len()).fold(1, usize::saturating_mul);
+        if count > MOST_POINTS {
+            return Err(Error::new(format!("the grid has more than {MOST_POINTS} points")));
+        }
+        // A machine replaces every key, so it comes first, and then what --set changes.
+        let load = |name| {
+            let mut loaded = Config::default();
+            machine::load(name, &mut loaded)?;
+            arguments.changes().try_for_each(|(key, value)| loaded.set(key, value))?;
+            machine::transplant(&loaded, base)
+        };
+        let machines = self.machines().map(load).collect::<Result<Vec<_>>>()?;
+        let point = |mut number: usize| {
+            let mut place = vec![0; self.vary.len()];
+            for (index, axis) in place.iter_mut().zip(&self.vary).rev() {
+                (*index, number) = (number % axis.values.len(), number / axis.values.len());
+            }
+            let chosen = self.vary.iter().position(Axis::is_of_machines);
+            let mut config = chosen.map_or(base, |axis| &machines[place[axis]]).clone();
+            for (axis, &index) in
+                self.vary.iter().zip(&place).filter(|(axis, _)| !axis.is_of_machines())
+            {
+                axis.keys.iter().try_for_each(|key| config.set(key, &axis.values[index]))?;
+            }
+            Ok(Point { place, config })
+        };
+        (0..count).map(point).collect()
+    }
+
+    /// Each axis with its value at a point.
+    pub fn settings<'a>(&'a self, place: &'a [usize]) -> impl Iterator<Item = (&'a Axis, &'a str)> {
+        self.vary.iter().zip(place).map(|(axis, &index)| (axis, axis.values[index].as_str()))
+    }
+
+    pub fn label(&self, place: &[usize]) -> String {
+        let words = self.settings(place).map(|(axis, value)| format!("{}={value}", axis.name()));
+        words.collect::<Vec<_>>().join(" ")
+    }
+
+    /// Names the point in an error about it.
+    pub fn blame(&self, place: &[usize], cause: Error) -> Error {
+        if self.vary.is_empty() {
+            cause
+        } else {
+            Error::new(format!("at {}: {cause}", self.label(place)))
+        }
+    }
+}

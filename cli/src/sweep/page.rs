@@ -1,0 +1,108 @@
+//! A sweep's results as a page.
+
+use super::{Row, table};
+use crate::Result;
+use crate::grid::Grid;
+use crate::html::{Page, plot};
+use crate::report::text;
+
+/// More lines or bars than these could not be told apart, and more rows belong in the CSV.
+const MOST_LINES: usize = 8;
+const MOST_BARS: usize = 40;
+const MOST_ROWS: usize = 2000;
+
+fn ipc(row: &Row) -> f64 {
+    1.0 / row.outcome.estimate.cpi().value
+}
+
+pub fn page(grid: &Grid, rows: &[Row]) -> Result<String> {
+    let mut page = Page::new(&format!("Sweep of {} machines", text::grouped(rows.len() as u64)));
+    page.facts(&table::facts(rows));
+    page.warnings(&table::warnings(grid, rows));
+    let varied =
+        Vec::from_iter((0..grid.vary.len()).filter(|&axis| grid.vary[axis].values.len() > 1));
+    for &axis in &varied {
+        along(&mut page, grid, rows, axis, &varied)?;
+    }
+    if let [down, across] = varied[..] {
+        let (down, across) = (&grid.vary[down], &grid.vary[across]);
+        page.heading("IPC by both keys");
+        let values = Vec::from_iter(rows.iter().map(ipc));
+        page.heat_map(
+            &format!("{} ↓  {} →", down.name(), across.name()),
+            &down.values,
+            &across.values,
+            &values,
+        );
+    }
+    if rows.len() <= MOST_BARS {
+        let bar = |row: &Row| {
+            let label =
+                Vec::from_iter(grid.settings(&row.place).map(|setting| setting.1)).join(", ");
+            (
+                label,
+                text::parts(&row.outcome.estimate, "cpi.")
+                    .map(|(name, part)| (name.to_owned(), part))
+                    .collect(),
+            )
+        };
+        let keys = Vec::from_iter(grid.vary.iter().map(|axis| axis.name())).join(", ");
+        page.heading("CPI stack");
+        page.figure(
+            &plot::stacks("CPI", &Vec::from_iter(rows.iter().map(bar)))?,
+            &format!("By {keys}."),
+        );
+    }
+    page.heading(&if rows.len() > MOST_ROWS {
+        format!("The first {MOST_ROWS} points")
+    } else {
+        "Points".into()
+    });
+    page.table(&table::cells(grid, &rows[..rows.len().min(MOST_ROWS)]));
+    Ok(page.finish())
+}
+
+/// IPC along one axis: a line for each setting of the others if those are few, or else their range.
+fn along(page: &mut Page, grid: &Grid, rows: &[Row], axis: usize, varied: &[usize]) -> Result<()> {
+    let (name, values) = (grid.vary[axis].name(), &grid.vary[axis].values);
+    let at = |index: usize| rows.iter().filter(move |row| row.place[axis] == index);
+    let mut lines = Vec::new();
+    let caption = if rows.len() / values.len() <= MOST_LINES {
+        for (number, first) in at(0).enumerate() {
+            let others = varied.iter().filter(|&&other| other != axis).map(|&other| {
+                format!(
+                    "{}={}",
+                    grid.vary[other].name(),
+                    grid.vary[other].values[first.place[other]]
+                )
+            });
+            let marks = (0..values.len()).filter_map(|index| at(index).nth(number)).map(|row| {
+                let bounds = row
+                    .outcome
+                    .estimate
+                    .cpi()
+                    .bounds
+                    .map(|(low, high)| (1.0 / high, 1.0 / low.max(high / 10.0)));
+                plot::Mark { value: ipc(row), bounds }
+            });
+            lines.push((others.collect::<Vec<_>>().join(" "), marks.collect()));
+        }
+        let estimate = &rows[0].outcome.estimate;
+        estimate
+            .cpi()
+            .bounds
+            .map(|_| format!("Bars are {}% intervals.", estimate.confidence()))
+            .unwrap_or_default()
+    } else {
+        let marks = (0..values.len()).map(|index| {
+            let mut all = Vec::from_iter(at(index).map(ipc));
+            all.sort_by(f64::total_cmp);
+            plot::Mark { value: all[all.len() / 2], bounds: Some((all[0], all[all.len() - 1])) }
+        });
+        lines.push((String::new(), marks.collect()));
+        "The median over the other keys. Bars reach from the worst to the best.".into()
+    };
+    page.heading(&format!("IPC by {name}"));
+    page.figure(&plot::lines([&name, "IPC"], values, &lines)?, &caption);
+    Ok(())
+}
