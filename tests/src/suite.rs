@@ -78,7 +78,8 @@ impl Workload {
         self.skipstone(arguments, &[&["--".to_owned()], self.words.as_slice()].concat())
     }
 
-    fn skipstone(&self, arguments: &str, source: &[String]) -> (Value, Timing) {
+    /// Runs `skipstone` with these arguments on any source.
+    pub fn skipstone(&self, arguments: &str, source: &[String]) -> (Value, Timing) {
         let binary =
             env::current_exe().expect("this program has a path").with_file_name("skipstone");
         let (mut command, result) = (self.command(binary), self.file("json"));

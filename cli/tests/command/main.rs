@@ -5,6 +5,7 @@ mod common;
 mod sandbox;
 
 mod checkpoints;
+mod cists;
 mod comparing;
 mod counts;
 mod formats;
@@ -16,5 +17,6 @@ mod plans;
 mod processes;
 mod recording;
 mod results;
+mod sweeps;
 mod usage;
 mod warming;

@@ -11,8 +11,10 @@ mod settings;
 mod twin;
 
 mod caches;
+mod cists;
 mod hierarchies;
 mod loops;
 mod pipelines;
 mod predictors;
 mod simplescalar;
+mod variants;
