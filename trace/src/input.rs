@@ -6,6 +6,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Cursor, IsTerminal, Read, Write};
 use std::os::fd::AsFd;
 use std::path::Path;
+use std::time::Duration;
 
 /// The most bytes that can be looked at without consuming them.
 pub(crate) const LOOKAHEAD: usize = 1 << 16;
@@ -13,6 +14,10 @@ pub(crate) const LOOKAHEAD: usize = 1 << 16;
 const WINDOW_BITS: u32 = 30;
 const MOST_LAYERS: usize = 4;
 const MAGIC_BYTES: usize = 6;
+/// Valgrind writes line by line. After a read this short the pipe is left to fill for a moment, which
+/// spares the writer from waking us for every line.
+const TRICKLE: usize = 512;
+const PAUSE: Duration = Duration::from_micros(500);
 
 #[derive(Clone, Copy)]
 enum Compression {
@@ -116,7 +121,7 @@ impl Input {
     #[inline]
     pub(crate) fn peek(&mut self, least: usize) -> Result<&[u8]> {
         if self.end - self.start < least && !self.has_ended {
-            self.fill(least)?;
+            self.fill()?;
         }
         Ok(&self.buffer[self.start..self.end])
     }
@@ -127,13 +132,19 @@ impl Input {
         self.start += bytes;
     }
 
-    fn fill(&mut self, least: usize) -> Result<()> {
+    /// Fills the whole buffer, so that what is left in it is seldom moved.
+    fn fill(&mut self) -> Result<()> {
         self.buffer.copy_within(self.start..self.end, 0);
         (self.start, self.end) = (0, self.end - self.start);
-        while self.end < least && !self.has_ended {
+        while self.end < self.buffer.len() && !self.has_ended {
             match self.reader.read(&mut self.buffer[self.end..]) {
                 Ok(0) => self.has_ended = true,
-                Ok(bytes) => self.end += bytes,
+                Ok(bytes) => {
+                    self.end += bytes;
+                    if bytes < TRICKLE && self.compression.is_none() {
+                        std::thread::sleep(PAUSE);
+                    }
+                }
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
                 Err(cause) => return Err(self.unreadable(cause)),
             }
