@@ -61,23 +61,10 @@ fn instructions_and_l1d_misses_agree_with_cachegrind() {
     let words =
         "--tool=cachegrind --cache-sim=yes --D1=32768,4,64 --cachegrind-out-file=counts ./guest";
     sandbox.run(Command::new("valgrind").args(words.split(' '))).assert_ends(0, "");
-    let counts = String::from_utf8(sandbox.read("counts")).unwrap();
-    let line = |label| {
-        counts.lines().find_map(|line| line.strip_prefix(label)).unwrap().split_whitespace()
-    };
-    let event = |name| -> f64 {
-        line("events:")
-            .zip(line("summary:"))
-            .find(|pair| pair.0 == name)
-            .unwrap()
-            .1
-            .parse()
-            .unwrap()
-    };
     let result = sandbox.result("--set l1d.write_allocate=true -- ./guest");
     for (ours, theirs, tolerance) in [
-        (&result["instructions"], event("Ir"), 0.005),
-        (&result["stats"]["l1d.misses"], event("D1mr") + event("D1mw"), 0.03),
+        (&result["instructions"], sandbox.cachegrind("Ir"), 0.005),
+        (&result["stats"]["l1d.misses"], sandbox.cachegrind("D1mr D1mw"), 0.03),
     ] {
         assert!((ours.as_f64().unwrap() / theirs - 1.0).abs() < tolerance, "{ours}, not {theirs}");
     }

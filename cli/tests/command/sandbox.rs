@@ -28,12 +28,17 @@ pub fn has(tool: &str, argument: &str, answer: &str) -> bool {
     let output = Command::new(tool).arg(argument).output();
     let found = output.is_ok_and(|output| String::from_utf8_lossy(&output.stdout).contains(answer));
     if !found {
-        assert!(std::env::var_os("CI").is_none(), "CI needs {tool} ({answer})");
-        let test = std::thread::current().name().unwrap_or_default().to_owned();
-        // The test harness would swallow `eprintln!`.
-        let _ = writeln!(std::io::stderr(), "skipped {test}: it needs {tool} ({answer})");
+        skip(&format!("{tool} ({answer})"));
     }
     found
+}
+
+/// Says that the test is skipped for want of something, or fails under `CI`.
+pub fn skip(need: &str) {
+    assert!(std::env::var_os("CI").is_none(), "CI needs {need}");
+    let test = std::thread::current().name().unwrap_or_default().to_owned();
+    // The test harness would swallow `eprintln!`.
+    let _ = writeln!(std::io::stderr(), "skipped {test}: it needs {need}");
 }
 
 impl Sandbox {
@@ -91,6 +96,15 @@ impl Sandbox {
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
         fs::write(self.path(name), bytes).unwrap();
+    }
+
+    /// The sum of some events in the file `counts`, which Cachegrind wrote.
+    pub fn cachegrind(&self, events: &str) -> f64 {
+        let counts = String::from_utf8(self.read("counts")).unwrap();
+        let line = |label| counts.lines().find_map(|line| line.strip_prefix(label)).unwrap();
+        let pairs = line("events:").split_whitespace().zip(line("summary:").split_whitespace());
+        let event = |name| pairs.clone().find(|pair| pair.0 == name).unwrap().1;
+        events.split(' ').map(|name| event(name).parse::<f64>().unwrap()).sum()
     }
 
     pub fn skipstone(&self, words: &str) -> Outcome {

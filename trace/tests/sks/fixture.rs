@@ -1,13 +1,13 @@
-//! A committed trace of format 1 still reads as it did when it was written.
+//! A committed trace of each format version still reads as it did when it was written.
 //!
 //! Round trips pass when the writer and the reader change together; this does not. Never write
-//! `fixtures/v1.sks` again: a new format gets a file of its own.
+//! a fixture again: a new format gets a file of its own.
 
 use crate::common::Execution;
 use crate::digests::assert_digests_as_documented;
 use crate::stream::Stream;
 use skipstone_kernel::{Class, Op};
-use skipstone_trace::Trace;
+use skipstone_trace::{Content, Trace};
 use std::path::Path;
 
 const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/sks/fixtures/v1.sks");
@@ -81,4 +81,27 @@ fn the_version_1_fixture_has_its_known_content() {
 #[test]
 fn the_version_1_fixture_has_its_known_digests() {
     assert_digests_as_documented(Path::new(PATH), &Stream::new(blocks(), executions()), 2);
+}
+
+#[test]
+fn the_version_2_fixture_has_its_known_content() {
+    let path = Path::new(PATH).with_file_name("v2.sks");
+    let (trace, mut found) = (Trace::open(&path).unwrap(), Stream::default());
+    assert_eq!((trace.content(), trace.instructions()), (Content::References, 3));
+    assert_eq!(trace.stream(&mut found).unwrap(), [""; 0]);
+    let access = |class, size| Op::new(class, 0x1000, 3).with_access(0, size);
+    let blocks = [
+        vec![
+            access(Class::Load, 8).with_continuation(),
+            access(Class::Store, 4),
+            Op::new(Class::Alu, 0x1003, 2),
+        ],
+        vec![access(Class::Load, 128).with_continuation(), access(Class::Load, 16)],
+    ];
+    assert_eq!(found.blocks, blocks);
+    let executions = [
+        Execution { id: 0, addresses: vec![0x7fff0, 0x2000], next_pc: 0x1000 },
+        Execution { id: 1, addresses: vec![0x2004, 0x2084], next_pc: 0x1003 },
+    ];
+    assert_eq!(found.executions, executions);
 }
