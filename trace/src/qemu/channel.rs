@@ -2,9 +2,11 @@
 
 #![allow(unsafe_code, reason = "shared memory, futexes and the child's set-up have no safe form")]
 
+use std::ffi::{CStr, OsStr};
 use std::fs::File;
 use std::io::{self, Write};
 use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::ptr::{self, NonNull};
@@ -12,6 +14,8 @@ use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 
 const SLOTS: usize = 16;
 const SPINS: u32 = 20_000;
+/// Limits the heaps of glibc's allocator.
+const HEAPS_VARIABLE: &CStr = c"MALLOC_ARENA_MAX";
 /// How long to sleep before looking whether QEMU still lives.
 const PATIENCE: libc::timespec = libc::timespec { tv_sec: 0, tv_nsec: 20_000_000 };
 
@@ -104,7 +108,17 @@ impl Channel {
         command
             .arg("-plugin")
             .arg(format!("/proc/self/fd/{plugin},setup={memory}:{plugin}:{execve}:{execveat}"));
+        // QEMU 10 lets the host place the program's memory, in a race with a thread of its own that
+        // maps a heap. With one heap there is no race. The program does not see the variable.
+        let heaps = OsStr::from_bytes(HEAPS_VARIABLE.to_bytes());
+        if std::env::var_os(heaps).is_none() {
+            command.arg("-U").arg(heaps);
+        }
         let prepare = move || {
+            // SAFETY: both are C strings. The environment is locked against writers during the
+            // fork, and the C library keeps its allocator usable in the child. `Command::env` would
+            // sort the variables, and so change the program's stack.
+            unsafe { libc::setenv(HEAPS_VARIABLE.as_ptr(), c"1".as_ptr(), 0) };
             // SAFETY: these system calls take no pointers. Where a sandbox refuses the personality,
             // QEMU's own placement of the program still keeps most addresses fixed.
             unsafe {
@@ -115,7 +129,7 @@ impl Channel {
             }
             Ok(())
         };
-        // SAFETY: between fork and exec the closure makes system calls only.
+        // SAFETY: between fork and exec the closure makes only the calls justified above.
         unsafe { command.pre_exec(prepare) };
     }
 
