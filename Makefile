@@ -20,7 +20,7 @@ SOURCES := Makefile Cargo.toml Cargo.lock packaging/seal.sh \
     $(shell find kernel ffi trace cli adapters/qemu -name tests -prune -o -type f -print)
 
 .PHONY: all workspace library freestanding install uninstall test test-package demo generated \
-    bench accuracy lint clean
+    bench accuracy axcis hosts lint lint-python clean
 # Cargo is parallel by itself.
 .NOTPARALLEL:
 
@@ -71,8 +71,12 @@ generated:
 	SKIPSTONE_UPDATE=1 $(CARGO) test --locked -p skipstone-ffi --test header
 	SKIPSTONE_UPDATE=1 $(CARGO) test --locked -p skipstone-kernel --test reference
 
-bench accuracy: workspace $(SUITE)/suite.txt
+bench accuracy axcis: workspace $(SUITE)/suite.txt
 	SUITE="$(SUITE)" PROGRAMS="$(PROGRAMS)" $(RELEASE)/$@ $(SECTIONS)
+
+# The adapters in real simulators, which the environment names; see docs/figures.md.
+hosts: workspace
+	$(RELEASE)/$@
 
 $(SUITE)/suite.txt:
 	tests/suite/prepare.sh $(SUITE)
@@ -82,6 +86,11 @@ lint:
 	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
 	$(CARGO) clippy $(FREESTANDING) -- -D warnings
 	$(CARGO) check --locked --workspace
+
+lint-python:
+	ruff check --no-cache adapters/gem5
+	ruff format --no-cache --check adapters/gem5
+	mypy --config-file adapters/gem5/pyproject.toml --cache-dir $(TARGET)/mypy adapters/gem5
 
 clean:
 	$(CARGO) clean

@@ -173,7 +173,7 @@ fn a_trace_without_fetches_gives_figures_for_data_alone() {
     }
 }
 
-/// Instructions that straddle two lines and are the first to use either. Each is two misses for us,
+/// Instructions that straddle two lines and are the first to use either. Each is two L2 misses for us,
 /// and one for Cachegrind.
 fn doubly_cold_fetches(log: &str) -> f64 {
     let mut seen = std::collections::HashSet::new();
@@ -214,7 +214,7 @@ fn lackey_gives_the_misses_of_cachegrind() {
     let doubles = doubly_cold_fetches(&String::from_utf8(sandbox.read("log")).unwrap());
     for (ours, events, counted_twice) in [
         (&result["instructions"], "Ir", 0.0),
-        (&stats["l1i.misses"], "I1mr", doubles),
+        (&stats["l1i.misses"], "I1mr", 0.0),
         (&stats["l1d.misses"], "D1mr D1mw", 0.0),
         (&stats["l2.misses"], "ILmr DLmr DLmw", doubles),
     ] {

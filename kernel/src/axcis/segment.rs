@@ -15,7 +15,10 @@ use alloc::boxed::Box;
 pub(super) const LIMIT: u64 = 512;
 /// Rings of recent ops have this many places.
 pub(super) const RING: usize = 1024;
-pub(super) const MOST_DEPENDENCES: usize = 15;
+/// A line that is evicted while in flight can be missed again. A load waits for the last few misses.
+const MISSES_OF_A_LINE: usize = 3;
+/// For each of four sources its result, and those misses with their fills; and the op's own fill.
+pub(super) const MOST_DEPENDENCES: usize = 4 * (1 + 2 * MISSES_OF_A_LINE) + 1;
 
 /// An op's type and its locality flags. From the low end: five bits of class, three for how its data
 /// fared, three for its fetch, and two for the verdict on the branch before it.
@@ -136,7 +139,7 @@ pub(super) struct Tracker {
     incoming: [(u64, u64); INCOMING],
     incoming_count: usize,
     line_shifts: [u32; 2],
-    dependences: [Dependence; MOST_DEPENDENCES + 1],
+    dependences: [Dependence; MOST_DEPENDENCES],
     count: usize,
 }
 
@@ -195,7 +198,7 @@ impl Tracker {
             recent.result_is_awaited |= is_near;
             let is_about_lines = recent.is_about_lines;
             self.dependences[self.count] = Dependence((self.now - producer) as u16);
-            self.count = (self.count + usize::from(is_first)).min(MOST_DEPENDENCES);
+            self.count += usize::from(is_first);
             if is_first & is_about_lines {
                 self.await_lines_of(producer);
             }
@@ -252,10 +255,12 @@ impl Tracker {
             self.recent[load as usize % RING].line_is_awaited = true;
             return self.await_line(fill);
         }
-        while self.is_near(miss) {
+        let mut found = 0;
+        while self.is_near(miss) && found < MISSES_OF_A_LINE {
             let recent = self.recent[miss as usize % RING];
             if recent.line == line {
                 self.await_line(miss);
+                found += 1;
             }
             miss = recent.earlier;
         }
@@ -270,7 +275,7 @@ impl Tracker {
     }
 
     fn depend(&mut self, awaited: u16, op: u64) {
-        if self.is_near(op) && self.count < MOST_DEPENDENCES {
+        if self.is_near(op) {
             self.dependences[self.count] = Dependence(awaited | (self.now - op) as u16);
             self.count += 1;
         }

@@ -9,6 +9,7 @@ use super::segment::{Dependence, Kind, LIMIT, RING, Tracker};
 use crate::error::Result;
 use crate::storage;
 use alloc::{boxed::Box, vec::Vec};
+use core::ops::Range;
 use hashbrown::HashTable;
 
 /// In a trail: ops are left out here.
@@ -63,8 +64,8 @@ pub(super) struct Builder {
     classes: HashTable<Class>,
     /// By recent op: its entry.
     recent: Box<[u32; RING]>,
-    /// The number of the op after the trail's last.
-    trail_end: u64,
+    /// The ops that the trail has since its last gap.
+    stretch: Range<u64>,
     renewal: u64,
     quota: u32,
     pub(super) most_bytes: usize,
@@ -79,7 +80,7 @@ impl Builder {
             has_stopped: false,
             classes: HashTable::new(),
             recent: storage::array(0)?,
-            trail_end: Tracker::FIRST_OP,
+            stretch: Tracker::FIRST_OP..Tracker::FIRST_OP,
             renewal,
             quota: 0,
             most_bytes: usize::MAX,
@@ -136,26 +137,33 @@ impl Builder {
         let (now, Table { entries, dependences, trail }) = (tracker.now, &mut self.table);
         storage::reserve(entries, 1)?;
         storage::reserve(dependences, tracker.dependences().len())?;
-        storage::reserve(trail, LIMIT as usize + 2)?;
+        storage::reserve(trail, (LIMIT + GROUP) as usize + 2)?;
         let (entry, kind) = (entries.len() as u32, tracker.kind_of(now));
         self.recent[now as usize % RING] = entry;
         entries.push(Entry { kind, dependences: tracker.dependences().len() as u8, count: 1 });
         dependences.extend_from_slice(tracker.dependences());
 
-        let missing = || (self.trail_end.max(now - LIMIT)..now).rev();
-        let earliest = |count: usize, is_like: fn(Kind) -> bool| {
-            let like = missing().filter(|&op| is_like(tracker.kind_of(op)));
-            like.take(if is_like(kind) { count } else { 0 }).last().unwrap_or(now)
-        };
-        let start = (now - tracker.length().max(GROUP))
-            .min(earliest(MISSES, Kind::is_miss))
-            .min(earliest(HOLDERS, Kind::may_hold_its_unit));
+        let start = Self::first_needed(tracker).max(Tracker::FIRST_OP);
         // Bridging a short gap keeps the state of the stretch before it.
-        let start = if start > self.trail_end + GROUP { start } else { self.trail_end };
-        trail.extend((start != self.trail_end).then_some(GAP));
-        trail.extend((start..=now).map(|op| self.recent[op as usize % RING]));
-        self.trail_end = now + 1;
+        if !(self.stretch.start..=self.stretch.end + GROUP).contains(&start) {
+            trail.push(GAP);
+            self.stretch = start..start;
+        }
+        trail.extend((self.stretch.end..=now).map(|op| self.recent[op as usize % RING]));
+        self.stretch.end = now + 1;
         Ok(entry)
+    }
+
+    /// The first op that the entry of the tracker's last op must keep.
+    fn first_needed(tracker: &Tracker) -> u64 {
+        let now = tracker.now;
+        let earliest = |count: usize, is_like: fn(Kind) -> bool| {
+            let like = (now - LIMIT..now).rev().filter(|&op| is_like(tracker.kind_of(op)));
+            like.take(if is_like(tracker.kind_of(now)) { count } else { 0 }).last().unwrap_or(now)
+        };
+        (now - tracker.length().max(GROUP))
+            .min(earliest(MISSES, Kind::is_miss))
+            .min(earliest(HOLDERS, Kind::may_hold_its_unit))
     }
 
     /// Each scheme may fill half of the room that the one before it left, and the loosest all.

@@ -15,7 +15,7 @@ use alloc::vec::Vec;
 const MACHINES: [[&str; 3]; 4] =
     [["2", "1", "200"], ["4", "8", "10"], ["4", "8", "200"], ["8", "2", "20"]];
 /// The mean error that is good enough.
-const TOLERANCE: f64 = 0.01;
+const TOLERANCE: f64 = 0.002;
 
 #[derive(Debug)]
 pub(super) struct Trial {

@@ -169,7 +169,7 @@ impl Hierarchy {
     }
 
     /// Looks up a line of code in the ITLB and L1I, unless fetch is already in it. Returns whether
-    /// each missed. For an L1I miss, `fill_l1` must follow.
+    /// each missed. For an L1I miss, `fill_code` must follow.
     #[inline]
     pub(crate) fn look_up_code(&mut self, address: u64) -> (bool, bool) {
         let line = address >> self.fetch_shift;
@@ -182,7 +182,6 @@ impl Hierarchy {
         let (itlb, l1i) = (self.itlb.as_mut().is_some_and(misses), misses(&mut self.l1i));
         self.counters[Counter::L1iAccesses] += 1;
         self.counters[Counter::ItlbMisses] += u64::from(itlb);
-        self.counters[Counter::L1iMisses] += u64::from(l1i);
         (itlb, l1i)
     }
 
@@ -194,10 +193,18 @@ impl Hierarchy {
             let (itlb, l1i) = self.look_up_code(address);
             miss.tlb |= itlb;
             if l1i {
-                self.fill_l1(address, &mut miss);
+                self.fill_code(address, &mut miss);
             }
         }
         miss.unless_plain()
+    }
+
+    /// Brings in a line of the instruction that `miss` is about. That counts as one miss, however many
+    /// of its lines are absent.
+    #[inline(always)]
+    pub(crate) fn fill_code(&mut self, address: u64, miss: &mut Miss) {
+        self.counters[Counter::L1iMisses] += u64::from(miss.level == Level::L1);
+        self.fill_l1(address, miss);
     }
 
     /// Performs a load or store. `None` is a plain hit.
@@ -266,7 +273,7 @@ impl Hierarchy {
     }
 
     #[inline(always)]
-    pub(crate) fn fill_l1(&mut self, address: u64, miss: &mut Miss) {
+    fn fill_l1(&mut self, address: u64, miss: &mut Miss) {
         miss.l2_transfers += u8::from(!self.outer.is_empty());
         let level = self.request_l2(address, Request::Fill, miss);
         miss.level = miss.level.max(level);

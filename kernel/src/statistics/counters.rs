@@ -23,7 +23,7 @@ counters! {
     StallMemory "stall.memory" "cycles" "Time spent waiting for data from memory.",
     StallTlb "stall.dtlb" "cycles" "Time lost to DTLB misses of data that is in L1.",
     L1iAccesses "l1i.accesses" "lines" "Lines fetched: one each time fetch enters another line.",
-    L1iMisses "l1i.misses" "lines" "Fetches that missed.",
+    L1iMisses "l1i.misses" "instructions" "Instructions that missed on any of their lines.",
     L1dAccesses "l1d.accesses" "accesses" "Loads and stores; one that straddles lines counts once.",
     L1dStores "l1d.stores" "accesses" "Stores among the L1D accesses.",
     L1dMisses "l1d.misses" "accesses" "Loads and stores that missed on any of their lines.",

@@ -198,7 +198,7 @@ impl Structures {
             for line in lines {
                 miss.tlb |= line.itlb;
                 if line.l1i {
-                    hierarchy.fill_l1(line.address, &mut miss);
+                    hierarchy.fill_code(line.address, &mut miss);
                 }
             }
             fetch_misses.push((lines[0].place, miss));

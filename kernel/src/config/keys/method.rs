@@ -78,7 +78,7 @@ const fn cist(cist: Declare) -> [Key; 3] {
     [
         cist.choice("scheme", &["auto", "limit", "relaxed", "characteristics", "none"], "Which segments are merged; auto chooses by a trial, and none merges nothing."),
         cist.count("trial", [20_000_000, 1, LONGEST], "Ops at the start of the stream on which auto tries every scheme."),
-        cist.count("renewal", [30_000, 0, 1_000_000_000], "A canonical segment is replaced once it stands for the stream so far divided by this; 0 keeps the first for ever, as the paper does."),
+        cist.count("renewal", [3000, 0, 1_000_000_000], "A canonical segment is replaced once it stands for the stream so far divided by this; 0 keeps the first for ever, as the paper does."),
     ]
 }
 

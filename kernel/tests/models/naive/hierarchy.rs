@@ -105,6 +105,7 @@ impl Hierarchy {
     }
 
     fn fetch(&mut self, op: &Op) {
+        let mut any_missed = false;
         for line in self.l1i.lines(op.pc, op.length) {
             if self.fetched_line.replace(line) == Some(line) {
                 continue;
@@ -114,12 +115,13 @@ impl Hierarchy {
             self.traffic.tlb_miss |= tlb_miss;
             self.tally("itlb", "misses", tlb_miss);
             self.tally("l1i", "accesses", true);
-            self.tally("l1i", "misses", missed);
+            any_missed |= missed;
             if missed {
                 self.traffic.l2_lines += u64::from(!self.outer.is_empty());
                 self.read(0, line, Cause::Program);
             }
         }
+        self.tally("l1i", "misses", any_missed);
     }
 
     fn access(&mut self, op: &Op) {
