@@ -73,6 +73,17 @@ fn simulate(preset: &str, settings: &str) -> Estimate {
     simulation.estimate().unwrap()
 }
 
+/// With every kind of unit.
+fn from_a_cist() -> Estimate {
+    let mut config = Config::preset("inorder").unwrap();
+    for pool in ["branch", "store", "float_divide"] {
+        config.set(&format!("units.{pool}"), "1").unwrap();
+    }
+    let mut compressor = Simulation::compressor(&config, None, None).unwrap();
+    compressor.retire_all(&Program::new(Style::MIXED, 1).ops(100)).unwrap();
+    compressor.take_cist().unwrap().estimate(&[&config]).unwrap().remove(0)
+}
+
 fn cells(statistic: &Statistic) -> [String; 3] {
     [format!("`{}`", statistic.name()), statistic.unit().into(), statistic.description().into()]
 }
@@ -80,8 +91,9 @@ fn cells(statistic: &Statistic) -> [String; 3] {
 /// In the order in which they first appear.
 fn statistic_table() -> String {
     let mut rows = Vec::<[String; 3]>::new();
-    for (preset, settings) in RUNS {
-        for found in simulate(preset, settings).statistics().iter().map(cells) {
+    let runs = RUNS.iter().map(|(preset, settings)| simulate(preset, settings));
+    for estimate in runs.chain([from_a_cist()]) {
+        for found in estimate.statistics().iter().map(cells) {
             match rows.iter().find(|known| known[0] == found[0]) {
                 Some(known) => assert_eq!(known, &found, "one name has two meanings"),
                 None => rows.push(found),
