@@ -40,7 +40,7 @@ pub use config::{Config, Key, Preset, Value, parse_count};
 pub use error::{Error, ErrorKind};
 pub use op::{Class, Op};
 pub use phases::*;
-pub use plan::{Choice, Plan};
+pub use plan::{Choice, Plan, Point};
 pub use predictor::{Predictor, Verdict};
 pub use sampling::{Estimate, Statistic};
 pub use simulation::{Phase, Simulation, Step};

@@ -53,6 +53,19 @@ impl<'a> Json<'a> {
         Ok(count)
     }
 
+    pub(super) fn real(&mut self) -> Result<f64> {
+        let word = self.word();
+        let real = word.parse().ok().filter(|real: &f64| real.is_finite());
+        let real = real.ok_or_else(|| self.expected("a number"))?;
+        self.take(word);
+        Ok(real)
+    }
+
+    pub(super) fn flag(&mut self) -> Result<bool> {
+        let flag = [false, true].into_iter().zip(["false", "true"]).find(|flag| self.take(flag.1));
+        flag.map(|flag| flag.0).ok_or_else(|| self.expected("true or false"))
+    }
+
     /// Escapes are left as they are.
     pub(super) fn string(&mut self) -> Result<&'a str> {
         if !self.take("\"") {

@@ -1,7 +1,11 @@
 //! The plan: which units of one stream to measure. Every way of choosing units yields one.
 
+mod clusters;
 mod json;
 mod text;
+
+pub use clusters::Point;
+pub(crate) use clusters::{Cluster, ROUNDING};
 
 use crate::error::{Result, ensure, error};
 use crate::storage;
@@ -10,12 +14,24 @@ use alloc::vec::Vec;
 /// The name of a method.
 pub(crate) type Word = heapless::String<31>;
 
+/// The most instructions in a plan's stream.
+const LONGEST: u64 = 1 << 62;
+
+pub(crate) fn word(name: &str) -> Word {
+    name.try_into().unwrap_or_default()
+}
+
 /// A stretch of the stream that is measured.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Unit {
     pub(crate) start: u64,
     pub(crate) length: u64,
+    /// The place of its stratum or its cluster.
     pub(crate) stratum: usize,
+    /// In a cluster: whether it was drawn at random.
+    pub(crate) is_drawn: bool,
+    /// In place of the plan's.
+    pub(crate) detailed_warmup: Option<u64>,
     /// Instructions to warm before the detailed warm-up, in a plan with warm-up lengths.
     pub(crate) warmup: u64,
 }
@@ -47,9 +63,10 @@ pub struct Choice {
 /// [`Simulation::planner`](crate::Simulation::planner) makes one, and
 /// [`Simulation::with_plan`](crate::Simulation::with_plan) follows it. It prints as JSON, which
 /// [`Plan::parse`] reads.
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Plan {
     pub(crate) method: Word,
+    /// 0 if unknown, which only a plan with clusters may leave it.
     pub(crate) instructions: u64,
     pub(crate) stream_id: u64,
     pub(crate) detailed_warmup: u64,
@@ -57,6 +74,11 @@ pub struct Plan {
     pub(crate) warming: Word,
     /// By stratum: how many of a larger sample of candidates fell in it. Empty without strata.
     pub(crate) strata: Vec<u64>,
+    /// In the order of their ids.
+    pub(crate) clusters: Vec<Cluster>,
+    /// The id of the prevailing cluster in each stretch of `phase_length` instructions.
+    pub(crate) phases: Vec<u64>,
+    pub(crate) phase_length: u64,
     pub(crate) choices: Vec<Choice>,
     /// In stream order.
     pub(crate) units: Vec<Unit>,
@@ -73,12 +95,22 @@ impl Plan {
         self.units.len() as u64
     }
 
-    /// Instructions measured per unit.
+    /// Instructions measured per unit: the most, in a plan with clusters.
     pub fn unit_size(&self) -> u64 {
-        self.units[0].length
+        self.units.iter().map(|unit| unit.length).max().unwrap_or(0)
     }
 
-    /// Instructions simulated in detail, unmeasured, before each unit.
+    /// What following the plan costs: its units with their detailed warm-up.
+    pub fn detailed_instructions(&self) -> u64 {
+        let mut end = 0;
+        let costs = self.units.iter().map(|unit| {
+            let room = unit.start - core::mem::replace(&mut end, unit.end());
+            unit.detailed_warmup.unwrap_or(self.detailed_warmup).min(room) + unit.length
+        });
+        costs.sum()
+    }
+
+    /// Instructions simulated in detail, unmeasured, before each unit that has no warm-up of its own.
     pub fn detailed_warmup(&self) -> u64 {
         self.detailed_warmup
     }
@@ -99,6 +131,8 @@ impl Plan {
             method: self.method.clone(),
             warming: self.warming.clone(),
             strata: storage::collect(self.strata.iter().copied())?,
+            clusters: storage::collect(self.clusters.iter().copied())?,
+            phases: storage::collect(self.phases.iter().copied())?,
             choices: storage::collect(self.choices.iter().copied())?,
             units: storage::collect(self.units.iter().copied())?,
             ..*self
@@ -107,7 +141,7 @@ impl Plan {
 
     pub(crate) fn check_length(&self, instructions: u64) -> Result<()> {
         ensure!(
-            lengths_agree(self.instructions, instructions),
+            self.instructions == 0 || lengths_agree(self.instructions, instructions),
             Mismatch,
             "the plan is for another stream: one of {} instructions, where this has {instructions}",
             self.instructions
@@ -128,17 +162,22 @@ impl Plan {
     fn check(&self) -> Result<()> {
         ensure!(!self.units.is_empty(), Mismatch, "the plan has no units");
         ensure!(
-            self.instructions <= 1 << 62 && self.detailed_warmup <= 1 << 62,
+            self.instructions <= LONGEST && self.detailed_warmup <= LONGEST,
             Mismatch,
             "the plan's stream or detailed warm-up is longer than 2^62 instructions"
         );
-        let (mut end, mut members) = (0, storage::table(self.strata.len().max(1), 0)?);
+        let (is_clustered, groups) = (!self.clusters.is_empty(), self.clusters.len());
+        let length =
+            if is_clustered && self.instructions == 0 { LONGEST } else { self.instructions };
+        let (mut end, mut members) = (0, storage::table(self.strata.len().max(groups).max(1), 0)?);
         for (index, unit) in self.units.iter().enumerate() {
-            let fault = if unit.length == 0 || unit.length != self.unit_size() {
+            let fault = if is_clustered && unit.length == 0 {
+                "needs a length above 0"
+            } else if !is_clustered && (unit.length == 0 || unit.length != self.units[0].length) {
                 "needs the same length as the others, above 0"
             } else if unit.start < end {
                 "starts before the one before it ends"
-            } else if unit.end() > self.instructions {
+            } else if unit.end() > length {
                 "ends after the stream does"
             } else if let Some(count) = members.get_mut(unit.stratum) {
                 (*count, end) = (*count + 1, unit.end());
@@ -147,6 +186,9 @@ impl Plan {
                 "is in a stratum that is not listed"
             };
             return Err(error!(Mismatch, "unit {index} of the plan {fault}"));
+        }
+        if is_clustered {
+            return self.check_clusters(&members);
         }
         for (stratum, (&candidates, members)) in self.strata.iter().zip(members).enumerate() {
             ensure!(

@@ -1,15 +1,16 @@
 //! Plans as JSON. `docs/plans.md` describes the fields.
 
 use super::json::Json;
-use super::{Choice, Plan, Unit, Word};
+use super::{Choice, Cluster, Plan, Unit, Word};
 use crate::error::{Result, ensure, error};
 use crate::storage;
+use alloc::vec::Vec;
 use core::fmt;
 
 const FORMAT: &str = "skipstone-plan";
 const VERSION: u64 = 1;
 /// Beside the format and version. The first `REQUIRED` must be there.
-const FIELDS: [&str; 8] = [
+const FIELDS: [&str; 11] = [
     "method",
     "instructions",
     "detailed_warmup",
@@ -18,6 +19,9 @@ const FIELDS: [&str; 8] = [
     "warming",
     "strata",
     "regimens",
+    "clusters",
+    "phase_length",
+    "phases",
 ];
 const REQUIRED: usize = 4;
 
@@ -31,41 +35,63 @@ impl fmt::Display for Plan {
         if let Some(warming) = self.warming() {
             writeln!(out, "  \"warming\": \"{warming}\",")?;
         }
-        let comma = |index| if index == 0 { "" } else { "," };
-        if !self.strata.is_empty() {
-            out.write_str("  \"strata\": [")?;
-            for (index, candidates) in self.strata.iter().enumerate() {
-                write!(out, "{}\n    {{\"candidates\": {candidates}}}", comma(index))?;
+        list(out, "strata", &self.strata, ",", |out, count| {
+            write!(out, "\"candidates\": {count}")
+        })?;
+        list(out, "clusters", &self.clusters, ",", |out, Cluster { id, weight, instructions }| {
+            write!(out, "\"id\": {id}, \"weight\": {weight}")?;
+            if *instructions == 0 {
+                Ok(())
+            } else {
+                write!(out, ", \"instructions\": {instructions}")
             }
-            out.write_str("\n  ],\n")?;
+        })?;
+        if let Some((first, later)) = self.phases.split_first() {
+            write!(out, "  \"phase_length\": {},\n  \"phases\": [{first}", self.phase_length)?;
+            later.iter().try_for_each(|cluster| write!(out, ",{cluster}"))?;
+            out.write_str("],\n")?;
         }
-        if !self.choices.is_empty() {
-            out.write_str("  \"regimens\": [")?;
-            for (index, Choice { unit_size, units, detailed_instructions }) in
-                self.choices.iter().enumerate()
-            {
-                write!(
-                    out,
-                    "{}\n    {{\"unit_size\": {unit_size}, \"units\": {units}, ",
-                    comma(index)
-                )?;
-                write!(out, "\"detailed_instructions\": {detailed_instructions}}}")?;
-            }
-            out.write_str("\n  ],\n")?;
-        }
-        out.write_str("  \"units\": [")?;
-        for (index, Unit { start, length, stratum, warmup }) in self.units.iter().enumerate() {
-            write!(out, "{}\n    {{\"start\": {start}, \"length\": {length}", comma(index))?;
+        list(out, "regimens", &self.choices, ",", |out, choice| {
+            write!(out, "\"unit_size\": {}, \"units\": {}, ", choice.unit_size, choice.units)?;
+            write!(out, "\"detailed_instructions\": {}", choice.detailed_instructions)
+        })?;
+        list(out, "units", &self.units, "\n}", |out, unit| {
+            write!(out, "\"start\": {}, \"length\": {}", unit.start, unit.length)?;
             if !self.strata.is_empty() {
-                write!(out, ", \"stratum\": {stratum}")?;
+                write!(out, ", \"stratum\": {}", unit.stratum)?;
+            }
+            if let Some(cluster) = self.clusters.get(unit.stratum) {
+                write!(out, ", \"cluster\": {}", cluster.id)?;
+            }
+            if let Some(length) = unit.detailed_warmup {
+                write!(out, ", \"detailed_warmup\": {length}")?;
             }
             if self.warming().is_some() {
-                write!(out, ", \"warmup\": {warmup}")?;
+                write!(out, ", \"warmup\": {}", unit.warmup)?;
             }
-            out.write_str("}")?;
-        }
-        out.write_str("\n  ]\n}\n")
+            out.write_str(if unit.is_drawn { ", \"drawn\": true" } else { "" })
+        })
     }
+}
+
+/// An array with an object on each line, followed by `after`; or nothing, without items.
+fn list<T>(
+    out: &mut fmt::Formatter<'_>,
+    name: &str,
+    items: &[T],
+    after: &str,
+    fields: impl Fn(&mut fmt::Formatter<'_>, &T) -> fmt::Result,
+) -> fmt::Result {
+    if items.is_empty() {
+        return Ok(());
+    }
+    write!(out, "  \"{name}\": [")?;
+    for (index, item) in items.iter().enumerate() {
+        out.write_str(if index == 0 { "\n    {" } else { ",\n    {" })?;
+        fields(out, item)?;
+        out.write_str("}")?;
+    }
+    writeln!(out, "\n  ]{after}")
 }
 
 impl Plan {
@@ -73,8 +99,8 @@ impl Plan {
     pub fn parse(text: &str) -> Result<Self> {
         check_version(text)?;
         let (mut plan, mut seen) = (Self::default(), [false; FIELDS.len()]);
-        // The first unit without a stratum, and the first without a warm-up length.
-        let mut lacking = [None; 2];
+        // The first unit without a stratum, without a warm-up length and without a cluster.
+        let (mut lacking, mut ids) = ([None; 3], Vec::new());
         Json::new(text).object(|json, name| {
             if let Some(field) = FIELDS.iter().position(|&known| known == name) {
                 ensure!(!seen[field], Mismatch, "the plan has \"{name}\" twice");
@@ -92,6 +118,11 @@ impl Plan {
                         counts(json, ["candidates"], 1)?[0].unwrap_or_default(),
                     )
                 })?,
+                "clusters" => {
+                    json.array(|json| storage::push(&mut plan.clusters, cluster(json)?))?
+                }
+                "phase_length" => plan.phase_length = json.count()?,
+                "phases" => json.array(|json| storage::push(&mut plan.phases, json.count()?))?,
                 "regimens" => json.array(|json| {
                     let [unit_size, units, detailed_instructions] =
                         counts(json, ["unit_size", "units", "detailed_instructions"], 3)?
@@ -102,13 +133,25 @@ impl Plan {
                     )
                 })?,
                 "units" => json.array(|json| {
-                    let fields = counts(json, ["start", "length", "stratum", "warmup"], 2)?;
+                    let names =
+                        ["start", "length", "stratum", "warmup", "cluster", "detailed_warmup"];
+                    let mut is_drawn = false;
+                    let fields = fields(json, names, 2, |json, name| match name {
+                        "drawn" => json.flag().map(|flag| is_drawn = flag),
+                        _ => json.skip(0),
+                    })?;
                     for (first, field) in lacking.iter_mut().zip(&fields[2..]) {
                         *first = first.or(field.is_none().then_some(plan.units.len()));
                     }
-                    let [start, length, stratum, warmup] = fields.map(Option::unwrap_or_default);
+                    let [start, length, stratum, warmup, id, _] =
+                        fields.map(Option::unwrap_or_default);
                     let stratum = stratum.try_into().unwrap_or(usize::MAX);
-                    storage::push(&mut plan.units, Unit { start, length, stratum, warmup })
+                    let detailed_warmup = fields[5];
+                    storage::push(&mut ids, id)?;
+                    storage::push(
+                        &mut plan.units,
+                        Unit { start, length, stratum, is_drawn, detailed_warmup, warmup },
+                    )
                 })?,
                 _ => json.skip(0)?,
             }
@@ -117,7 +160,12 @@ impl Plan {
         for (name, seen) in FIELDS.iter().zip(seen).take(REQUIRED) {
             ensure!(seen, Mismatch, "the plan lacks \"{name}\"");
         }
-        let needs = [("stratum", !plan.strata.is_empty()), ("warmup", plan.warming().is_some())];
+        let is_clustered = !plan.clusters.is_empty();
+        let needs = [
+            ("stratum", !plan.strata.is_empty()),
+            ("warmup", plan.warming().is_some()),
+            ("cluster", is_clustered),
+        ];
         for ((name, is_needed), first) in needs.into_iter().zip(lacking) {
             if let Some(index) = first.filter(|_| is_needed) {
                 return Err(error!(Mismatch, "unit {index} of the plan lacks \"{name}\""));
@@ -129,12 +177,23 @@ impl Plan {
             "the plan's warming is '{}', where only mrrl and blrl give warm-up lengths",
             plan.warming
         );
+        let is_of_phases = ["simpoint", "regions"].contains(&plan.method());
         ensure!(
-            ["systematic", "random", "guided", "regimen"].contains(&plan.method()),
+            is_of_phases || ["systematic", "random", "guided", "regimen"].contains(&plan.method()),
             Mismatch,
             "the plan's method is '{}', which this Skipstone does not know",
             plan.method
         );
+        ensure!(
+            is_of_phases == is_clustered,
+            Mismatch,
+            "the plan's method is '{}', which {} \"clusters\"",
+            plan.method,
+            if is_of_phases { "needs" } else { "has no" }
+        );
+        if is_clustered {
+            plan.resolve_clusters(&ids)?;
+        }
         plan.check().map(|()| plan)
     }
 }
@@ -170,16 +229,36 @@ fn word(json: &mut Json<'_>) -> Result<Word> {
     word.ok_or_else(|| json.expected("the name of a method, in lower-case letters only"))
 }
 
+fn cluster(json: &mut Json<'_>) -> Result<Cluster> {
+    let mut weight = None;
+    let counts = fields(json, ["id", "instructions"], 1, |json, name| match name {
+        "weight" => json.real().map(|real| weight = Some(real)),
+        _ => json.skip(0),
+    })?;
+    let [id, instructions] = counts.map(Option::unwrap_or_default);
+    Ok(Cluster { id, weight: weight.ok_or_else(|| json.expected("weight"))?, instructions })
+}
+
 /// The named counts of an object. The first `required` must be there.
 fn counts<const N: usize>(
     json: &mut Json<'_>,
     names: [&str; N],
     required: usize,
 ) -> Result<[Option<u64>; N]> {
+    fields(json, names, required, |json, _| json.skip(0))
+}
+
+/// The same, where `other` reads any other field.
+fn fields<const N: usize>(
+    json: &mut Json<'_>,
+    names: [&str; N],
+    required: usize,
+    mut other: impl FnMut(&mut Json<'_>, &str) -> Result<()>,
+) -> Result<[Option<u64>; N]> {
     let mut counts = [None; N];
     json.object(|json, name| match names.iter().position(|&known| known == name) {
         Some(index) => json.count().map(|count| counts[index] = Some(count)),
-        None => json.skip(0),
+        None => other(json, name),
     })?;
     match counts[..required].iter().position(Option::is_none) {
         Some(missing) => Err(json.expected(names[missing])),

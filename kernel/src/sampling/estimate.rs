@@ -1,5 +1,6 @@
 //! The result of a run: whole-program figures with their intervals, and warnings.
 
+use super::clustered::Clusters;
 use super::estimator::{Design, Estimator};
 use super::regimen::{FEW_UNITS, Method, Regimen};
 use super::regression::{GUIDING, Regression};
@@ -7,7 +8,7 @@ use super::sample::{Name, Sample, Source};
 use super::strata::Strata;
 use crate::config::unknown_name;
 use crate::error::{Message, Result, ensure, error};
-use crate::plan::Unit;
+use crate::plan::{Cluster, Unit};
 use crate::statistics::{Counter, Facts, Figure, RATIOS, STACK};
 use crate::storage;
 use alloc::vec::Vec;
@@ -78,10 +79,20 @@ pub(crate) struct Run {
     pub(crate) facts: Facts,
     /// By stratum of the plan: its candidates.
     pub(crate) strata: Vec<u64>,
+    pub(crate) clusters: Vec<Cluster>,
 }
 
 impl Run {
+    /// Whether all units weigh the same.
+    pub(super) fn is_plain(&self) -> bool {
+        self.strata.is_empty() && self.clusters.is_empty()
+    }
+
     fn design(&self, population: f64) -> Result<Design> {
+        if !self.clusters.is_empty() {
+            let size = self.regimen.unit_size;
+            return Clusters::new(&self.clusters, &self.units, size).map(Design::Clustered);
+        }
         if !self.strata.is_empty() {
             return Strata::new(&self.strata, &self.units).map(Design::Stratified);
         }

@@ -7,10 +7,11 @@
 //! Every design gives a mean and each unit's *influence* on it. The error of a ratio, within one
 //! run or between two, is then that of a weighted sum of influences.
 //!
-//! A guide, or a second machine, explains the phases that the sample has met, and leaves a small
+//! A guide, a clustering or a second machine explains the phases that the sample has met, and leaves a small
 //! variance. A sample of n units easily misses a phase of a few n-ths of the stream, which then
 //! outweighs that variance. So those intervals also allow for a few units that were never seen.
 
+use super::clustered::Clusters;
 use super::regression::Regression;
 use super::strata::Strata;
 use crate::statistics::{Figure, Moments, Spread};
@@ -33,6 +34,7 @@ pub(super) enum Design {
     Simple,
     Regression(Regression),
     Stratified(Strata),
+    Clustered(Clusters),
 }
 
 #[derive(Debug)]
@@ -54,6 +56,7 @@ impl Estimator {
         let (mean, fitted) = match &self.design {
             Design::Simple => (Moments::of((0..self.units).map(&value)).mean, None),
             Design::Stratified(strata) => (strata.mean(&value), None),
+            Design::Clustered(clusters) => (clusters.mean(&value), None),
             Design::Regression(regression) => {
                 let fitted = regression.fit(&value);
                 (fitted.mean, Some(fitted))
@@ -74,17 +77,23 @@ impl Estimator {
             Design::Simple => simple(),
             Design::Regression(regression) => simple().map(|spread| regression.correct(spread)),
             Design::Stratified(strata) => strata.spread(&influence, self.population),
+            Design::Clustered(clusters) => clusters.spread(&influence),
         }
     }
 
     fn figure(&self, fit: &Fit<impl Fn(usize) -> f64>, (below, above): (f64, f64)) -> Figure {
-        let unsampled = (1.0 - self.units as f64 / self.population).max(0.0);
+        let (unsampled, drawn) = match &self.design {
+            Design::Clustered(clusters) => (clusters.unsampled(), clusters.drawn().max(1)),
+            _ => ((1.0 - self.units as f64 / self.population).max(0.0), self.units),
+        };
         let bounds =
             self.spread(&fit.influence).zip(self.confidence).map(|(spread, confidence)| {
                 let variance = spread.variance + unsampled * fit.doubt;
-                let (low, high) = Spread { variance, ..spread }.bounds(fit.mean, confidence);
-                let unit = unsampled * fit.mean.abs() / self.units as f64;
-                (low - below * unit, high + above * unit)
+                let shift = self.clusters().map_or(0.0, |clusters| clusters.shift(&fit.influence));
+                let (low, high) =
+                    Spread { variance, ..spread }.bounds(fit.mean + shift, confidence);
+                let unit = unsampled * fit.mean.abs() / drawn as f64;
+                ((low - below * unit).min(fit.mean), (high + above * unit).max(fit.mean))
             });
         Figure { value: fit.mean, bounds }
     }
@@ -93,8 +102,17 @@ impl Estimator {
         matches!(self.design, Design::Regression(_))
     }
 
+    pub(super) fn clusters(&self) -> Option<&Clusters> {
+        if let Design::Clustered(clusters) = &self.design { Some(clusters) } else { None }
+    }
+
+    /// Whether something explains the phases that the sample has met.
+    fn is_explained(&self) -> bool {
+        self.is_regression() || self.clusters().is_some()
+    }
+
     pub(super) fn mean(&self, value: impl Fn(usize) -> f64) -> Figure {
-        self.figure(&self.fit(value), if self.is_regression() { UNSEEN } else { (0.0, 0.0) })
+        self.figure(&self.fit(value), if self.is_explained() { UNSEEN } else { (0.0, 0.0) })
     }
 
     /// The ratio of two fits, with the interval of its linearisation. `None` if it divides by zero.
@@ -113,7 +131,7 @@ impl Estimator {
             },
             doubt: (above.doubt + mean * mean * below.doubt) / (below.mean * below.mean),
         };
-        let unseen = if is_paired || self.is_regression() { UNSEEN_IN_RATIO } else { (0.0, 0.0) };
+        let unseen = if is_paired || self.is_explained() { UNSEEN_IN_RATIO } else { (0.0, 0.0) };
         (below.mean > 0.0).then(|| self.figure(&ratio, unseen))
     }
 

@@ -1,5 +1,6 @@
 //! Choosing units, keeping what they measured, and estimating the whole stream from them.
 
+mod clustered;
 mod design;
 mod estimate;
 mod estimator;

@@ -22,6 +22,7 @@ impl Estimate {
             cut_unit: None,
             facts: Facts::default(),
             strata: Vec::new(),
+            clusters: Vec::new(),
         })?;
         let is_of_pipeline =
             |name: &str| ["stall.", "cpi.", "warming."].iter().any(|start| name.starts_with(start));

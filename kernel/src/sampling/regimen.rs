@@ -153,8 +153,11 @@ impl Regimen {
         plan.check_id(self.stream_id)?;
         self.length.map_or(Ok(()), |length| plan.check_length(length))?;
         Ok(Self {
-            // Strata take the guide's place.
-            method: if self.method == Method::Guided && plan.strata.is_empty() {
+            // Strata and clusters take the guide's place.
+            method: if self.method == Method::Guided
+                && plan.strata.is_empty()
+                && plan.clusters.is_empty()
+            {
                 self.method
             } else {
                 Method::Systematic

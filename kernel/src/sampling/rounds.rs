@@ -48,7 +48,7 @@ impl Estimate {
         let runs = [&self.run, &other.run];
         self.check_same_stream(other)?;
         ensure!(
-            runs.iter().all(|run| run.strata.is_empty() && run.regimen.method != Method::Full),
+            runs.iter().all(|run| run.is_plain() && run.regimen.method != Method::Full),
             Mismatch,
             "only plain and one-pass guided samples can be combined"
         );
@@ -72,6 +72,7 @@ impl Estimate {
             totals: storage::collect(self.run.totals.iter().copied())?,
             facts: self.run.facts.plus(&other.run.facts),
             strata: Default::default(),
+            clusters: Default::default(),
             ..self.run
         })
     }
@@ -86,11 +87,17 @@ impl Estimate {
         let [ours, theirs] = [self, baseline]
             .map(|estimate| estimate.run.units.iter().map(|unit| Unit { warmup: 0, ..*unit }));
         ensure!(
-            ours.eq(theirs) && self.run.strata == baseline.run.strata,
+            ours.eq(theirs)
+                && self.run.strata == baseline.run.strata
+                && self.run.clusters == baseline.run.clusters,
             Mismatch,
             "the two runs measured different units; give both the same plan, or the same sampling keys and seed"
         );
-        ensure!(self.units() >= 2, NoEstimate, "one unit is too few to compare machines on");
+        ensure!(
+            self.units() >= 2 || !self.run.clusters.is_empty(),
+            NoEstimate,
+            "one unit is too few to compare machines on"
+        );
         let [above, below] =
             [baseline, self].map(|estimate| estimate.estimator.fit(estimate.values(0)));
         let ratio = self

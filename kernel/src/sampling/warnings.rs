@@ -4,6 +4,7 @@ use super::estimate::Estimate;
 use super::regimen::{FEW_UNITS, Method, Warming};
 use super::sample::Source;
 use crate::error::{Result, message};
+use crate::plan::ROUNDING;
 use crate::statistics::{Counter, Fact};
 use crate::storage;
 
@@ -35,6 +36,9 @@ impl Estimate {
                 "the stream ended inside the unit at instruction {start}, which is left out"
             );
         }
+        if !self.run.clusters.is_empty() {
+            return self.check_clusters();
+        }
         if units < 2 {
             warn!(self, "one unit gives no interval");
         } else if units < FEW_UNITS {
@@ -48,6 +52,30 @@ impl Estimate {
                 self,
                 "the stream has room for only {units} of {} units; a full simulation would cost no more",
                 regimen.units
+            );
+        }
+        Ok(())
+    }
+
+    fn check_clusters(&mut self) -> Result<()> {
+        let Some(clusters) = self.estimator.clusters() else { return Ok(()) };
+        let (coverage, missed, thin) = (clusters.coverage, clusters.missed, clusters.thin());
+        let (drawn, all) = (clusters.drawn(), self.run.clusters.len());
+        if missed != 0 {
+            warn!(self, "the stream ended before the points of {missed} of {all} clusters");
+        }
+        if (coverage - 1.0).abs() > ROUNDING {
+            warn!(
+                self,
+                "the weights of the measured clusters sum to {coverage:.4}, and were scaled to 1"
+            );
+        }
+        if thin != 0 && drawn == 0 {
+            warn!(self, "one point for each cluster gives no interval");
+        } else if thin != 0 {
+            warn!(
+                self,
+                "{thin} of {all} clusters lack two members drawn at random, so there is no interval"
             );
         }
         Ok(())

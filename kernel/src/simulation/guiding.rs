@@ -17,6 +17,11 @@ impl Simulation {
             "this plan takes no guide: its strata come from the one that it was made with"
         );
         ensure!(
+            self.plan.as_ref().is_none_or(|plan| plan.clusters.is_empty()),
+            InvalidConfig,
+            "a plan with clusters takes no guide"
+        );
+        ensure!(
             self.regimen.method == Method::Guided,
             InvalidConfig,
             "a guide needs sampling.method set to guided"

@@ -196,6 +196,7 @@ impl Simulation {
             cut_unit: cut.then_some(self.bounds.unit_start),
             facts,
             strata: storage::collect(self.plan.iter().flat_map(|plan| &plan.strata).copied())?,
+            clusters: storage::collect(self.plan.iter().flat_map(|plan| &plan.clusters).copied())?,
         })
     }
 

@@ -166,7 +166,8 @@ impl Simulation {
         let (position, never) = (self.position, u64::MAX);
         self.bounds = match self.schedule.next() {
             Some(unit) => {
-                let wanted_start = unit.start.saturating_sub(self.regimen.detailed_warmup);
+                let warmup = unit.detailed_warmup.unwrap_or(self.regimen.detailed_warmup);
+                let wanted_start = unit.start.saturating_sub(warmup);
                 let detail_start = wanted_start.max(position);
                 let gap = detail_start - position;
                 let mut tails = [self.regimen.tail(gap, unit); 2];
@@ -188,7 +189,9 @@ impl Simulation {
                     detail_start,
                     unit_start: unit.start,
                     unit_end: unit.end(),
-                    runs_on: wanted_start < position || self.regimen.method == Method::Full,
+                    runs_on: wanted_start < position
+                        || (gap == 0 && unit.detailed_warmup.is_some())
+                        || self.regimen.method == Method::Full,
                 }
             }
             None => {

@@ -4,7 +4,7 @@ use super::machine::Machine;
 use super::{Models, Simulation};
 use crate::config::Config;
 use crate::error::{Result, ensure};
-use crate::plan::{Plan, Word};
+use crate::plan::{Plan, word};
 use crate::sampling::{Designer, Method, Regimen, Schedule, Source, Warming, stratify};
 use crate::statistics::Counter;
 use crate::warming::ReuseProfile;
@@ -126,8 +126,4 @@ impl Simulation {
         }
         Ok(plan)
     }
-}
-
-fn word(name: &str) -> Word {
-    name.try_into().unwrap_or_default()
 }

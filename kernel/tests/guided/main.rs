@@ -12,6 +12,7 @@ mod oracle;
 mod population;
 
 mod built_in;
+mod clusters;
 mod coverage;
 mod errors;
 mod estimators;

@@ -89,7 +89,7 @@ fn each_fault_of_a_plan_is_named() {
         (RANDOM, "detailed_warmup", "detailed_warm_up", "lacks \"detailed_warmup\""),
         (RANDOM, "\"units\"", "\"units\": [], \"units\"", "\"units\" twice"),
         (RANDOM, "\"units\"", "\"units\": [], \"others\"", "no units"),
-        (RANDOM, "random", "simpoint", "method is 'simpoint'"),
+        (RANDOM, "random", "dowsing", "method is 'dowsing'"),
         (RANDOM, "3000", "-3000", "line 10 of the plan needs a whole number"),
         (RANDOM, "3000", "3000.5", "a whole number"),
         (RANDOM, "3000", "99999999999999999999", "a whole number"),
