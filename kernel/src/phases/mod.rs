@@ -1,1 +1,24 @@
-//! Phase analysis.
+//! Phase analysis after Hamerly, Perelman, Lau and Calder, *SimPoint 3.0: Faster and More Flexible
+//! Program Phase Analysis*.
+//!
+//! A stream is cut into intervals, each described by its basic-block vector: the instructions that
+//! it ran in each block. A [`Projection`] turns the vectors into [`Points`] of a few dimensions, and
+//! a [`Clustering`] groups these into phases with one representative each.
+
+mod clustering;
+mod collector;
+mod kmeans;
+mod nearest;
+mod options;
+mod points;
+mod projection;
+mod seeding;
+mod threads;
+
+pub use clustering::{Cluster, Clustering};
+#[allow(unused_imports)]
+pub(crate) use collector::Collector;
+pub use options::{ClusterOptions, Seeding};
+pub use points::Points;
+pub use projection::Projection;
+pub use threads::Join;
