@@ -1,7 +1,8 @@
 //! The command line's grammar.
 
-use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
+use skipstone_trace::Format;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -19,7 +20,8 @@ Examples:
   skipstone record -o xz.sks -- xz -6 -c FILE >/dev/null
   skipstone run --machine modern --set l2.size=512K --json result.json xz.sks
   skipstone run --method guided --error 1 xz.sks
-  skipstone compare --set l2.size=2M xz.sks";
+  skipstone compare --set l2.size=2M xz.sks
+  skipstone run mcf.champsimtrace.xz";
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
@@ -29,26 +31,36 @@ pub enum Command {
     Compare(Box<CompareArguments>),
     /// Choose the units of a stream once, for many machines
     Plan(Box<PlanArguments>),
-    /// Write a program's instruction stream to a trace file
+    /// Write a program's instruction stream, or another tool's trace, to a trace file
     Record(RecordArguments),
+    /// Estimate the performance of a grid of machines
+    Sweep(Box<crate::sweep::Arguments>),
+    /// Compress a stream into a CIST, on which in-order machines take milliseconds
+    Cist(Box<crate::cist::Arguments>),
+    #[command(flatten)]
+    Phases(crate::phases::Command),
     /// List the preset machines, the configuration keys and their values
     Machines(MachinesArguments),
 }
 
 #[derive(Debug, Args)]
-#[group(required = true, multiple = false)]
+#[command(group = clap::ArgGroup::new("source").required(true).args(["trace", "program"]))]
 pub struct SourceArguments {
-    /// A trace file
+    /// A trace: Skipstone's or another tool's, compressed or not; - is standard input. For run and sweep, also a CIST
     pub trace: Option<PathBuf>,
     /// A Linux program and its arguments, to run under QEMU
     #[arg(last = true)]
     pub program: Vec<OsString>,
+    /// The trace's format [default: as its content shows]
+    #[arg(long, conflicts_with = "program")]
+    #[arg(value_parser = PossibleValuesParser::new(Format::NAMES).try_map(|name| name.parse::<Format>()))]
+    pub format: Option<Format>,
 }
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Machine")]
 pub struct MachineArguments {
-    /// A preset's name or a TOML file [default: ooo4]
+    /// A preset, a TOML file or a SimpleScalar -config file [default: ooo4; inorder for a CIST]
     #[arg(long, value_name = "NAME|FILE.toml")]
     pub machine: Option<PathBuf>,
     /// Set a key; `skipstone machines` lists them
@@ -184,14 +196,14 @@ pub struct MachinesArguments {
     pub machine: MachineArguments,
 }
 
-fn file() -> impl TypedValueParser<Value = PathBuf> {
+pub fn file() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(|path| match path.to_str() {
         Some("-") => Err("expected a file's name; only --json takes - for standard output"),
         _ => Ok(path),
     })
 }
 
-fn count(text: &str) -> Result<u64, String> {
+pub fn count(text: &str) -> Result<u64, String> {
     skipstone_kernel::parse_count(text).map_err(|error| error.to_string())
 }
 
