@@ -1,6 +1,14 @@
 //! Seeded pseudo-random numbers: Steele, Lea and Flood's SplitMix64.
 
-const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
+/// The fraction of the golden ratio, in 2^-64.
+pub(crate) const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// A quick hash for tables.
+#[inline]
+pub(crate) fn mix(key: u64) -> u64 {
+    let product = u128::from(key) * u128::from(GOLDEN_GAMMA);
+    product as u64 ^ (product >> 64) as u64
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Random(u64);

@@ -15,7 +15,7 @@ use alloc::vec::Vec;
 pub(crate) type Word = heapless::String<31>;
 
 /// The most instructions in a plan's stream.
-const LONGEST: u64 = 1 << 62;
+pub(crate) const LONGEST: u64 = 1 << 62;
 
 pub(crate) fn word(name: &str) -> Word {
     name.try_into().unwrap_or_default()

@@ -1,1 +1,15 @@
-//! Region sampling.
+//! Budgeted region sampling, after Gracia Pérez, Berry and Temam, *A Sampling Method Focusing on
+//! Practicality*.
+//!
+//! A first pass finds the reuse distance that ends a region, and a second cuts the stream by it.
+//! IDDCA clusters the regions, and the budget is shared out among the clusters. A third pass cuts each
+//! warm-up down to what BLRL finds useful.
+
+mod budget;
+mod centroids;
+mod iddca;
+mod recurrence;
+mod rules;
+
+pub(crate) use budget::candidates;
+pub(crate) use rules::{Divider, Survey};

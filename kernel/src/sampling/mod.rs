@@ -1,7 +1,9 @@
 //! Choosing units, keeping what they measured, and estimating the whole stream from them.
 
+mod candidates;
 mod clustered;
 mod design;
+mod division;
 mod estimate;
 mod estimator;
 mod listing;
@@ -16,7 +18,9 @@ mod strata;
 mod stratification;
 mod warnings;
 
+pub(crate) use candidates::{Candidates, budget};
 pub(crate) use design::Designer;
+pub(crate) use division::Division;
 pub(crate) use estimate::Run;
 pub use estimate::{Estimate, Statistic};
 pub(crate) use regimen::{Method, Regimen, Warming};

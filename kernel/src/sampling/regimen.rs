@@ -12,11 +12,17 @@ pub(crate) enum Method {
     Guided,
     /// The over-sample of regimen design.
     Design,
+    SimPoint,
+    Regions,
 }
 
 impl Method {
     pub(crate) fn name(self) -> &'static str {
-        ["full", "systematic", "random", "guided", "regimen"][self as usize]
+        ["full", "systematic", "random", "guided", "regimen", "simpoint", "regions"][self as usize]
+    }
+
+    pub(crate) fn clusters(self) -> bool {
+        matches!(self, Self::SimPoint | Self::Regions)
     }
 }
 
@@ -72,6 +78,8 @@ impl Regimen {
                 "random" => Method::Random,
                 "guided" => Method::Guided,
                 "regimen" => Method::Design,
+                "simpoint" => Method::SimPoint,
+                "regions" => Method::Regions,
                 _ => Method::Systematic,
             },
             host_timing: sampling.choice("timing") == "host",

@@ -1,5 +1,6 @@
 //! The one façade that hosts drive. `hooks` takes the stream in; `phases` walks the schedule.
 
+mod clustering;
 mod guiding;
 mod handover;
 mod hooks;
@@ -94,6 +95,12 @@ impl Simulation {
             regimen.method != Method::Design,
             InvalidConfig,
             "regimen design makes a plan, not an estimate; make the plan, then follow it"
+        );
+        ensure!(
+            !regimen.method.clusters(),
+            InvalidConfig,
+            "{} must see the whole stream first: make a plan, then follow it",
+            regimen.method.name()
         );
         if let Warming::Profiled(name) = regimen.warming {
             ensure!(

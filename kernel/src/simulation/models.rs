@@ -91,7 +91,9 @@ impl Models {
         }
         self.guide.iter_mut().for_each(|guide| guide.run_op(op, starts, true));
         self.saver.iter_mut().for_each(|saver| saver.take_op(op, starts));
-        self.profile.iter_mut().for_each(|profile| profile.take_op(position, op));
+        if let Some(profile) = self.profile.as_mut().filter(|_| stage != Stage::Skip) {
+            profile.take_op(position, op);
+        }
         self.observer.iter_mut().for_each(|observer| observer.take_op(op, starts));
     }
 
@@ -114,7 +116,9 @@ impl Models {
         }
         self.guide.iter_mut().for_each(|guide| guide.run_blocks(table, batch, true));
         self.saver.iter_mut().for_each(|saver| saver.take_blocks(table, batch));
-        self.profile.iter_mut().for_each(|profile| profile.take_blocks(position, table, batch));
+        if let Some(profile) = self.profile.as_mut().filter(|_| stage != Stage::Skip) {
+            profile.take_blocks(position, table, batch);
+        }
         self.observer.iter_mut().for_each(|observer| observer.take_blocks(table, batch));
     }
 }

@@ -6,12 +6,19 @@ use crate::block::{Batch, BlockTable};
 use crate::config::Config;
 use crate::error::{Result, error};
 use crate::op::Op;
+use crate::phases::Collector;
+use crate::regions::{Divider, Survey};
 use crate::sampling::{Regimen, Schedule};
 
 #[derive(Debug)]
 #[allow(clippy::large_enum_variant, reason = "there is one per simulation, and no boxing to fail")]
 pub(super) enum Observer {
     Compressor(Compressor),
+    Vectors(Collector),
+    /// SimPoint's pass.
+    Intervals(Collector),
+    Survey(Survey),
+    Regions(Divider),
     /// Its product has been taken.
     Spent,
 }
@@ -22,6 +29,9 @@ impl Observer {
     pub(super) fn take_op(&mut self, op: &Op, starts: bool) {
         match self {
             Self::Compressor(compressor) => compressor.take_op(op, starts),
+            Self::Vectors(collector) | Self::Intervals(collector) => collector.take_op(op, starts),
+            Self::Survey(survey) => survey.take_op(op, starts),
+            Self::Regions(divider) => divider.take_op(op, starts),
             Self::Spent => {}
         }
     }
@@ -29,6 +39,11 @@ impl Observer {
     pub(super) fn take_blocks(&mut self, table: &BlockTable, batch: Batch<'_>) {
         match self {
             Self::Compressor(compressor) => compressor.take_blocks(table, batch),
+            Self::Vectors(collector) | Self::Intervals(collector) => {
+                collector.take_blocks(table, batch)
+            }
+            Self::Survey(survey) => survey.take_blocks(table, batch),
+            Self::Regions(divider) => divider.take_blocks(table, batch),
             Self::Spent => {}
         }
     }
@@ -36,6 +51,9 @@ impl Observer {
     fn product(&self) -> &'static str {
         match self {
             Self::Compressor(_) => "a CIST",
+            Self::Vectors(_) => "vectors",
+            Self::Intervals(_) => "a plan",
+            Self::Survey(_) | Self::Regions(_) => "the planner of its next pass",
             Self::Spent => "nothing more",
         }
     }

@@ -172,8 +172,7 @@ impl Simulation {
                 let gap = detail_start - position;
                 let mut tails = [self.regimen.tail(gap, unit); 2];
                 if let Some(profile) = &mut self.models.profile {
-                    profile.begin_gap(detail_start);
-                    tails = [gap; 2];
+                    tails = [profile.begin_gap(gap, detail_start, unit.start); 2];
                 }
                 if let Some((work, machine)) =
                     self.models.reconstructor.as_mut().zip(self.models.machine.as_mut())

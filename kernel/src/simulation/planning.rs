@@ -1,15 +1,17 @@
 //! A pass over the stream that yields a plan.
 
 use super::machine::Machine;
+use super::observing::Observer;
 use super::{Models, Simulation};
 use crate::config::Config;
 use crate::error::{Result, ensure};
 use crate::plan::{Plan, word};
-use crate::sampling::{Designer, Method, Regimen, Schedule, Source, Warming, stratify};
+use crate::sampling::{Candidates, Designer, Method, Regimen, Schedule, Source, Warming, stratify};
 use crate::statistics::Counter;
 use crate::warming::ReuseProfile;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
+#[allow(clippy::large_enum_variant, reason = "there is one per simulation, and no boxing to fail")]
 pub(super) enum Planning {
     /// The schedule's own units, with warm-up lengths if there is a reuse profile.
     Listing,
@@ -19,6 +21,8 @@ pub(super) enum Planning {
         strata: usize,
     },
     Designing(Designer),
+    /// The last pass of region sampling.
+    Budgeting(Candidates),
 }
 
 impl Simulation {
@@ -28,6 +32,8 @@ impl Simulation {
     /// - `guided` times the whole stream on the machine of `config`, or on the one given to
     ///   [`set_guide`](Self::set_guide). With the host's timing it reads the host's cycles instead.
     /// - `regimen` measures an over-sample, and needs `sampling.length`.
+    /// - `simpoint` and `regions` cluster basic-block vectors, and their hooks allocate, up to
+    ///   `limits.vector_bytes`. `regions` goes on with a [`next_pass`](Self::next_pass).
     ///
     /// If `warming.method` is `mrrl` or `blrl`, it finds the warm-up length of each unit of `base`,
     /// or of a systematic or random sample of `sampling.length`. Its hooks then allocate, up to
@@ -36,6 +42,9 @@ impl Simulation {
         let mut regimen = Regimen::new(config)?;
         ensure!(regimen.method != Method::Full, InvalidConfig, "a full simulation needs no plan");
         ensure!(!regimen.has_checkpoints(), InvalidConfig, "a planner has no use for checkpoints");
+        if regimen.method.clusters() && base.is_none() {
+            return Self::clusterer(config, regimen.method);
+        }
         let is_listing =
             base.is_some() || matches!(regimen.method, Method::Systematic | Method::Random);
         if let Warming::Profiled(name) = regimen.warming {
@@ -84,7 +93,11 @@ impl Simulation {
     /// After the whole stream: a [`planner`](Self::planner)'s plan, or the units that any other
     /// simulation measured.
     pub fn plan(&self) -> Result<Plan> {
-        self.check_not_observing("a plan")?;
+        match (&self.models.observer, &self.planning) {
+            (Some(Observer::Intervals(collector)), _) => return self.plan_of_intervals(collector),
+            (_, Some(Planning::Budgeting(candidates))) => return self.plan_of_regions(candidates),
+            _ => self.check_not_observing("a plan")?,
+        }
         let (regimen, run) = (self.regimen, self.run(0)?);
         ensure!(regimen.method != Method::Full, OutOfOrder, "a full simulation has no plan");
         ensure!(
@@ -107,11 +120,11 @@ impl Simulation {
             detailed_warmup: regimen.detailed_warmup,
             ..Plan::default()
         };
-        match (&self.plan, self.planning) {
+        match (&self.plan, &self.planning) {
             (Some(base), _) => {
                 plan = base.check_length(self.position).and_then(|()| base.try_clone())?
             }
-            (_, Some(Planning::Stratifying { units, strata })) => {
+            (_, &Some(Planning::Stratifying { units, strata })) => {
                 (plan.strata, plan.units) = stratify(&run, units, strata)?
             }
             (_, Some(Planning::Designing(designer))) => {

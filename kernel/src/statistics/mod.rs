@@ -5,9 +5,11 @@ mod counters;
 mod distribution;
 mod facts;
 mod interval;
+mod latencies;
 
 pub(crate) use ages::Ages;
 pub(crate) use counters::{Counter, Counters, RATIOS, STACK};
 pub(crate) use facts::{Fact, Facts};
 pub use interval::Figure;
 pub(crate) use interval::{Moments, Spread};
+pub(crate) use latencies::Latencies;

@@ -7,64 +7,54 @@
 //!
 //! Departures: a unit includes its detailed warm-up, code counts once each time fetch enters a
 //! line, and latencies are rounded up by at most a sixteenth.
+//!
+//! Region sampling limits each warm-up, and shows BLRL only that window. What a unit uses for the first
+//! time since then counts as too old to cover, though it may never have been used.
 
 use crate::block::{Batch, BlockTable};
 use crate::config::Config;
 use crate::error::Result;
 use crate::op::{Class, Op};
+use crate::random::mix;
+use crate::statistics::Latencies;
 use crate::storage;
 use alloc::vec::Vec;
 use hashbrown::HashTable;
 
 const MRRL_COVERAGE: f64 = 99.9;
 const BLRL_COVERAGE: f64 = 95.0;
-/// Buckets per doubling.
-const FINENESS_BITS: u32 = 4;
-const BUCKETS: usize = 64 << FINENESS_BITS;
-
-fn bucket(latency: u64) -> usize {
-    let shift = (latency | 1).ilog2().saturating_sub(FINENESS_BITS);
-    ((shift as usize) << FINENESS_BITS) + (latency >> shift) as usize
-}
-
-fn longest_in(bucket: usize) -> u64 {
-    let shift = (bucket >> FINENESS_BITS).saturating_sub(1);
-    ((bucket - (shift << FINENESS_BITS)) as u64) << shift | ((1 << shift) - 1)
-}
-
-fn hash(key: u64) -> u64 {
-    let product = u128::from(key) * 0x9e37_79b9_7f4a_7c15;
-    product as u64 ^ (product >> 64) as u64
-}
 
 /// The reuses of one kind of thing.
 #[derive(Debug)]
 struct Reuses {
     /// Each line or branch, with the position of its last use.
     last_uses: HashTable<(u64, u64)>,
-    latencies: Vec<u64>,
+    latencies: Latencies,
     most_entries: usize,
     overflowed: bool,
+    is_windowed: bool,
 }
 
 impl Reuses {
     /// With a `boundary`, only reuses across it count.
     #[inline]
     fn touch(&mut self, key: u64, position: u64, boundary: Option<u64>) {
-        let rehash = |entry: &(u64, u64)| hash(entry.0);
-        if let Some(entry) = self.last_uses.find_mut(hash(key), |entry| entry.0 == key) {
+        let rehash = |entry: &(u64, u64)| mix(entry.0);
+        if let Some(entry) = self.last_uses.find_mut(mix(key), |entry| entry.0 == key) {
             let last = core::mem::replace(&mut entry.1, position);
             match boundary {
-                None => self.latencies[bucket(position - last)] += 1,
-                Some(line) if last < line && line <= position => {
-                    self.latencies[bucket(line - last)] += 1
-                }
+                None => self.latencies.add(position - last),
+                Some(line) if last < line && line <= position => self.latencies.add(line - last),
                 Some(_) => {}
             }
-        } else if self.last_uses.len() < self.most_entries
-            && self.last_uses.try_reserve(1, rehash).is_ok()
+            return;
+        }
+        if self.is_windowed && boundary.is_some_and(|line| line <= position) {
+            self.latencies.add(u64::MAX);
+        }
+        if self.last_uses.len() < self.most_entries && self.last_uses.try_reserve(1, rehash).is_ok()
         {
-            self.last_uses.insert_unique(hash(key), (key, position), rehash);
+            self.last_uses.insert_unique(mix(key), (key, position), rehash);
         } else {
             self.overflowed = true;
         }
@@ -72,16 +62,13 @@ impl Reuses {
 
     /// The latency that covers a percentage of those gathered, which are then forgotten.
     fn conclude(&mut self, coverage: f64) -> u64 {
-        let total = self.latencies.iter().sum::<u64>() as f64;
-        let mut covered = 0;
-        let last = self.latencies.iter().position(|count| {
-            covered += count;
-            // With one rounding, a share that equals the percentage compares as equal.
-            100.0 * covered as f64 / total >= coverage
-        });
+        let latency = self.latencies.covering(coverage);
+        self.latencies.clear();
+        if self.is_windowed {
+            return latency;
+        }
         self.last_uses.clear();
-        self.latencies.fill(0);
-        if core::mem::take(&mut self.overflowed) { u64::MAX } else { last.map_or(0, longest_in) }
+        if core::mem::take(&mut self.overflowed) { u64::MAX } else { latency }
     }
 }
 
@@ -105,12 +92,29 @@ impl ReuseProfile {
         let keys = config.section("warming");
         let is_blrl = keys.choice("method") == "blrl";
         let usual = if is_blrl { BLRL_COVERAGE } else { MRRL_COVERAGE };
+        let coverage = Some(keys.real("coverage")).filter(|&set| set != 0.0).unwrap_or(usual);
+        Self::with(config, units, is_blrl.then_some(0), coverage, false)
+    }
+
+    /// BLRL over the units' detailed warm-ups, each of which is the most that its unit may have.
+    pub(crate) fn of_windows(config: &Config, units: usize) -> Result<Self> {
+        Self::with(config, units, Some(0), config.section("regions").real("coverage"), true)
+    }
+
+    fn with(
+        config: &Config,
+        units: usize,
+        boundary: Option<u64>,
+        coverage: f64,
+        is_windowed: bool,
+    ) -> Result<Self> {
         let reuses = || -> Result<Reuses> {
             Ok(Reuses {
                 last_uses: HashTable::new(),
-                latencies: storage::table(BUCKETS, 0)?,
+                latencies: Latencies::new()?,
                 most_entries: config.section("limits").count("reuse_entries") as usize,
                 overflowed: false,
+                is_windowed,
             })
         };
         Ok(Self {
@@ -119,22 +123,34 @@ impl ReuseProfile {
             branches: reuses()?,
             shifts: ["l1i", "l1d"].map(|name| config.section(name).count("line").trailing_zeros()),
             fetched_line: u64::MAX,
-            boundary: is_blrl.then_some(0),
-            coverage: Some(keys.real("coverage")).filter(|&set| set != 0.0).unwrap_or(usual),
+            boundary,
+            coverage,
             lengths: storage::with_capacity(units)?,
         })
     }
 
-    /// `boundary` is where the gap will end.
-    pub(crate) fn begin_gap(&mut self, boundary: u64) {
-        self.boundary = self.boundary.and(Some(boundary));
+    /// The gap ends at `detail_start`. Returns how much of it must be seen.
+    pub(crate) fn begin_gap(&mut self, gap: u64, detail_start: u64, unit_start: u64) -> u64 {
+        let is_windowed = self.code.is_windowed;
+        self.boundary =
+            self.boundary.and(Some(if is_windowed { unit_start } else { detail_start }));
         self.fetched_line = u64::MAX;
+        if !is_windowed {
+            return gap;
+        }
+        if gap != 0 {
+            [&mut self.code, &mut self.data, &mut self.branches]
+                .into_iter()
+                .for_each(|reuses| reuses.last_uses.clear());
+        }
+        0
     }
 
     pub(crate) fn end_unit(&mut self, gap: u64) {
         let lengths = [&mut self.code, &mut self.data, &mut self.branches]
             .map(|reuses| reuses.conclude(self.coverage));
-        self.lengths.push(lengths.into_iter().fold(0, u64::max).min(gap));
+        let most = if self.code.is_windowed { u64::MAX } else { gap };
+        self.lengths.push(lengths.into_iter().fold(0, u64::max).min(most));
     }
 
     /// An instruction or an access is taken to lie in the line of its first byte.

@@ -8,6 +8,8 @@ pub(super) const GROUPS: &[&[Key]] = &[
     &sampling(Declare("sampling")),
     &guide(Declare("guide")),
     &regimen(Declare("regimen")),
+    &simpoint(Declare("simpoint")),
+    &regions(Declare("regions")),
     &warming(Declare("warming")),
     &checkpoint(Declare("checkpoint")),
     &cist(Declare("cist")),
@@ -15,9 +17,9 @@ pub(super) const GROUPS: &[&[Key]] = &[
 ];
 
 #[rustfmt::skip]
-const fn sampling(sampling: Declare) -> [Key; 12] {
+const fn sampling(sampling: Declare) -> [Key; 14] {
     [
-        sampling.choice("method", &["systematic", "random", "full", "guided", "regimen"], "How units are chosen; full simulates everything, and regimen only makes a plan."),
+        sampling.choice("method", &["systematic", "random", "full", "guided", "regimen", "simpoint", "regions"], "How units are chosen; full simulates everything, and the last three make a plan first."),
         sampling.choice("timing", &["model", "host"], "Whose cycles are measured: the built-in pipeline's or the host's."),
         sampling.count("units", [1000, 1, 10_000_000], "Units in the sample."),
         sampling.count("unit_size", [1000, 1, 1_000_000_000_000], "Instructions measured per unit."),
@@ -28,6 +30,8 @@ const fn sampling(sampling: Declare) -> [Key; 12] {
         sampling.count("stream_id", [0, 0, 1 << 53], "Names the stream in plans and checkpoints, which refuse any other; a trace brings its own."),
         sampling.real("confidence", [95.0, 1.0, 99.9999], "Confidence level of intervals, in percent."),
         sampling.real("error", [0.0, 0.0, 100.0], "The half-width wanted of the CPI's interval, in percent; 0 is no wish, or 2 for regimen design."),
+        sampling.count("budget", [0, 0, LONGEST], "The most instructions that a simpoint or regions plan simulates in detail, with warm-up; 0 uses sampling.budget_percent."),
+        sampling.real("budget_percent", [0.0, 0.0, 100.0], "The same in percent of the stream; 0 is 3 for regions, and one point a cluster for simpoint."),
         sampling.count("seed", [1, 0, u64::MAX], "Seed of the choice of units."),
     ]
 }
@@ -48,6 +52,30 @@ const fn regimen(regimen: Declare) -> [Key; 4] {
         regimen.count("steps", [20, 1, 1000], "Steps of sampling.unit_size in each cluster; each multiple is tried as a unit size."),
         regimen.real("passing", [100.0, 0.0, 100.0], "Of a regimen's 30 trials, the percentage that must be within sampling.error."),
         regimen.count("budget", [0, 0, LONGEST], "The most detailed instructions that a regimen may take; 0 is no limit."),
+    ]
+}
+
+#[rustfmt::skip]
+const fn simpoint(simpoint: Declare) -> [Key; 4] {
+    [
+        simpoint.count("interval", [10_000_000, 1, 1_000_000_000_000], "Instructions per basic-block vector, and per simulation point."),
+        simpoint.count("dimensions", [15, 1, 4096], "Dimensions that vectors are projected to, also those of regions."),
+        simpoint.count("max_k", [30, 1, 1000], "The most clusters."),
+        simpoint.real("bic_threshold", [90.0, 0.0, 100.0], "The fewest clusters win whose score is this far from the worst towards the best, in percent."),
+    ]
+}
+
+#[rustfmt::skip]
+const fn regions(regions: Declare) -> [Key; 8] {
+    [
+        regions.real("reuse", [99.6, 0.0, 100.0], "Reuse distances of basic blocks that stay within a region, in percent."),
+        regions.count("distance", [0, 0, LONGEST], "The reuse distance that ends a region, in basic blocks; 0 takes a pass to find it from regions.reuse."),
+        regions.flag("weighted", false, "Weigh regions by their length in the centres of clusters."),
+        regions.flag("draws", true, "Limit each unit to a slot, and draw further members with the rest of the budget; false measures one region a cluster, without an interval."),
+        regions.flag("centres", true, "TEMPORARY"),
+        regions.count("slot", [0, 0, LONGEST], "The most instructions in a unit with its warm-up; 0 grows with the root of the budget."),
+        regions.real("measured", [25.0, 0.0, 100.0], "The most of a slot that is measured, in percent."),
+        regions.real("coverage", [95.0, 0.0, 100.0], "Reuse latencies that a unit's warm-up covers if it can, in percent."),
     ]
 }
 
@@ -83,9 +111,11 @@ const fn cist(cist: Declare) -> [Key; 3] {
 }
 
 #[rustfmt::skip]
-const fn limits(limits: Declare) -> [Key; 3] {
+const fn limits(limits: Declare) -> [Key; 5] {
     [
         limits.bytes("cist_bytes", [512 << 20, 64 << 10, 8 << 30], "Memory for a CIST while it is built; near it segments merge more loosely, and at it compression stops."),
+        limits.bytes("vector_bytes", [1 << 30, 1 << 10, 64 << 30], "Memory for basic-block vectors and their blocks; at it collecting stops."),
+        limits.count("regions", [1_000_000, 1, 1_000_000_000], "Regions in a stream; the distance that ends one is raised to keep to this."),
         limits.count("block_ops", [50_000_000, 1, 2_000_000_000], "Ops in all registered blocks together."),
         limits.count("reuse_entries", [3_000_000, 1, 2_000_000_000], "Lines or branches that a reuse profile tracks in one gap; beyond them the whole gap is warmed."),
     ]
