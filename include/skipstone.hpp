@@ -145,6 +145,9 @@ public:
     static Simulation with_plan(const Config &config, const Plan &plan) {
         return Simulation(make(config, sks_simulation_new_with_plan, plan.handle()));
     }
+    static Simulation collector(const Config &config) {
+        return Simulation(make(config, sks_simulation_new_collector));
+    }
     static Simulation compressor(const Config &config, const Config *slowest = nullptr,
                                  const Config *fastest = nullptr) {
         return Simulation(make(config, sks_simulation_new_compressor,
@@ -173,6 +176,11 @@ public:
     void add_organisation(const Config &machine) {
         call(sks_simulation_add_organisation, machine.handle());
     }
+    // `reader` must not throw.
+    void take_vectors(sks_vector_reader reader, void *user) {
+        call(sks_simulation_take_vectors, reader, user);
+    }
+    bool next_pass() { return read<uint8_t>(sks_simulation_next_pass) != 0; }
     void report(uint64_t cycles, const uint64_t *counters = nullptr, size_t count = 0) {
         call(sks_simulation_report, cycles, counters, count);
     }

@@ -24,6 +24,7 @@ mod config;
 mod estimate;
 mod handover;
 mod op;
+mod phases;
 mod plan;
 mod predictor;
 /// cbindgen:ignore

@@ -26,6 +26,8 @@ fn planned(plan: Plan) -> Result<Planned> {
 
 /// Builds a simulation that makes a plan by sampling.method, and is fed like any other. `guided`
 /// times the whole stream on the configured machine, and `regimen` measures an over-sample.
+/// `simpoint` and `regions` cluster basic-block vectors, and their hooks allocate, up to the key
+/// limits.vector_bytes. See also sks_simulation_next_pass.
 ///
 /// If warming.method is mrrl or blrl, it finds the warm-up length of each unit of `base`, or of a
 /// plain sample if that is NULL. Its hooks then allocate, up to the key limits.reuse_entries.

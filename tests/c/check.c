@@ -87,5 +87,6 @@ int main(void) {
     test_plans();
     test_guides();
     test_cists();
+    test_phases();
     return failures ? EXIT_FAILURE : EXIT_SUCCESS;
 }

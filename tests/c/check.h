@@ -73,5 +73,6 @@ void test_handover(void);
 void test_plans(void);
 void test_guides(void);
 void test_cists(void);
+void test_phases(void);
 
 #endif

@@ -101,6 +101,16 @@ static void ways_in_and_plans_agree() {
     Plan warmed(retire_stream(Simulation::planner(blrl, plan)));
     assert(Estimate(retire_stream(Simulation::with_plan(blrl, warmed))).summarize().units == 10);
 
+    Simulation regions = retire_stream(Simulation::planner(config_with("sampling.method=regions")));
+    while (regions.next_pass()) regions = retire_stream(std::move(regions));
+    assert(Plan(regions).get_json().find("\"clusters\"") != std::string::npos);
+    uint64_t counted = 0;
+    retire_stream(Simulation::collector(config_with("simpoint.interval=1")))
+        .take_vectors([](void *sum, uint64_t, uint64_t instructions,
+                         uint8_t) { *static_cast<uint64_t *>(sum) += instructions; },
+                      &counted);
+    assert(counted == LENGTH);
+
     Simulation guided(config_with("sampling.method=guided sampling.units=30"));
     guided.set_guide(config);
     assert(Estimate(retire_stream(std::move(guided))).get("guide.cycles").value > 0);

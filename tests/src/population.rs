@@ -72,6 +72,14 @@ impl Population {
             / self.instructions() as f64
     }
 
+    /// The full run's cycles before an instruction, taken to be even within a unit.
+    pub fn cycles_before(&self, position: u64) -> u64 {
+        let cycles = self.counter("cycles");
+        let [before, after] =
+            [0, 1].map(|later| cycles[((position / UNIT) as usize + later).min(cycles.len() - 1)]);
+        before + (after - before) * (position % UNIT) / UNIT
+    }
+
     /// Samples with these settings, as a host whose cycles are the full run's.
     pub fn sample(&self, settings: &str) -> Estimate {
         self.guided(settings, &[])
@@ -132,8 +140,7 @@ impl Population {
 
     fn feed(&self, simulation: Result<Simulation, Error>, guides: &[Guide<'_>]) -> Simulation {
         let mut simulation = simulation.expect("the settings are valid");
-        let (cycles, length, mut counts) =
-            (self.counter("cycles"), self.instructions(), Vec::new());
+        let (length, mut counts) = (self.instructions(), Vec::new());
         guides
             .iter()
             .try_for_each(|guide| simulation.add_guide_counter(&guide.0))
@@ -147,7 +154,7 @@ impl Population {
             let unit = (position / UNIT) as usize;
             counts.clear();
             counts.extend(guides.iter().map(|guide| guide.1[unit]));
-            simulation.report(cycles[unit], &counts).expect("counts only rise");
+            simulation.report(self.cycles_before(position), &counts).expect("counts only rise");
             if step.phase != Phase::Report {
                 return simulation;
             }

@@ -159,15 +159,11 @@ static void compare_and_combine(void) {
     sks_estimate_free(both);
 }
 
-static void plan_and_follow(const char *const *keys, int flags) {
-    sks_config *config = config_with("ooo4", keys);
+/* By way of its JSON. Frees the plan. */
+static void follow(sks_config *config, sks_plan *plan) {
     sks_simulation *simulation;
-    sks_plan *plan, *copy;
+    sks_plan *copy;
     const char *json;
-    TRY(sks_simulation_new_planner(config, NULL, &simulation));
-    feed(simulation, flags);
-    TRY(sks_plan_new(simulation, &plan));
-    sks_simulation_free(simulation);
     TRY(sks_plan_get_json(plan, &json));
     hash_text(json);
     TRY(sks_plan_new_from_json(config, json, &copy));
@@ -175,6 +171,17 @@ static void plan_and_follow(const char *const *keys, int flags) {
     sks_estimate_free(finish(simulation, 0));
     sks_plan_free(plan);
     sks_plan_free(copy);
+}
+
+static void plan_and_follow(const char *const *keys, int flags) {
+    sks_config *config = config_with("ooo4", keys);
+    sks_simulation *simulation;
+    sks_plan *plan;
+    TRY(sks_simulation_new_planner(config, NULL, &simulation));
+    feed(simulation, flags);
+    TRY(sks_plan_new(simulation, &plan));
+    sks_simulation_free(simulation);
+    follow(config, plan);
     sks_config_free(config);
 }
 
@@ -204,6 +211,56 @@ static void compress(void) {
     sks_config_free(config);
 }
 
+static void hash_entry(void *user, uint64_t block, uint64_t instructions, uint8_t is_last) {
+    (void)user;
+    hash(&(uint64_t){block * instructions + is_last}, sizeof(uint64_t));
+}
+
+/* A collector whose hooks were refused memory has stopped, and says so when it is next asked. */
+static bool has_stopped(sks_status status) {
+    if (status == SKS_OK) return false;
+    if (status != SKS_ERROR_MEMORY || !has_fallen_back()) leave(3);
+    return true;
+}
+
+static void collect(void) {
+    sks_config *config = config_with("ooo4", KEYS("simpoint.interval", "400"));
+    sks_simulation *simulation;
+    TRY(sks_simulation_new_collector(config, &simulation));
+    feed(simulation, MAY_FALL_BACK);
+    has_stopped(sks_simulation_take_vectors(simulation, hash_entry, NULL));
+    sks_simulation_free(simulation);
+    sks_config_free(config);
+}
+
+/* A call that is refused memory is made again. Only a planner that has stopped fails without that. */
+static bool end_pass(sks_simulation *planner, uint8_t *again, sks_plan **plan) {
+    for (;;) {
+        sks_status status = sks_simulation_next_pass(planner, again);
+        /* Ending the last region may be what stops it. */
+        if (status == SKS_ERROR_MEMORY && was_refused()) {
+            allow_fallback();
+            continue;
+        }
+        if (status == SKS_OK && !*again) status = sks_plan_new(planner, plan);
+        if (status != SKS_OK && !was_refused()) return !has_stopped(status);
+        if (!must_repeat(status, "the end of a pass")) return true;
+    }
+}
+
+static void cluster(const char *const *keys) {
+    sks_config *config = config_with("ooo4", keys);
+    sks_simulation *simulation;
+    sks_plan *plan = NULL;
+    uint8_t again = 1;
+    TRY(sks_simulation_new_planner(config, NULL, &simulation));
+    do feed(simulation, MAY_FALL_BACK);
+    while (end_pass(simulation, &again, &plan) && again);
+    sks_simulation_free(simulation);
+    if (plan) follow(config, plan);
+    sks_config_free(config);
+}
+
 #define HOST "sampling.timing", "host"
 
 uint64_t session(void) {
@@ -225,5 +282,9 @@ uint64_t session(void) {
                          "2", "sampling.error", "90", "sampling.units", "30"), 0);
     plan_and_follow(KEYS("warming.method", "mrrl"), MAY_FALL_BACK);
     compress();
+    collect();
+    cluster(KEYS("sampling.method", "simpoint", "simpoint.interval", "200", "simpoint.max_k", "1",
+                 "sampling.budget", "800"));
+    cluster(KEYS("sampling.method", "regions", "sampling.budget", "200"));
     return results;
 }

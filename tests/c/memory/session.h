@@ -16,5 +16,8 @@ bool must_repeat(sks_status status, const char *call);
 
 /* Excuses the last call from reporting that it was refused memory. */
 void allow_fallback(void);
+bool has_fallen_back(void);
+/* Whether the last call was refused memory. */
+bool was_refused(void);
 
 #endif

@@ -61,6 +61,10 @@ void allow_fallback(void) {
     heap.refused = false;
 }
 
+bool was_refused(void) { return heap.refused; }
+
+bool has_fallen_back(void) { return heap.fell_back; }
+
 static uint64_t session_refusing(uint64_t allocation) {
     heap.allocations = 0;
     heap.to_refuse = allocation;
