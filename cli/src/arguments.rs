@@ -20,6 +20,7 @@ Examples:
   skipstone record -o xz.sks -- xz -6 -c FILE >/dev/null
   skipstone run --machine modern --set l2.size=512K --json result.json xz.sks
   skipstone run --method guided --error 1 xz.sks
+  skipstone run --method regions --budget 3% xz.sks
   skipstone compare --set l2.size=2M xz.sks
   skipstone run mcf.champsimtrace.xz";
 
@@ -71,7 +72,7 @@ pub struct MachineArguments {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Sampling")]
 pub struct SamplingArguments {
-    /// What caches and predictors hold when a unit begins [default: functional]
+    /// What caches and predictors hold when a unit begins [default: functional; stale for regions]
     #[arg(long, value_parser = ["fresh", "stale", "fixed", "functional", "reverse", "mrrl", "blrl"])]
     pub warm: Option<String>,
     /// A machine that times the whole stream, as the guide of guided sampling
@@ -80,10 +81,13 @@ pub struct SamplingArguments {
     /// The half-width wanted of the CPI's interval
     #[arg(long, value_name = "PERCENT", value_parser = percent)]
     pub error: Option<f64>,
+    /// The most to simulate in detail, with warm-up, for simpoint or regions [default: 3% for regions]
+    #[arg(long, value_name = "N|PERCENT%", value_parser = budget)]
+    pub budget: Option<Budget>,
     /// Units in the sample [default: 1000]
     #[arg(long, value_name = "N", value_parser = count)]
     pub units: Option<u64>,
-    /// Instructions measured per unit [default: 1000]
+    /// Instructions measured per unit [default: 1000; 10M for simpoint]
     #[arg(long, value_name = "N", value_parser = count)]
     pub unit_size: Option<u64>,
     /// Instructions in detail, unmeasured, before each unit [default: 2000]
@@ -103,13 +107,20 @@ pub struct SamplingArguments {
     pub seed: Option<u64>,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub enum Budget {
+    Instructions(u64),
+    Percent(f64),
+}
+
 /// The flags that a plan settles.
-const CHOICE_OF_UNITS: [&str; 5] = ["units", "unit_size", "detailed_warmup", "period", "seed"];
+const CHOICE_OF_UNITS: [&str; 6] =
+    ["budget", "units", "unit_size", "detailed_warmup", "period", "seed"];
 
 #[derive(Debug, Args)]
 pub struct MethodArguments {
     /// How units are chosen; full is the unsampled reference [default: systematic]
-    #[arg(long, value_parser = ["full", "systematic", "random", "guided"])]
+    #[arg(long, value_parser = ["full", "systematic", "random", "guided", "simpoint", "regions"])]
     pub method: Option<String>,
     /// Measure the units of a plan
     #[arg(long, value_name = "FILE", conflicts_with = "method", conflicts_with_all = CHOICE_OF_UNITS)]
@@ -164,7 +175,7 @@ pub struct PlanArguments {
     #[arg(short, long, value_name = "PLAN.json", value_parser = file())]
     pub output: PathBuf,
     /// How units are chosen [default: systematic]
-    #[arg(long, value_parser = ["systematic", "random", "guided", "regimen"])]
+    #[arg(long, value_parser = ["systematic", "random", "guided", "regimen", "simpoint", "regions"])]
     pub method: Option<String>,
     /// Write the plan's size as JSON; - is standard output
     #[arg(long, value_name = "FILE")]
@@ -212,6 +223,14 @@ fn percent(text: &str) -> Result<f64, String> {
     number
         .filter(|&number| number > 0.0 && number <= 100.0)
         .ok_or("expected a percentage above 0, such as 1 or 2.5".into())
+}
+
+fn budget(text: &str) -> Result<Budget, String> {
+    match count(text) {
+        _ if text.ends_with('%') => percent(text).map(Budget::Percent),
+        Ok(instructions @ 1..) => Ok(Budget::Instructions(instructions)),
+        _ => Err("expected instructions above 0, such as 50M, or a percentage, such as 3%".into()),
+    }
 }
 
 fn setting(text: &str) -> Result<(String, String), String> {

@@ -39,13 +39,14 @@ pub fn compare(arguments: &CompareArguments) -> Result<()> {
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let source = source.repeatable(&destination)?;
     let mut passes = Passes::new(&source, &destination, guide.as_ref());
+    let [mut first, mut second] = configure(&source)?;
+    let plan = passes.cluster([&mut first, &mut second], plan)?;
     let mut measure = |machine: &MachineArguments, config: Config| -> Result<Outcome> {
         let estimate = passes.measure(&config, plan.as_ref(), Checkpoints::None)?;
         let mut outcome = Outcome::new(machine.name(), config, estimate, &passes, plan.as_ref())?;
         outcome.warnings.extend(unused.clone());
         Ok(outcome)
     };
-    let [first, second] = configure(&source)?;
     let (baseline, machine) = (measure(&baseline, first)?, measure(&arguments.machine, second)?);
     let speedup = machine.estimate.speedup(&baseline.estimate)?;
     destination.deliver(

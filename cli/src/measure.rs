@@ -24,6 +24,11 @@ pub fn has_method(config: &Config, method: &'static str) -> bool {
     config.get("sampling.method") == Ok(Value::Choice(method))
 }
 
+/// Whether the method clusters the stream's phases, and no plan has done so.
+pub fn lacks_clusters(config: &Config, plan: Option<&Plan>) -> bool {
+    plan.is_none() && (has_method(config, "simpoint") || has_method(config, "regions"))
+}
+
 /// Whether a pass must first find the warm-up lengths.
 pub fn lacks_lengths(config: &Config, plan: Option<&Plan>) -> bool {
     profile_method(config).is_some_and(|name| plan.and_then(Plan::warming) != Some(name))
@@ -67,8 +72,35 @@ impl<'a> Passes<'a> {
     /// Plans by the configuration's method, or from `base`, with warm-up lengths if it needs them.
     pub fn plan(&mut self, config: &Config, base: Option<&Plan>) -> Result<Plan> {
         let mut planner = Simulation::planner(config, base)?;
-        self.warnings = self.source.stream(&mut planner, self.destination)?;
-        planner.plan().map_err(|error| self.explain(&error))
+        loop {
+            self.warnings = self.source.stream(&mut planner, self.destination)?;
+            match planner.next_pass().map_err(|error| self.explain(&error))? {
+                Some(next) => planner = next,
+                None => return planner.plan().map_err(|error| self.explain(&error)),
+            }
+        }
+    }
+
+    /// The plan for machines that are all sampled alike: the one given, or else the one that their
+    /// method must make first, if any. They then get its units' number and size.
+    pub fn cluster<'c>(
+        &mut self,
+        configs: impl IntoIterator<Item = &'c mut Config>,
+        mut plan: Option<Plan>,
+    ) -> Result<Option<Plan>> {
+        let mut is_own = false;
+        for config in configs {
+            if lacks_clusters(config, plan.as_ref()) {
+                let mut planning = config.clone();
+                planning.set("checkpoint.save", "false")?;
+                (plan, is_own) = (Some(self.plan(&planning, None)?), true);
+            }
+            if let Some(plan) = plan.as_ref().filter(|_| is_own) {
+                config.set("sampling.units", &plan.units().to_string())?;
+                config.set("sampling.unit_size", &plan.unit_size().to_string())?;
+            }
+        }
+        Ok(plan)
     }
 
     /// One sample: of the plan's units, or as the configuration says.

@@ -8,6 +8,7 @@ use crate::{Result, machine, usage};
 use serde_json::json;
 use skipstone_kernel::{Config, Plan};
 use skipstone_trace::OutputFile;
+use std::collections::BTreeSet;
 
 /// Of the regimens that pass, the summary shows so many.
 const SHOWN: usize = 5;
@@ -23,7 +24,8 @@ pub fn plan(arguments: &PlanArguments) -> Result<()> {
     let mut file = OutputFile::create(&arguments.output)?;
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let profile = profile_method(&config);
-    if profile.is_some() || has_method(&config, "regimen") || source.is_foreign() {
+    let is_repeated = has_method(&config, "regimen") || has_method(&config, "regions");
+    if profile.is_some() || is_repeated || source.is_foreign() {
         source = source.repeatable(&destination)?;
     }
 
@@ -55,7 +57,9 @@ fn unused(arguments: &PlanArguments, config: &Config, plan: &Plan) -> Option<Str
     let (sampling, machine) = (&arguments.sampling, &arguments.machine);
     let designs = has_method(config, "regimen");
     let warms = designs || plan.warming().is_some();
-    let reads_machine = warms || (has_method(config, "guided") && sampling.guide.is_none());
+    let reads_machine = warms
+        || has_method(config, "regions")
+        || (has_method(config, "guided") && sampling.guide.is_none());
     let flags = [
         ("--units", designs && sampling.units.is_some()),
         ("--period", designs && sampling.period.is_some()),
@@ -69,8 +73,10 @@ fn unused(arguments: &PlanArguments, config: &Config, plan: &Plan) -> Option<Str
 
 fn shortfall(config: &Config, plan: &Plan) -> Result<Option<String>> {
     let (units, wanted) = (plan.units(), count(config, "sampling.units")?);
-    let is_short =
-        units < wanted && count(config, "sampling.period")? == 0 && !has_method(config, "regimen");
+    let is_short = units < wanted
+        && count(config, "sampling.period")? == 0
+        && !has_method(config, "regimen")
+        && plan.points().next().is_none();
     Ok(is_short.then(|| format!("the stream ended after only {units} of {wanted} units")))
 }
 
@@ -83,6 +89,16 @@ fn describe(plan: &Plan) -> String {
         text::grouped(plan.units()),
         plan.unit_size()
     );
+    let clusters = BTreeSet::from_iter(plan.points().map(|point| point.cluster)).len();
+    if clusters != 0 {
+        text = format!(
+            "{}, {} units of up to {} in {clusters} clusters, {} instructions in detail{lengths}\n",
+            plan.method(),
+            text::grouped(plan.units()),
+            text::grouped(plan.unit_size()),
+            text::short_count(plan.detailed_instructions() as f64)
+        );
+    }
     for (index, choice) in plan.choices().iter().take(SHOWN).enumerate() {
         text += &format!(
             "{:<9} {} units of {}, {} instructions in detail\n",

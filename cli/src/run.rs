@@ -2,11 +2,12 @@
 
 use crate::arguments::RunArguments;
 use crate::machine::set_if_given;
-use crate::measure::{Checkpoints, Passes, has_method, lacks_lengths, wants_precision};
+use crate::measure::{
+    Checkpoints, Passes, has_method, lacks_clusters, lacks_lengths, wants_precision,
+};
 use crate::report::{Destination, Outcome, json, text};
 use crate::source::Source;
 use crate::{Error, Result, caches, cist, usage};
-use skipstone_kernel::Plan;
 use skipstone_trace::CheckpointReader;
 
 pub fn run(arguments: &RunArguments) -> Result<()> {
@@ -36,8 +37,15 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
             arguments.checkpoints.as_ref().and(Some("checkpoints")),
         )?;
         // Checkpoints take the place of a plan's warm-up lengths.
-        let lengths = plan.as_ref().and_then(Plan::warming);
-        set_if_given(&mut config, "warming.method", saved.and(lengths).and(Some("functional")))?;
+        let has_lengths = has_method(&config, "regions")
+            || plan
+                .as_ref()
+                .is_some_and(|plan| plan.warming().is_some() || plan.method() == "regions");
+        set_if_given(
+            &mut config,
+            "warming.method",
+            saved.and(has_lengths.then_some("functional")),
+        )?;
         set_if_given(&mut config, "checkpoint.save", saved.and(Some(true)))?;
         sampling.prefer_full(source, &arguments.method, &mut config)?;
         Ok(config)
@@ -48,24 +56,31 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
     }
 
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
-    let adds_units = wants_precision(&config) && plan.is_none() && !has_checkpoints;
+    let clusters = lacks_clusters(&config, plan.as_ref());
+    let adds_units = wants_precision(&config) && plan.is_none() && !clusters && !has_checkpoints;
     // Conversion costs little beside decompression, and gives a trace its length and id.
     let needs_length = sampling.length.is_none() && !has_method(&config, "full");
     let converts = source.is_foreign() && (needs_length || has_checkpoints);
-    if adds_units || converts || lacks_lengths(&config, plan.as_ref()) {
+    if adds_units || clusters || converts || lacks_lengths(&config, plan.as_ref()) {
         source = source.repeatable(&destination)?;
     }
     let mut config = configure(&source)?;
     let unused = usage::unused_in_full(sampling).filter(|_| has_method(&config, "full"));
     let mut passes = Passes::new(&source, &destination, guide.as_ref());
+    let plan = passes.cluster([&mut config], plan)?;
     let estimate = match (&mut reader, saved) {
         _ if adds_units => passes.reach_precision(&mut config),
         (Some(reader), _) => passes.measure(&config, plan.as_ref(), Checkpoints::Load(reader)),
         (_, Some(path)) => passes.measure(&config, plan.as_ref(), Checkpoints::Save(path)),
         _ => passes.measure(&config, plan.as_ref(), Checkpoints::None),
     }?;
-    let mut outcome =
-        Outcome::new(arguments.machine.name(), config, estimate, &passes, plan.as_ref())?;
+    let mut outcome = Outcome::new(
+        arguments.machine.name(),
+        config,
+        estimate,
+        &passes,
+        plan.as_ref().filter(|_| !clusters),
+    )?;
     outcome.warnings.extend(unused);
     destination.deliver(&text::summary(&outcome), &json::result(&outcome))
 }

@@ -1,8 +1,8 @@
 //! From the flags that say how to sample to a configuration, a guide and a plan.
 
-use crate::arguments::{MachineArguments, MethodArguments, SamplingArguments};
+use crate::arguments::{Budget, MachineArguments, MethodArguments, SamplingArguments};
 use crate::machine::{self, set_if_given};
-use crate::measure::count;
+use crate::measure::{count, has_method};
 use crate::source::Source;
 use crate::{Error, Result, text_file, usage};
 use skipstone_kernel::{Config, Plan, Value};
@@ -24,6 +24,18 @@ impl SamplingArguments {
         loaded.map(|()| Some(config)).map_err(|cause| Error::new(format!("--guide: {cause}")))
     }
 
+    /// The method that the command line names. A guide implies guided sampling, and a budget regions.
+    pub fn implied<'a>(
+        &self,
+        method: Option<&'a str>,
+        machine: &'a MachineArguments,
+    ) -> Option<&'a str> {
+        let set = machine.set.iter().rfind(|(key, _)| key == "sampling.method");
+        let named =
+            method.or(self.guide.as_ref().and(Some("guided"))).or(set.map(|(_, name)| name.trim()));
+        named.or(self.budget.and(Some("regions")))
+    }
+
     /// Flags override `--set`, which overrides what the source and the plan bring.
     pub fn configure(
         &self,
@@ -34,11 +46,22 @@ impl SamplingArguments {
     ) -> Result<Config> {
         let mut config = Config::default();
         source.describe(&mut config)?;
-        set_if_given(&mut config, "warming.method", plan.and_then(Plan::warming))?;
+        let method = self.implied(method, machine);
+        let is_of_regions = plan.map(Plan::method).or(method) == Some("regions");
+        let warming = plan.and_then(Plan::warming).or(is_of_regions.then_some("stale"));
+        set_if_given(&mut config, "warming.method", warming)?;
         machine.apply(&mut config)?;
-        // A guide implies guided sampling.
-        let method = method.or(self.guide.as_ref().and(Some("guided")));
         set_if_given(&mut config, "sampling.method", method)?;
+        if let Some(budget) = self.budget {
+            let (instructions, percent) = match budget {
+                Budget::Instructions(instructions) => (instructions, 0.0),
+                Budget::Percent(percent) => (0, percent),
+            };
+            config.set("sampling.budget", &instructions.to_string())?;
+            config.set("sampling.budget_percent", &percent.to_string())?;
+        }
+        let interval = self.unit_size.filter(|_| has_method(&config, "simpoint"));
+        set_if_given(&mut config, "simpoint.interval", interval)?;
         set_if_given(&mut config, "warming.method", self.warm.as_ref())?;
         set_if_given(&mut config, "sampling.error", self.error)?;
         set_if_given(&mut config, "sampling.units", plan.map(Plan::units).or(self.units))?;

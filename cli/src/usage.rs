@@ -5,7 +5,9 @@ use clap::CommandFactory;
 use clap::error::ErrorKind;
 
 /// The keys that a plan settles.
-const CHOICE_OF_UNITS: [&str; 6] = [
+const CHOICE_OF_UNITS: [&str; 8] = [
+    "sampling.budget",
+    "sampling.budget_percent",
     "sampling.units",
     "sampling.unit_size",
     "sampling.detailed_warmup",
@@ -20,7 +22,7 @@ pub fn check(command: &Command) {
         Command::Run(run) => {
             let method = run.method.method.as_deref();
             let has_checkpoints = run.checkpoints.is_some();
-            let conflict = guide_conflict(method, &run.sampling)
+            let conflict = method_conflict(method, &run.sampling, &run.machine)
                 .or(settled(run.method.plan.is_some(), "--plan", &CHOICE_OF_UNITS, &run.machine))
                 .or(settled(has_checkpoints, "--checkpoints", &CHOICE_OF_UNITS, &run.machine))
                 .or(settled(has_checkpoints, "--checkpoints", &["warming.method"], &run.machine))
@@ -30,23 +32,29 @@ pub fn check(command: &Command) {
         }
         Command::Compare(compare) => {
             let has_plan = compare.method.plan.is_some();
-            let conflict = guide_conflict(compare.method.method.as_deref(), &compare.sampling)
-                .or(settled(has_plan, "--plan", &CHOICE_OF_UNITS, &compare.machine))
-                .or(compare.sampling.error.map(|_| ERROR_IS_FOR_ONE.into()));
+            let conflict = method_conflict(
+                compare.method.method.as_deref(),
+                &compare.sampling,
+                &compare.machine,
+            )
+            .or(settled(has_plan, "--plan", &CHOICE_OF_UNITS, &compare.machine))
+            .or(compare.sampling.error.map(|_| ERROR_IS_FOR_ONE.into()));
             ("compare", conflict)
         }
         Command::Plan(plan) => {
             let method = plan.method.as_deref();
-            let conflict = guide_conflict(method, &plan.sampling).or((method != Some("regimen")
-                && plan.sampling.error.is_some())
-            .then(|| "--error needs --method regimen; `run --error` adds units as it goes".into()));
+            let conflict = method_conflict(method, &plan.sampling, &plan.machine)
+                .or((method != Some("regimen") && plan.sampling.error.is_some()).then(|| {
+                    "--error needs --method regimen; `run --error` adds units as it goes".into()
+                }));
             ("plan", conflict)
         }
         Command::Sweep(sweep) => {
             let has_plan = sweep.method.plan.is_some();
-            let conflict = guide_conflict(sweep.method.method.as_deref(), &sweep.sampling)
-                .or(settled(has_plan, "--plan", &CHOICE_OF_UNITS, &sweep.machine))
-                .or(sweep.sampling.error.map(|_| ERROR_IS_FOR_ONE.into()));
+            let conflict =
+                method_conflict(sweep.method.method.as_deref(), &sweep.sampling, &sweep.machine)
+                    .or(settled(has_plan, "--plan", &CHOICE_OF_UNITS, &sweep.machine))
+                    .or(sweep.sampling.error.map(|_| ERROR_IS_FOR_ONE.into()));
             ("sweep", conflict)
         }
         _ => return,
@@ -60,9 +68,28 @@ pub fn check(command: &Command) {
 
 pub const ERROR_IS_FOR_ONE: &str = "--error is for one machine's CPI; give more --units instead";
 
-fn guide_conflict(method: Option<&str>, sampling: &SamplingArguments) -> Option<String> {
-    let method = method.filter(|&method| method != "guided" && sampling.guide.is_some())?;
-    Some(format!("--guide needs --method guided, not {method}"))
+fn method_conflict(
+    method: Option<&str>,
+    sampling: &SamplingArguments,
+    machine: &MachineArguments,
+) -> Option<String> {
+    let method = sampling.implied(method, machine)?;
+    if sampling.guide.is_some() && method != "guided" {
+        return Some(format!("--guide needs --method guided, not {method}"));
+    }
+    if !["simpoint", "regions"].contains(&method) {
+        return sampling
+            .budget
+            .map(|_| format!("--budget needs --method simpoint or regions, not {method}"));
+    }
+    let flags = [
+        ("--units", sampling.units.is_some()),
+        ("--period", sampling.period.is_some()),
+        ("--error", sampling.error.is_some()),
+        ("--unit-size", sampling.unit_size.is_some() && method == "regions"),
+    ];
+    let (flag, _) = flags.into_iter().find(|(_, given)| *given)?;
+    Some(format!("--method {method} chooses its units by --budget, not by {flag}"))
 }
 
 fn settled(applies: bool, flag: &str, keys: &[&str], machine: &MachineArguments) -> Option<String> {
@@ -82,10 +109,11 @@ pub fn unused_in_full(sampling: &SamplingArguments) -> Option<String> {
 }
 
 /// The flags that only a sample has a use for, and whether each was given.
-pub fn sampling_flags(sampling: &SamplingArguments) -> [(&'static str, bool); 7] {
+pub fn sampling_flags(sampling: &SamplingArguments) -> [(&'static str, bool); 8] {
     [
         ("--warm", sampling.warm.as_ref().is_some_and(|warm| warm != "functional")),
         ("--error", sampling.error.is_some()),
+        ("--budget", sampling.budget.is_some()),
         ("--units", sampling.units.is_some()),
         ("--unit-size", sampling.unit_size.is_some()),
         ("--detailed-warmup", sampling.detailed_warmup.is_some()),

@@ -22,6 +22,15 @@ pub fn config(words: &str) -> Config {
     config
 }
 
+/// Gives a simulation the whole of a workload's trace.
+pub fn streamed(workload: &Workload, simulation: Result<Simulation, Error>) -> Simulation {
+    let mut simulation = simulation.expect("the settings are valid");
+    Trace::open(&workload.trace())
+        .and_then(|trace| trace.stream(&mut simulation))
+        .expect("the trace is read");
+    simulation
+}
+
 /// A counter's name, and its cumulative count by unit.
 pub type Guide<'a> = (String, &'a [u64]);
 
@@ -73,7 +82,7 @@ impl Population {
     }
 
     /// The full run's cycles before an instruction, taken to be even within a unit.
-    pub fn cycles_before(&self, position: u64) -> u64 {
+    fn cycles_before(&self, position: u64) -> u64 {
         let cycles = self.counter("cycles");
         let [before, after] =
             [0, 1].map(|later| cycles[((position / UNIT) as usize + later).min(cycles.len() - 1)]);
@@ -167,10 +176,7 @@ fn measure(workload: &Workload, machine: &str) -> Vec<u8> {
     let config = config(&format!(
         "{machine} sampling.method=full sampling.unit_size={UNIT} sampling.units=10M"
     ));
-    let mut simulation = Simulation::new(&config).expect("the machine is valid");
-    Trace::open(&workload.trace())
-        .and_then(|trace| trace.stream(&mut simulation))
-        .expect("the trace is read");
+    let simulation = streamed(workload, Simulation::new(&config));
     let estimate = simulation.estimate().expect("the trace is not empty");
     let counts = estimate.statistics().iter().filter(|statistic| statistic.is_count());
     let names: Vec<&str> = counts.map(|statistic| statistic.name()).collect();

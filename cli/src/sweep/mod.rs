@@ -129,13 +129,13 @@ fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Vec<Row
     let source = Source::open(&arguments.source)?;
     source.require_timing("sweep")?;
     let (plan, sampling) = (arguments.method.read_plan()?, &arguments.sampling);
-    let (plan, guide) = (plan.as_ref(), sampling.read_guide()?);
+    let guide = sampling.read_guide()?;
     let configure = |source: &Source| {
         let mut base = sampling.configure(
             source,
             &arguments.machine,
             arguments.method.method.as_deref(),
-            plan,
+            plan.as_ref(),
         )?;
         sampling.prefer_full(source, &arguments.method, &mut base)?;
         if wants_precision(&base) {
@@ -147,7 +147,10 @@ fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Vec<Row
         machine::check(&point.config).map_err(|cause| arguments.grid.blame(&point.place, cause))?;
     }
     let source = source.repeatable(destination)?;
-    let points = configure(&source)?;
+    let mut points = configure(&source)?;
+    let configs = points.iter_mut().map(|point| &mut point.config);
+    let plan = Passes::new(&source, destination, None).cluster(configs, plan)?;
+    let plan = plan.as_ref();
     let base = &points[0].config;
     let unused = usage::unused_in_full(sampling).filter(|_| has_method(base, "full"));
     // Machines that differ in timing alone can share functional warming, and so a pass.

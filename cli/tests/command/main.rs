@@ -16,6 +16,7 @@ mod overwriting;
 mod plans;
 mod processes;
 mod recording;
+mod regions;
 mod results;
 mod sweeps;
 mod usage;

@@ -3,12 +3,13 @@
 //! The paper gives each cluster its share by weight. Its representative is measured as far as that
 //! goes, and the rest is for warm-up.
 //!
-//! Departure, unless `regions.draws` is off: no unit gets more than a slot, most of which is kept for
-//! warm-up. What a heavy cluster has left goes to members drawn at random. Clusters too light for
-//! their own draws are pooled with their nearest, and a pool has no representative.
+//! Departure, unless `regions.draws` is off: no unit gets more than a slot, part of which is kept for
+//! warm-up. What a heavy cluster has left goes to members drawn at random. Regions too short to be
+//! worth their warm-up are joined before they are clustered, and light clusters are pooled.
 
 use super::centroids::Centroids;
 use super::iddca::Iddca;
+use super::pools::pool;
 use crate::config::Config;
 use crate::error::{Result, ensure};
 use crate::phases::Points;
@@ -20,45 +21,69 @@ use alloc::vec::Vec;
 const USUAL_PERCENT: f64 = 3.0;
 /// A slot is the geometric mean of this and the budget, so that a larger budget buys both more
 /// units and longer warm-up.
-const SLOT_SCALE: f64 = 4000.0;
+const SLOT_SCALE: f64 = 12_000.0;
 /// What a cluster must earn to stay on its own. It needs three, so a last pool has room too.
 const SLOTS_PER_CLUSTER: u64 = 4;
 const FEWEST_SLOTS: u64 = 8;
+/// The shortest region, as a share of the most that a unit measures.
+const SHORTEST: f64 = 0.6;
 /// Candidates for each slot. The later ones are for what BLRL saves.
 const SURPLUS: u64 = 2;
 
 /// Clusters the regions and lists units, each with the most warm-up that it may have.
 pub(crate) fn candidates(config: &Config, regions: &Points) -> Result<Candidates> {
-    let keys = config.section("regions");
-    let mut division = Division::new(regions)?;
-    let budget = budget(config, division.instructions(), USUAL_PERCENT)?;
+    let (keys, instructions) = (config.section("regions"), Division::new(regions)?.instructions());
+    let budget = budget(config, instructions, USUAL_PERCENT)?;
     ensure!(
         budget >= FEWEST_SLOTS,
         InvalidConfig,
         "a budget of {budget} instructions is too small; raise it, or simulate in full"
     );
-    let iddca = Iddca::new(regions, keys.flag("weighted"))?;
-    let mut centroids = iddca.centroids()?;
+    let (division, units);
+    if keys.flag("draws") {
+        let usual = libm::sqrt(SLOT_SCALE * budget as f64) as u64;
+        let slot = keys.count_or("slot", usual).min(budget / FEWEST_SLOTS);
+        let piece = ((slot as f64 * keys.real("measured") / 100.0) as u64).clamp(1, slot);
+        let joined = joined(regions, SHORTEST * piece as f64)?;
+        let (mut pooled, mut centroids) = cluster(&joined, keys.flag("weighted"))?;
+        let least = share(instructions, SLOTS_PER_CLUSTER, budget / slot) + 1;
+        let order = pool(&mut pooled, &mut centroids, least)?;
+        let seed = config.section("sampling").count("seed");
+        let mut drawn = pooled.draw(order.into_iter(), SURPLUS * budget / slot, piece, seed)?;
+        drawn.iter_mut().for_each(|unit| unit.detailed_warmup = Some(slot - unit.length));
+        (division, units) = (pooled, drawn);
+    } else {
+        division = cluster(regions, keys.flag("weighted"))?.0;
+        units = by_weight(&division, budget)?;
+    }
+    Ok(Candidates { plan: division.plan(config, "regions")?, units, budget })
+}
+
+fn cluster(regions: &Points, is_weighted: bool) -> Result<(Division, Centroids)> {
+    let (mut division, iddca) = (Division::new(regions)?, Iddca::new(regions, is_weighted)?);
+    let centroids = iddca.centroids()?;
     let representatives = iddca.representatives(&centroids)?;
     division.representatives = storage::collect(representatives.into_iter().map(Some))?;
     division.labels = iddca.labels;
-    let units = if keys.flag("draws") {
-        let usual = libm::sqrt(SLOT_SCALE * budget as f64) as u64;
-        let slot = keys.count_or("slot", usual).min(budget / FEWEST_SLOTS);
-        let least = share(division.instructions(), SLOTS_PER_CLUSTER, budget / slot) + 1;
-        pool(&mut division, &mut centroids, least)?;
-        if !keys.flag("centres") {
-            division.representatives.fill(None);
+    Ok((division, centroids))
+}
+
+/// Joins each region with those after it until it has `least` instructions. Projection is linear, so
+/// this gives the point of their joint vector.
+fn joined(regions: &Points, least: f64) -> Result<Points> {
+    let mut joined = Points::new(regions.dimensions())?;
+    let (mut mean, mut sum) = (storage::table(regions.dimensions(), 0.0)?, 0.0);
+    for (index, (point, &length)) in regions.iter().zip(regions.lengths()).enumerate() {
+        sum += length;
+        for (mean, &coordinate) in mean.iter_mut().zip(point) {
+            *mean += (coordinate - *mean) * (length / sum) as f32;
         }
-        let piece = ((slot as f64 * keys.real("measured") / 100.0) as u64).clamp(1, slot);
-        let seed = config.section("sampling").count("seed");
-        let mut units = division.draw(SURPLUS * budget / slot, piece, seed)?;
-        units.iter_mut().for_each(|unit| unit.detailed_warmup = Some(slot - unit.length));
-        units
-    } else {
-        by_weight(&division, budget)?
-    };
-    Ok(Candidates { plan: division.plan(config, "regions")?, units, budget })
+        if sum >= least || index + 1 == regions.len() {
+            joined.push(&mean, core::mem::take(&mut sum))?;
+            mean.fill(0.0);
+        }
+    }
+    Ok(joined)
 }
 
 fn share(whole: u64, part: u64, of: u64) -> u64 {
@@ -80,31 +105,4 @@ fn by_weight(division: &Division, budget: u64) -> Result<Vec<Unit>> {
         let length = unit.length.min(allowance);
         Unit { length, detailed_warmup: Some(allowance - length), ..unit }
     }))
-}
-
-/// Joins the lightest cluster to the nearest other that has fewer than `least` instructions, until at
-/// most one is left. Clusters are then numbered from the heaviest.
-fn pool(division: &mut Division, centroids: &mut Centroids, least: u64) -> Result<()> {
-    let mut sizes = division.sizes()?;
-    let mut pools = storage::collect(0..sizes.len())?;
-    loop {
-        let is_light = |cluster: &usize| (1..least).contains(&sizes[*cluster]);
-        (0..sizes.len()).filter(|cluster| !is_light(cluster)).for_each(|done| centroids.hide(done));
-        let lightest = (0..sizes.len()).filter(is_light).min_by_key(|&cluster| sizes[cluster]);
-        let Some(gone) = lightest else { break };
-        division.representatives[gone] = None;
-        let Some((kept, _)) = centroids.neighbour(gone) else { break };
-        division.representatives[kept] = None;
-        sizes[kept] += core::mem::take(&mut sizes[gone]);
-        pools.iter_mut().filter(|pool| **pool == gone).for_each(|pool| *pool = kept);
-    }
-    let mut order = storage::collect((0..sizes.len()).filter(|&cluster| sizes[cluster] != 0))?;
-    order.sort_unstable_by_key(|&cluster| (u64::MAX - sizes[cluster], cluster));
-    for pool in &mut pools {
-        *pool = order.iter().take_while(|&cluster| cluster != pool).count();
-    }
-    division.labels.iter_mut().for_each(|label| *label = pools[*label]);
-    let kept = order.iter().map(|&cluster| division.representatives[cluster]);
-    division.representatives = storage::collect(kept)?;
-    Ok(())
 }

@@ -8,6 +8,7 @@
 mod budget;
 mod centroids;
 mod iddca;
+mod pools;
 mod recurrence;
 mod rules;
 

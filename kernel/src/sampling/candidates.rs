@@ -8,6 +8,11 @@ use crate::plan::{Plan, Unit};
 use crate::storage;
 use alloc::vec::Vec;
 
+pub(crate) fn has_budget(config: &Config) -> bool {
+    let keys = config.section("sampling");
+    keys.count("budget") != 0 || keys.real("budget_percent") != 0.0
+}
+
 /// The budget that the keys give a stream, or else `usual_percent` of it.
 pub(crate) fn budget(config: &Config, instructions: u64, usual_percent: f64) -> Result<u64> {
     let keys = config.section("sampling");
@@ -53,14 +58,23 @@ impl Candidates {
             division.extend_to(end)?;
         }
         let plan = Plan { detailed_warmup: warmup, ..division.plan(config, "simpoint")? };
-        let budget = budget(config, plan.instructions, 0.0)?;
-        let is_set = sampling.count("budget") != 0 || sampling.real("budget_percent") != 0.0;
+        // No plan costs more than the stream, as warm-ups end at the unit before.
+        let budget = Some(budget(config, plan.instructions, 0.0)?)
+            .filter(|&budget| budget < plan.instructions)
+            .unwrap_or(u64::MAX);
         let mean_cost = plan.instructions / division.labels.len() as u64 + warmup;
-        let units = division.draw(2 * (budget / mean_cost), u64::MAX, seed)?;
-        let needed = units[..clusters.len()].iter().map(|unit| cost(unit, warmup)).sum::<u64>();
-        let is_whole = is_set && budget == plan.instructions;
+        let units = division.draw(
+            0..division.labels.len(),
+            (budget / mean_cost).saturating_mul(2).min(division.labels.len() as u64),
+            u64::MAX,
+            seed,
+        )?;
+        let needed = units[..clusters.len()]
+            .iter()
+            .map(|unit| cost(unit, warmup))
+            .fold(0, u64::saturating_add);
         ensure!(
-            !is_set || is_whole || needed <= budget,
+            !has_budget(config) || needed <= budget,
             InvalidConfig,
             "the {} simulation points take {needed} instructions, but the budget is {budget}; \
              raise it, or lower simpoint.interval or simpoint.max_k",

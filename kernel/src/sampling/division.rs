@@ -2,7 +2,7 @@
 //!
 //! A draw picks an instruction of the cluster, and takes the piece that holds it. So long pieces are
 //! likelier, and a plain mean of their CPI is unbiased. Draws step through the cluster by the golden
-//! ratio from a random origin, so however many of them are kept are spread evenly over time.
+//! ratio from a random origin, so however many of them are kept are spread evenly.
 
 use crate::config::Config;
 use crate::error::{Result, ensure, error};
@@ -106,13 +106,10 @@ impl Division {
             weight: size as f64 / instructions as f64,
             instructions: size,
         });
-        let phase_length = instructions.div_ceil(PHASE_STEPS.min(self.labels.len() as u64));
-        let phase_length = match self.member(0).length {
-            first if self.members().skip(1).all(|member| member.length <= first) => {
-                phase_length.next_multiple_of(first)
-            }
-            _ => instructions.div_ceil(PHASE_STEPS),
-        };
+        let (first, but_last) = (self.member(0).length, self.labels.len() - 1);
+        let is_even = self.members().take(but_last).all(|member| member.length == first);
+        let phase_length =
+            instructions.div_ceil(PHASE_STEPS).next_multiple_of(if is_even { first } else { 1 });
         Ok(Plan {
             method: word(method),
             instructions,
@@ -153,9 +150,16 @@ impl Division {
     }
 
     /// The middle piece of each representative, and then drawn pieces up to `count` units in all.
-    pub(crate) fn draw(&self, count: u64, longest: u64, seed: u64) -> Result<Vec<Unit>> {
+    /// `order` lists the intervals in the order that draws are spread over.
+    pub(crate) fn draw(
+        &self,
+        order: impl Iterator<Item = usize>,
+        count: u64,
+        longest: u64,
+        seed: u64,
+    ) -> Result<Vec<Unit>> {
         let mut urns = storage::table(self.representatives.len(), Urn::default())?;
-        for (interval, member) in self.members().enumerate() {
+        for (interval, member) in order.map(|interval| (interval, self.member(interval))) {
             let urn = &mut urns[member.stratum];
             storage::push(&mut urn.members, (urn.size, interval))?;
             urn.size += member.length;

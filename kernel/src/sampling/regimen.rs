@@ -155,6 +155,12 @@ impl Regimen {
         Ok(Self { warming: Warming::Functional, ..regimen })
     }
 
+    /// For an analysis: of the keys that say how to sample, only the limits apply.
+    pub(crate) fn of_limits(config: &Config) -> Result<Self> {
+        let block_ops = config.section("limits").count("block_ops") as usize;
+        Ok(Self { block_ops, ..Self::new(&Config::default())? })
+    }
+
     /// Takes from a plan what it settles, if it is for this stream.
     pub(crate) fn following(self, plan: &Plan) -> Result<Self> {
         ensure!(self.method != Method::Full, InvalidConfig, "a full simulation follows no plan");

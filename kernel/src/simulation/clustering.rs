@@ -89,18 +89,22 @@ impl Simulation {
                 ensure!(self.position != 0, NoEstimate, "the stream holds no instructions");
                 Self::divider(&config, survey.threshold(&config)?).map(Some)
             }
-            Some(Observer::Regions(_)) => {
-                let candidates = regions::candidates(&config, self.intervals()?)?;
-                let schedule = Schedule::of(&candidates.in_stream_order()?)?;
-                let profile = Some(ReuseProfile::of_windows(&config, schedule.rows())?);
-                let models = Models { profile, ..Models::default() };
-                let regimen = Regimen { warming: Warming::Stale, ..self.regimen };
-                let mut next = Self::assemble(&config, regimen, models, schedule, None)?;
-                next.planning = Some(Planning::Budgeting(candidates));
-                Ok(Some(next.started()))
-            }
+            Some(Observer::Regions(_)) => Self::last_pass(&config, self.intervals()?).map(Some),
             _ => Ok(None),
         }
+    }
+
+    /// The last pass of region sampling, from the [`intervals`](Self::intervals) of the one before.
+    /// It plans again with another budget or seed, and needs the ops of twice the budget at most.
+    pub fn last_pass(config: &Config, regions: &Points) -> Result<Self> {
+        let candidates = regions::candidates(config, regions)?;
+        let schedule = Schedule::of(&candidates.in_stream_order()?)?;
+        let profile = Some(ReuseProfile::of_windows(config, schedule.rows())?);
+        let models = Models { profile, ..Models::default() };
+        let regimen = Regimen { warming: Warming::Stale, ..Regimen::of_limits(config)? };
+        let mut pass = Self::assemble(config, regimen, models, schedule, None)?;
+        pass.planning = Some(Planning::Budgeting(candidates));
+        Ok(pass.started())
     }
 
     /// After the whole stream: the intervals of a `simpoint` planner, or the regions of the pass that

@@ -20,7 +20,9 @@ use crate::config::Config;
 use crate::error::{Result, ensure};
 use crate::plan::Plan;
 use crate::predictor::Predictor;
-use crate::sampling::{Column, Estimate, Method, Regimen, Run, Sample, Schedule, Source, Warming};
+use crate::sampling::{
+    Column, Estimate, Method, Regimen, Run, Sample, Schedule, Source, Warming, has_budget,
+};
 use crate::statistics::{Counter, Fact};
 use crate::storage;
 use alloc::vec::Vec;
@@ -101,6 +103,11 @@ impl Simulation {
             InvalidConfig,
             "{} must see the whole stream first: make a plan, then follow it",
             regimen.method.name()
+        );
+        ensure!(
+            plan.is_some() || regimen.method == Method::Full || !has_budget(config),
+            InvalidConfig,
+            "a budget is set, but only simpoint and regions keep to one"
         );
         if let Warming::Profiled(name) = regimen.warming {
             ensure!(

@@ -60,10 +60,8 @@ impl Observer {
 }
 
 impl Simulation {
-    /// Of the keys that say how to sample, only the limits apply.
     pub(super) fn observing(config: &Config, observer: Observer) -> Result<Self> {
-        let block_ops = config.section("limits").count("block_ops") as usize;
-        let regimen = Regimen { block_ops, ..Regimen::new(&Config::default())? };
+        let regimen = Regimen::of_limits(config)?;
         let models = Models { observer: Some(observer), ..Models::default() };
         Ok(Self::assemble(config, regimen, models, Schedule::of(&[])?, None)?.started())
     }

@@ -66,15 +66,14 @@ const fn simpoint(simpoint: Declare) -> [Key; 4] {
 }
 
 #[rustfmt::skip]
-const fn regions(regions: Declare) -> [Key; 8] {
+const fn regions(regions: Declare) -> [Key; 7] {
     [
         regions.real("reuse", [99.6, 0.0, 100.0], "Reuse distances of basic blocks that stay within a region, in percent."),
         regions.count("distance", [0, 0, LONGEST], "The reuse distance that ends a region, in basic blocks; 0 takes a pass to find it from regions.reuse."),
         regions.flag("weighted", false, "Weigh regions by their length in the centres of clusters."),
         regions.flag("draws", true, "Limit each unit to a slot, and draw further members with the rest of the budget; false measures one region a cluster, without an interval."),
-        regions.flag("centres", true, "TEMPORARY"),
         regions.count("slot", [0, 0, LONGEST], "The most instructions in a unit with its warm-up; 0 grows with the root of the budget."),
-        regions.real("measured", [25.0, 0.0, 100.0], "The most of a slot that is measured, in percent."),
+        regions.real("measured", [60.0, 0.0, 100.0], "The most of a slot that is measured, in percent."),
         regions.real("coverage", [95.0, 0.0, 100.0], "Reuse latencies that a unit's warm-up covers if it can, in percent."),
     ]
 }

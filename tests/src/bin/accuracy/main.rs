@@ -2,6 +2,7 @@
 
 mod counts;
 mod guided;
+mod regions;
 mod sampling;
 mod warming;
 
@@ -16,5 +17,7 @@ fn main() {
         ("precision", guided::precision),
         ("coverage", guided::coverage),
         ("regimen", guided::regimen),
+        ("regions", regions::budgeted),
+        ("draws", regions::simpoint_draws),
     ]);
 }
