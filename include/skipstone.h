@@ -359,6 +359,12 @@ typedef struct sks_op {
 } sks_op;
 
 /**
+ * Takes one entry of a basic-block vector: a block's id, from 1, and its instructions. Ids rise, and
+ * `is_last` is 1 for the vector's last entry. It must not call into that simulation, or unwind.
+ */
+typedef void (*sks_vector_reader)(void *user, uint64_t block, uint64_t instructions, uint8_t is_last);
+
+/**
  * A phase and how long it lasts.
  */
 typedef struct sks_step {
@@ -599,8 +605,35 @@ sks_status sks_simulation_load_checkpoint(struct sks_simulation *simulation,
                                           size_t size);
 
 /**
+ * Builds a simulation that collects a basic-block vector for every simpoint.interval instructions. It
+ * is fed like any other, and every step needs its ops. Its hooks allocate, up to the key
+ * limits.vector_bytes.
+ */
+sks_status sks_simulation_new_collector(struct sks_config *config,
+                                        struct sks_simulation **simulation);
+
+/**
+ * At any time: hands a collector's finished vectors to `reader`, oldest first, and forgets them. If
+ * collecting has stopped for want of memory, this fails after the last good vector.
+ */
+sks_status sks_simulation_take_vectors(struct sks_simulation *simulation,
+                                       sks_vector_reader reader,
+                                       void *user);
+
+/**
+ * After the whole stream: if the planner needs another pass, it starts again from instruction 0
+ * without registered blocks, and `again` is 1. If it has its plan, nothing changes and `again` is 0.
+ * Only sampling.method=regions takes more than one pass. A planner that has been refused memory for
+ * a vector has stopped, and fails each time.
+ */
+sks_status sks_simulation_next_pass(struct sks_simulation *simulation,
+                                    uint8_t *again);
+
+/**
  * Builds a simulation that makes a plan by sampling.method, and is fed like any other. `guided`
  * times the whole stream on the configured machine, and `regimen` measures an over-sample.
+ * `simpoint` and `regions` cluster basic-block vectors, and their hooks allocate, up to the key
+ * limits.vector_bytes. See also sks_simulation_next_pass.
  *
  * If warming.method is mrrl or blrl, it finds the warm-up length of each unit of `base`, or of a
  * plain sample if that is NULL. Its hooks then allocate, up to the key limits.reuse_entries.

@@ -41,7 +41,8 @@ fn no_plan_exceeds_its_budget() {
 
 #[test]
 fn light_clusters_are_pooled_and_every_cluster_has_draws() {
-    let rows = (0..20_000).map(|at| (if at % 2 == 0 { -1.0 } else { (at % 200) as f32 }, 1000));
+    let rows =
+        (0..20_000).map(|at| (if at < 11_000 { -50.0 } else { (at / 30 % 200) as f32 }, 1000));
     let plan = Plan::from_intervals(&config("regions.slot=20k"), &intervals(rows)).unwrap();
     assert!(plan.points().any(|point| point.weight > 0.5 && !point.is_drawn));
     for point in plan.points() {
