@@ -22,6 +22,15 @@ pub fn config(words: &str) -> Config {
     config
 }
 
+/// Gives a simulation the whole of a workload's trace.
+pub fn streamed(workload: &Workload, simulation: Result<Simulation, Error>) -> Simulation {
+    let mut simulation = simulation.expect("the settings are valid");
+    Trace::open(&workload.trace())
+        .and_then(|trace| trace.stream(&mut simulation))
+        .expect("the trace is read");
+    simulation
+}
+
 /// A counter's name, and its cumulative count by unit.
 pub type Guide<'a> = (String, &'a [u64]);
 
@@ -70,6 +79,14 @@ impl Population {
     pub fn cpi(&self) -> f64 {
         self.counter("cycles")[(self.instructions() / UNIT) as usize] as f64
             / self.instructions() as f64
+    }
+
+    /// The full run's cycles before an instruction, taken to be even within a unit.
+    fn cycles_before(&self, position: u64) -> u64 {
+        let cycles = self.counter("cycles");
+        let [before, after] =
+            [0, 1].map(|later| cycles[((position / UNIT) as usize + later).min(cycles.len() - 1)]);
+        before + (after - before) * (position % UNIT) / UNIT
     }
 
     /// Samples with these settings, as a host whose cycles are the full run's.
@@ -132,8 +149,7 @@ impl Population {
 
     fn feed(&self, simulation: Result<Simulation, Error>, guides: &[Guide<'_>]) -> Simulation {
         let mut simulation = simulation.expect("the settings are valid");
-        let (cycles, length, mut counts) =
-            (self.counter("cycles"), self.instructions(), Vec::new());
+        let (length, mut counts) = (self.instructions(), Vec::new());
         guides
             .iter()
             .try_for_each(|guide| simulation.add_guide_counter(&guide.0))
@@ -147,7 +163,7 @@ impl Population {
             let unit = (position / UNIT) as usize;
             counts.clear();
             counts.extend(guides.iter().map(|guide| guide.1[unit]));
-            simulation.report(cycles[unit], &counts).expect("counts only rise");
+            simulation.report(self.cycles_before(position), &counts).expect("counts only rise");
             if step.phase != Phase::Report {
                 return simulation;
             }
@@ -160,10 +176,7 @@ fn measure(workload: &Workload, machine: &str) -> Vec<u8> {
     let config = config(&format!(
         "{machine} sampling.method=full sampling.unit_size={UNIT} sampling.units=10M"
     ));
-    let mut simulation = Simulation::new(&config).expect("the machine is valid");
-    Trace::open(&workload.trace())
-        .and_then(|trace| trace.stream(&mut simulation))
-        .expect("the trace is read");
+    let simulation = streamed(workload, Simulation::new(&config));
     let estimate = simulation.estimate().expect("the trace is not empty");
     let counts = estimate.statistics().iter().filter(|statistic| statistic.is_count());
     let names: Vec<&str> = counts.map(|statistic| statistic.name()).collect();

@@ -12,11 +12,17 @@ pub(crate) enum Method {
     Guided,
     /// The over-sample of regimen design.
     Design,
+    SimPoint,
+    Regions,
 }
 
 impl Method {
     pub(crate) fn name(self) -> &'static str {
-        ["full", "systematic", "random", "guided", "regimen"][self as usize]
+        ["full", "systematic", "random", "guided", "regimen", "simpoint", "regions"][self as usize]
+    }
+
+    pub(crate) fn clusters(self) -> bool {
+        matches!(self, Self::SimPoint | Self::Regions)
     }
 }
 
@@ -72,6 +78,8 @@ impl Regimen {
                 "random" => Method::Random,
                 "guided" => Method::Guided,
                 "regimen" => Method::Design,
+                "simpoint" => Method::SimPoint,
+                "regions" => Method::Regions,
                 _ => Method::Systematic,
             },
             host_timing: sampling.choice("timing") == "host",
@@ -147,14 +155,23 @@ impl Regimen {
         Ok(Self { warming: Warming::Functional, ..regimen })
     }
 
+    /// For an analysis: of the keys that say how to sample, only the limits apply.
+    pub(crate) fn of_limits(config: &Config) -> Result<Self> {
+        let block_ops = config.section("limits").count("block_ops") as usize;
+        Ok(Self { block_ops, ..Self::new(&Config::default())? })
+    }
+
     /// Takes from a plan what it settles, if it is for this stream.
     pub(crate) fn following(self, plan: &Plan) -> Result<Self> {
         ensure!(self.method != Method::Full, InvalidConfig, "a full simulation follows no plan");
         plan.check_id(self.stream_id)?;
         self.length.map_or(Ok(()), |length| plan.check_length(length))?;
         Ok(Self {
-            // Strata take the guide's place.
-            method: if self.method == Method::Guided && plan.strata.is_empty() {
+            // Strata and clusters take the guide's place.
+            method: if self.method == Method::Guided
+                && plan.strata.is_empty()
+                && plan.clusters.is_empty()
+            {
                 self.method
             } else {
                 Method::Systematic

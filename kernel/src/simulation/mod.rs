@@ -1,5 +1,6 @@
 //! The one façade that hosts drive. `hooks` takes the stream in; `phases` walks the schedule.
 
+mod clustering;
 mod guiding;
 mod handover;
 mod hooks;
@@ -19,7 +20,9 @@ use crate::config::Config;
 use crate::error::{Result, ensure};
 use crate::plan::Plan;
 use crate::predictor::Predictor;
-use crate::sampling::{Column, Estimate, Method, Regimen, Run, Sample, Schedule, Source, Warming};
+use crate::sampling::{
+    Column, Estimate, Method, Regimen, Run, Sample, Schedule, Source, Warming, has_budget,
+};
 use crate::statistics::{Counter, Fact};
 use crate::storage;
 use alloc::vec::Vec;
@@ -94,6 +97,17 @@ impl Simulation {
             regimen.method != Method::Design,
             InvalidConfig,
             "regimen design makes a plan, not an estimate; make the plan, then follow it"
+        );
+        ensure!(
+            !regimen.method.clusters(),
+            InvalidConfig,
+            "{} must see the whole stream first: make a plan, then follow it",
+            regimen.method.name()
+        );
+        ensure!(
+            plan.is_some() || regimen.method == Method::Full || !has_budget(config),
+            InvalidConfig,
+            "a budget is set, but only simpoint and regions keep to one"
         );
         if let Warming::Profiled(name) = regimen.warming {
             ensure!(
@@ -196,6 +210,7 @@ impl Simulation {
             cut_unit: cut.then_some(self.bounds.unit_start),
             facts,
             strata: storage::collect(self.plan.iter().flat_map(|plan| &plan.strata).copied())?,
+            clusters: storage::collect(self.plan.iter().flat_map(|plan| &plan.clusters).copied())?,
         })
     }
 
