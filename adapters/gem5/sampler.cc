@@ -43,6 +43,7 @@ Sampler::Sampler(const Params &params) : SimObject(params), simulation(nullptr, 
     const auto configure = [&](sks_status outcome) {
         fatal_if(outcome != SKS_OK, "skipstone: %s", sks_config_error(config));
     };
+    configure(sks_config_set(config, "sampling.budget_percent", "1.5"));
     for (const std::string &setting : params.settings) {
         const size_t sign = setting.find('=');
         fatal_if(sign == std::string::npos, "skipstone: '%s' is not KEY=VALUE", setting);

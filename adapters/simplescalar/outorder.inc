@@ -40,7 +40,7 @@ static enum md_fault_type sks_syscall_access(struct mem_t *memory, enum mem_cmd 
 #undef SYSCALL
 #define SYSCALL(word) sys_syscall(&regs, sks_syscall_access, mem, word, TRUE)
 #undef DECLARE_FAULT
-#define DECLARE_FAULT(cause) fatal("fault %d at 0x%08p", (int)(cause), regs.regs_PC)
+#define DECLARE_FAULT(cause) { fatal("fault %d at 0x%08p", (int)(cause), regs.regs_PC); }
 
 static uint64_t sks_execute(uint64_t pc, unsigned count, uint64_t *addresses) {
     const struct sks_decoded *decoded = &sks_text[(pc - ld_text_base) / sizeof(md_inst_t)];

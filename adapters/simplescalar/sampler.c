@@ -258,7 +258,7 @@ static void start(struct sampler *sampler, const char *machine, const char *sett
     if (sks_config_apply_simplescalar(config, machine) != SKS_OK)
         snprintf(unlike, sizeof unlike, "%.400s; warming.method=functional needs no model of the host",
                  sks_config_error(config));
-    set(sampler, config, "sampling.timing=host,warming.method=reverse");
+    set(sampler, config, "sampling.timing=host,warming.method=reverse,sampling.budget_percent=5");
     if (strcmp(settings, "on") != 0) set(sampler, config, settings);
 
     sampler->has_host_timing = is_set_to(config, "sampling.timing", "host");

@@ -5,7 +5,8 @@ use crate::{Error, Result, machine};
 use skipstone_kernel::{Config, Key};
 use std::path::Path;
 
-const MOST_POINTS: usize = 100_000;
+/// A point with its JSON takes about 50 kB.
+const MOST_POINTS: usize = 20_000;
 /// In place of a key: the values are presets or files.
 const MACHINE: &str = "machine";
 

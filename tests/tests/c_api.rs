@@ -272,13 +272,17 @@ fn the_sampler_of_the_simplescalar_adapter_estimates_a_full_run() {
     let model = run("sampling.timing=model,sampling.method=full");
     assert_eq!(field(&model, "l1d.misses"), field(&full, "l1d.misses"));
 
-    let units = format!("sampling.units=200,sampling.length={}", field(&full, "executed"));
+    let units = format!("sampling.units=200,sampling.budget_percent=0,sampling.length={}", field(&full, "executed"));
     let [reverse, functional, stale, guided] =
         ["", ",warming.method=functional", ",warming.method=stale", ",sampling.method=guided"]
             .map(|more| cpi(&run(&format!("{units}{more}"))));
     assert!((reverse[0] / functional[0] - 1.0).abs() < 0.005 && stale[0] > 1.05 * reverse[0]);
     assert!([reverse, guided].iter().all(|[_, low, high]| (low..high).contains(&&truth)));
     assert!(guided[2] - guided[1] < 0.7 * (reverse[2] - reverse[1]), "{guided:?} {reverse:?}");
+
+    let text = run("on");
+    let share = number(&text, "detailed_instructions") / number(&text, "executed");
+    assert!((0.04..0.052).contains(&share), "{text}");
 
     stdout(&mut start("-cache:il1 dl1", &format!("{units},warming.method=functional")));
     for (machine, settings, cause) in [

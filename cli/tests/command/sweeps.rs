@@ -97,7 +97,7 @@ fn a_bad_grid_is_refused_with_its_cause() {
         ("--vary l1d.size=32K,48K", 1, "at l1d.size=48K"),
         ("--vary sampling.seed=1,2", 1, "keys of the machine"),
         ("--vary core.width=1 --vary core.width=2", 1, "twice"),
-        ("--vary memory.latency=1..9999 --vary l2.latency=1..99", 1, "more than 100000"),
+        ("--vary memory.latency=1..9999 --vary l2.latency=1..99", 1, "more than 20000"),
         ("--vary core.width=1 --csv trace.sks", 1, "overwritten"),
     ] {
         sandbox

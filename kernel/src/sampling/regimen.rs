@@ -144,6 +144,12 @@ impl Regimen {
             "{} units are too few to judge their spread by; guided sampling and sampling.error need at least {FEW_UNITS}",
             regimen.units
         );
+        let budget = sampling.real("budget_percent");
+        if matches!(regimen.method, Method::Systematic | Method::Guided) && budget != 0.0 {
+            let cost = (regimen.unit_size + regimen.detailed_warmup) as f64;
+            let period = libm::ceil(cost * 100.0 / budget).min((1u64 << 62) as f64);
+            return Ok(Self { period: regimen.period.max(period as u64), ..regimen });
+        }
         if regimen.method != Method::Full {
             return Ok(regimen);
         }

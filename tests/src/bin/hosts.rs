@@ -112,7 +112,7 @@ fn simplescalar(simulators: &Path, programs: &Path) {
         table.row("CPI", &[cpi, ours.get("cpi")]);
 
         let mut table = sampling_table("Sampled sim-outorder");
-        for settings in ["on", "sampling.units=3000", "sampling.method=guided"] {
+        for settings in ["on", "sampling.method=guided"] {
             let sampled = run("sim-outorder", &format!("-sks {settings}"));
             sampling_row(&mut table, settings, &sampled, cpi, full.1);
         }
@@ -134,13 +134,11 @@ fn gem5(binary: &Path) {
     let (cpi, length) = (full.get("cpi"), full.get("instructions"));
     let mut table = sampling_table(&format!("gem5: {length} instructions, CPI {cpi}"));
     for method in ["systematic", "guided"] {
-        let mut sample = |units: f64| {
-            let keys =
-                format!("sampling.method={method} sampling.units={units} sampling.length={length}");
-            sampling_row(&mut table, method, &run(&keys), cpi, full.1)
-        };
+        let default = run(&format!("sampling.method={method}"));
+        let half_width = sampling_row(&mut table, method, &default, cpi, full.1);
         // Then as many units as that says ±2% needs.
-        let half_width = sample(1000.0);
-        sample((1000.0 * (half_width / 2.0).powi(2)).ceil());
+        let units = (default.get("units") * (half_width / 2.0).powi(2)).ceil();
+        let keys = format!("sampling.units={units} sampling.length={length} sampling.budget_percent=0");
+        sampling_row(&mut table, "for ±2%", &run(&format!("sampling.method={method} {keys}")), cpi, full.1);
     }
 }

@@ -31,7 +31,7 @@ const fn sampling(sampling: Declare) -> [Key; 14] {
         sampling.real("confidence", [95.0, 1.0, 99.9999], "Confidence level of intervals, in percent."),
         sampling.real("error", [0.0, 0.0, 100.0], "The half-width wanted of the CPI's interval, in percent; 0 is no wish, or 2 for regimen design."),
         sampling.count("budget", [0, 0, LONGEST], "The most instructions that a simpoint or regions plan simulates in detail, with warm-up; 0 uses sampling.budget_percent."),
-        sampling.real("budget_percent", [0.0, 0.0, 100.0], "The same in percent of the stream; 0 is 3 for regions, and one point a cluster for simpoint."),
+        sampling.real("budget_percent", [0.0, 0.0, 100.0], "The same in percent of the stream, which also spaces systematic and guided units; 0 is no limit for those, 3 for regions, and one point a cluster for simpoint."),
         sampling.count("seed", [1, 0, u64::MAX], "Seed of the choice of units."),
     ]
 }
