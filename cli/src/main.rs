@@ -46,7 +46,7 @@ fn execute(command: &Command) -> Result<()> {
 }
 
 fn main() -> ExitCode {
-    match execute(&Arguments::parse().command) {
+    match execute(&Arguments::parse_from(phases::words()).command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             let _ = writeln!(std::io::stderr(), "skipstone: {error}");

@@ -14,6 +14,7 @@ mod output;
 mod qemu;
 mod sink;
 mod sks;
+mod vectors;
 
 pub use checkpoints::{CheckpointReader, CheckpointWriter};
 pub use content::Content;
@@ -24,3 +25,4 @@ pub use output::OutputFile;
 pub use qemu::Program;
 pub use sink::{Answering, Demand, Sink};
 pub use sks::{Recorder, Trace};
+pub use vectors::{Encoding, VectorLines, VectorReader, VectorWriter};

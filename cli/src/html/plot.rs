@@ -45,7 +45,7 @@ pub fn draw(height: u32, legend: &[&str], plot: impl FnOnce(&Area<'_>) -> Drawn)
 }
 
 /// The label of a category, at the whole numbers of an axis.
-fn category<T: AsRef<str>>(labels: &[T], place: f64) -> String {
+pub fn category<T: AsRef<str>>(labels: &[T], place: f64) -> String {
     let is_whole = (place - place.round()).abs() < 1e-6 && place > -0.25;
     labels.get(place.round() as usize).filter(|_| is_whole).map_or("", T::as_ref).to_owned()
 }

@@ -1,18 +1,84 @@
 //! The commands of phase analysis.
 
-use crate::Result;
-use std::path::Path;
+pub mod chart;
+mod combine;
+mod import;
+mod points;
+mod show;
+mod simpoint;
+mod vectors;
+
+use crate::{Result, overwrite};
+use skipstone_trace::OutputFile;
+use std::path::{Path, PathBuf};
+
+pub use simpoint::words;
 
 #[derive(Debug, clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Write the basic-block vectors of a program or a trace
+    Vectors(vectors::Arguments),
+    /// Choose simulation points from basic-block vectors, with SimPoint 3.2's flags
+    Simpoint(Box<simpoint::Arguments>),
+    /// Make a plan of SimPoint's points and weights
+    Import(import::Arguments),
+    /// Show the phases and points of a plan
+    Phases(show::Arguments),
+    /// Combine what another simulator measured at each simulation point
+    Combine(combine::Arguments),
+}
+
+/// What a command reads, and what it writes.
+type Files<'a> = (Vec<Option<&'a Path>>, Vec<Option<&'a Path>>);
 
 impl Command {
-    /// What it reads, and what it writes.
-    pub fn files(&self) -> (Vec<Option<&Path>>, Vec<Option<&Path>>) {
-        match *self {}
+    pub fn files(&self) -> Files<'_> {
+        match self {
+            Self::Vectors(vectors) => (
+                vec![overwrite::source(&vectors.source)],
+                vec![Some(&vectors.output), vectors.json.as_deref()],
+            ),
+            Self::Simpoint(simpoint) => simpoint.files(),
+            Self::Import(import) => (
+                vec![Some(&import.simpoints), Some(&import.weights)],
+                vec![Some(&import.output), import.json.as_deref()],
+            ),
+            Self::Phases(show) => {
+                (vec![Some(&show.plan)], vec![show.html.as_deref(), show.json.as_deref()])
+            }
+            Self::Combine(combine) => combine.files(),
+        }
     }
 
     pub fn execute(&self) -> Result<()> {
-        match *self {}
+        match self {
+            Self::Vectors(arguments) => vectors::write(arguments),
+            Self::Simpoint(arguments) => simpoint::analyse(arguments),
+            Self::Import(arguments) => import::import(arguments),
+            Self::Phases(arguments) => show::show(arguments),
+            Self::Combine(arguments) => combine::combine(arguments),
+        }
     }
+}
+
+fn create(path: &Option<PathBuf>) -> Result<Option<OutputFile>> {
+    path.as_deref().map(OutputFile::create).transpose()
+}
+
+/// A count above 0.
+fn positive(text: &str) -> std::result::Result<u64, String> {
+    Some(crate::arguments::count(text)?)
+        .filter(|&count| count > 0)
+        .ok_or("expected 1 or more".into())
+}
+
+/// Rows as columns of text, aligned to the right.
+fn columns(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
+    let widths = Vec::from_iter((0..rows[0].len()).filter_map(width));
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).map(|(cell, width)| format!("{cell:>width$}"));
+        Vec::from_iter(cells).join("  ") + "\n"
+    };
+    rows.iter().map(line).collect()
 }

@@ -6,7 +6,7 @@
 //! blocks does not matter.
 
 use super::points::{LANES, Points};
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
 use crate::random::Random;
 use crate::simd::Simd;
 use crate::storage;
@@ -17,13 +17,14 @@ type Entries = [i16; LANES];
 /// The first rows are kept, up to this many groups of entries.
 const KEPT: usize = 1 << 16;
 const MOST_DIMENSIONS: usize = 4096;
-const ONE: f64 = 32768.0;
+const ONE: f64 = i16::MAX as f64;
 
 /// Turns basic-block vectors into [`Points`].
 #[derive(Debug)]
 pub struct Projection {
     dimensions: usize,
-    seed: u64,
+    /// `None` for a given matrix, which has no further rows.
+    seed: Option<u64>,
     /// For each group of dimensions, its part of the first `rows` rows.
     kept: Vec<Entries>,
     rows: usize,
@@ -41,10 +42,29 @@ impl Projection {
         let (width, seed) = (dimensions.div_ceil(LANES), Random::new(&[seed]).next());
         let rows = KEPT / width;
         let kept = (0..width * rows).map(|at| entries(seed, (at % rows) as u64, at / rows));
-        Ok(Self { dimensions, seed, kept: storage::collect(kept)?, rows, simd: Simd::detect() })
+        let kept = storage::collect(kept)?;
+        Ok(Self { dimensions, seed: Some(seed), kept, rows, simd: Simd::detect() })
     }
 
-    pub(super) fn dimensions(&self) -> usize {
+    /// With a given matrix, whose rows are for the block ids from 1. Its entries must be from -1 to
+    /// 1, and are rounded to 16 bits.
+    pub fn from_matrix(matrix: &Points) -> Result<Self> {
+        ensure!(
+            matrix.iter().flatten().all(|entry| entry.abs() <= 1.0),
+            InvalidArgument,
+            "the entries of a projection matrix must be from -1 to 1"
+        );
+        let (dimensions, rows) = (matrix.dimensions(), matrix.len() + 1);
+        let round = |entry: f32| libm::round(f64::from(entry) * ONE) as i16;
+        let kept = storage::collect((0..matrix.width() * rows).map(|at| {
+            let row = (at % rows).checked_sub(1);
+            row.map_or([0; LANES], |row| matrix.padded(row)[at / rows].map(round))
+        }))?;
+        Ok(Self { dimensions, seed: None, kept, rows, simd: Simd::detect() })
+    }
+
+    /// The coordinates of each point that it makes.
+    pub fn dimensions(&self) -> usize {
         self.dimensions
     }
 
@@ -55,6 +75,13 @@ impl Projection {
         let length = vector.iter().map(|&(_, count)| u128::from(count)).sum::<u128>();
         ensure!(length > 0, InvalidArgument, "the interval has no instructions");
         ensure!(length < 1 << 63, InvalidArgument, "the interval has 2^63 instructions or more");
+        let lacks = |&&(id, _): &&(u64, u64)| id == 0 || id >= self.rows as u64;
+        if self.seed.is_none()
+            && let Some((id, _)) = vector.iter().find(lacks)
+        {
+            let last = self.rows - 1;
+            return Err(error!(InvalidArgument, "the matrix is for blocks 1 to {last}, not {id}"));
+        }
         let length = length as u64 as f64;
         let point = points.push_origin(length)?;
         for (index, group) in point.iter_mut().enumerate() {
@@ -76,7 +103,7 @@ impl Projection {
             let row = if id < kept.len() as u64 {
                 &kept[id as usize]
             } else {
-                made.copy_from_slice(&entries(self.seed, id, group));
+                made.copy_from_slice(&entries(self.seed.unwrap_or(0), id, group));
                 &made
             };
             let count = count as i64 as f64;
@@ -92,5 +119,5 @@ impl Projection {
 fn entries(seed: u64, id: u64, group: usize) -> Entries {
     let mut random = Random::new(&[seed ^ id, group as u64]);
     let words: [u64; LANES / 4] = core::array::from_fn(|_| random.next());
-    core::array::from_fn(|lane| (words[lane / 4] >> (lane % 4 * 16)) as i16)
+    core::array::from_fn(|lane| ((words[lane / 4] >> (lane % 4 * 16)) as i16).max(-i16::MAX))
 }

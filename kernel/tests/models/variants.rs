@@ -12,7 +12,8 @@ fn each_variant_gets_the_estimate_of_its_own_run() {
     let ops = Program::new(Style::MIXED, 1).ops(120_000);
     let short = "sampling.units=40 sampling.unit_size=200 sampling.detailed_warmup=300";
     for method in ["full", "systematic", "random", "guided"] {
-        let machines = TIMINGS.map(|timing| machine("ooo4", &format!("{short} sampling.method={method} {timing}")));
+        let machines = TIMINGS
+            .map(|timing| machine("ooo4", &format!("{short} sampling.method={method} {timing}")));
         let mut simulation = Simulation::new(&machines[0]).unwrap();
         for (number, variant) in machines.iter().enumerate().skip(1) {
             assert_eq!(simulation.add_variant(variant), Ok(number));
@@ -20,9 +21,16 @@ fn each_variant_gets_the_estimate_of_its_own_run() {
         simulation.retire_all(&ops).unwrap();
         for (number, alone) in machines.iter().enumerate() {
             let shared = simulation.estimate_variant(number).unwrap();
-            assert_eq!(shared.statistics(), simulate(alone, &ops).statistics(), "{method} {number}");
+            assert_eq!(
+                shared.statistics(),
+                simulate(alone, &ops).statistics(),
+                "{method} {number}"
+            );
         }
-        assert!(simulation.estimate_variant(4).is_err() && simulation.add_variant(&machines[1]).is_err());
+        assert!(
+            simulation.estimate_variant(4).is_err()
+                && simulation.add_variant(&machines[1]).is_err()
+        );
     }
 }
 
@@ -33,7 +41,10 @@ fn what_cannot_share_is_refused() {
         ("sampling.method=random warming.method=reverse", "", "functional warming"),
         ("sampling.timing=host", "", "built-in timing"),
     ] {
-        let error = Simulation::new(&machine("ooo4", own)).unwrap().add_variant(&machine("ooo4", other)).unwrap_err();
+        let error = Simulation::new(&machine("ooo4", own))
+            .unwrap()
+            .add_variant(&machine("ooo4", other))
+            .unwrap_err();
         assert!(error.message().contains(cause), "{error}");
     }
 }

@@ -60,9 +60,13 @@ fn errors(workloads: &[Workload], flags: &str) {
     for workload in workloads {
         let truth = true_ipcs(workload);
         let (report, timing) = workload.recorded(&format!("cist -o {} {flags}", cist_of(workload)));
-        let (sweep, _) = workload.skipstone(&format!("sweep {}", table_2(workload)), &[cist_of(workload)]);
-        let errors = Vec::from_iter(ipcs(&sweep).iter().zip(truth).map(|(ipc, truth)| 100.0 * (ipc / truth - 1.0).abs()));
-        let (part, number) = (&report["organisations"][0], |value: &Value| value.as_f64().expect("a number"));
+        let (sweep, _) =
+            workload.skipstone(&format!("sweep {}", table_2(workload)), &[cist_of(workload)]);
+        let errors = Vec::from_iter(
+            ipcs(&sweep).iter().zip(truth).map(|(ipc, truth)| 100.0 * (ipc / truth - 1.0).abs()),
+        );
+        let (part, number) =
+            (&report["organisations"][0], |value: &Value| value.as_f64().expect("a number"));
         let row = [
             skipstone_tests::mean(&errors),
             errors.iter().copied().fold(0.0, f64::max),
@@ -71,21 +75,31 @@ fn errors(workloads: &[Workload], flags: &str) {
             timing.peak_megabytes,
             report["warnings"].as_array().map_or(0, Vec::len) as f64,
         ];
-        table.row(&format!("{}, {}", workload.name, part["scheme"].as_str().expect("a name")), &row);
+        table
+            .row(&format!("{}, {}", workload.name, part["scheme"].as_str().expect("a name")), &row);
     }
     table.finish();
 }
 
 fn speed(workloads: &[Workload]) {
     let names = ["Compression", "by CPU time", "1,000 machines", "by CPU time"];
-    let mut table = Table::new("Time, in full in-order runs", "Program", &names.map(|name| (name, 3, Geometric)));
+    let mut table = Table::new(
+        "Time, in full in-order runs",
+        "Program",
+        &names.map(|name| (name, 3, Geometric)),
+    );
     let grid = "sweep --vary core.width+units.alu=1..10 --vary l1d.mshrs=1..10 --vary memory.latency=20..200+20";
     for workload in workloads {
         let (_, full) = workload.recorded("run --method full --machine inorder");
         let (_, compression) = workload.recorded(&format!("cist -o {}", cist_of(workload)));
         let (result, sweep) = workload.skipstone(grid, &[cist_of(workload)]);
         assert_eq!(ipcs(&result).len(), 1000);
-        table.row(&workload.name, [compression, sweep].map(|each| [each.wall / full.wall, each.cpu / full.cpu]).as_flattened());
+        table.row(
+            &workload.name,
+            [compression, sweep]
+                .map(|each| [each.wall / full.wall, each.cpu / full.cpu])
+                .as_flattened(),
+        );
     }
     table.finish();
 }

@@ -67,7 +67,7 @@ pub(super) fn for_each_line(
 
 /// Takes a number off the front, after any blanks. `None` without digits or beyond 64 bits.
 #[inline]
-pub(super) fn take_number(text: &mut &[u8], radix: u32) -> Option<u64> {
+pub(crate) fn take_number(text: &mut &[u8], radix: u32) -> Option<u64> {
     let mut rest = text.trim_ascii_start();
     if let (16, [b'0', b'x' | b'X', digits @ ..]) = (radix, rest) {
         rest = digits;

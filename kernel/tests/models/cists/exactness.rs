@@ -15,8 +15,15 @@ fn timing(latencies: &str) -> BoxedStrategy<String> {
 }
 
 /// One CIST serves all the machines, side by side in the lanes of one pass.
-fn check(organisation: &str, timings: &[String], more: &str, ops: &[Op]) -> Result<(), TestCaseError> {
-    let machines = Vec::from_iter(timings.iter().map(|each| inorder(&format!("{organisation} {each} {PLAIN} {more}"))));
+fn check(
+    organisation: &str,
+    timings: &[String],
+    more: &str,
+    ops: &[Op],
+) -> Result<(), TestCaseError> {
+    let machines = Vec::from_iter(
+        timings.iter().map(|each| inorder(&format!("{organisation} {each} {PLAIN} {more}"))),
+    );
     let estimates = compress(&machines[0], ops).estimate(&Vec::from_iter(&machines)).unwrap();
     for (machine, estimate) in machines.iter().zip(estimates) {
         prop_assert_eq!(statistic(&estimate, "cycles") as u64, cycles(machine, ops));
@@ -58,9 +65,14 @@ proptest! {
 
 #[test]
 fn times_beyond_32_bits_stay_exact() {
-    let machine = inorder(&format!("{PLAIN} l1d.size=256 l1d.mshrs=1 l1d.latency=10000 memory.latency=10000 pipelined.divide=false"));
-    let load = |index: u64| Op::new(Class::Load, 64, 4).with_access(64 * index, 8).with_registers([1, 0, 0, 0], [1, 0]);
-    let ops = Vec::from_iter((0..250_000).flat_map(|index| [load(index), Op::new(Class::Divide, 68, 4)]));
+    let machine = inorder(&format!(
+        "{PLAIN} l1d.size=256 l1d.mshrs=1 l1d.latency=10000 memory.latency=10000 pipelined.divide=false"
+    ));
+    let load = |index: u64| {
+        Op::new(Class::Load, 64, 4).with_access(64 * index, 8).with_registers([1, 0, 0, 0], [1, 0])
+    };
+    let ops =
+        Vec::from_iter((0..250_000).flat_map(|index| [load(index), Op::new(Class::Divide, 68, 4)]));
     let expected = cycles(&machine, &ops);
     assert!(expected > 1 << 32);
     assert_eq!(modelled_cycles(&compress(&machine, &ops), &machine), expected);
@@ -79,12 +91,16 @@ fn a_miss_alone_takes_the_time_of_idle_buses() {
 #[test]
 fn events_are_the_pipelines_and_the_stalls_add_up() {
     let (machine, ops) = (inorder(""), Program::new(Style::MIXED, 1).ops(30_000));
-    let (modelled, simulated) = (estimate(&compress(&machine, &ops), &machine), simulate(&machine, &ops));
+    let (modelled, simulated) =
+        (estimate(&compress(&machine, &ops), &machine), simulate(&machine, &ops));
     for name in ["l1i.misses", "l1d.misses", "branch.mispredicts", "l1d.miss_ratio"] {
         assert_eq!(statistic(&modelled, name), statistic(&simulated, name), "{name}");
     }
     let parts = modelled.statistics().iter().filter(|each| each.name().starts_with("cpi."));
-    assert!((parts.map(|part| part.figure().value).sum::<f64>() / modelled.cpi().value - 1.0).abs() < 1e-12);
+    assert!(
+        (parts.map(|part| part.figure().value).sum::<f64>() / modelled.cpi().value - 1.0).abs()
+            < 1e-12
+    );
     assert_eq!((modelled.instructions(), modelled.cpi().bounds), (30_000, None));
 }
 
@@ -103,7 +119,12 @@ fn each_cause_and_each_unit_gets_its_due() {
     ] {
         let machine = inorder("cist.scheme=none l1i.perfect=true pipelined.divide=false");
         let estimate = estimate(&compress(&machine, &ops), &machine);
-        let is_near = |name: String, expected: f64| (statistic(&estimate, &name) / expected - 1.0).abs() < 0.01;
-        assert!(is_near(format!("cpi.{cause}"), cpi) && is_near(format!("utilisation.{unit}"), busy), "{estimate}");
+        let is_near = |name: String, expected: f64| {
+            (statistic(&estimate, &name) / expected - 1.0).abs() < 0.01
+        };
+        assert!(
+            is_near(format!("cpi.{cause}"), cpi) && is_near(format!("utilisation.{unit}"), busy),
+            "{estimate}"
+        );
     }
 }

@@ -39,4 +39,12 @@ fn damage_is_refused() {
     assert!(cause(&later).contains("version 2"));
 }
 #[test]
-fn make_fixture() { std::fs::write("tests/models/cists/v1.cist", compress(&inorder("cist.scheme=none"), &Program::new(Style::INTEGER, 1).ops(400)).to_bytes().unwrap()).unwrap(); }
+fn make_fixture() {
+    std::fs::write(
+        "tests/models/cists/v1.cist",
+        compress(&inorder("cist.scheme=none"), &Program::new(Style::INTEGER, 1).ops(400))
+            .to_bytes()
+            .unwrap(),
+    )
+    .unwrap();
+}

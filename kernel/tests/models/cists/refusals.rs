@@ -23,14 +23,23 @@ fn another_cache_predictor_or_core_is_an_error_that_says_so() {
     }
     let out_of_order = Config::default();
     for (config, slowest) in [(&out_of_order, None), (&inorder(""), Some(&out_of_order))] {
-        assert_eq!(Simulation::compressor(config, slowest, None).unwrap_err().kind(), ErrorKind::InvalidConfig);
+        assert_eq!(
+            Simulation::compressor(config, slowest, None).unwrap_err().kind(),
+            ErrorKind::InvalidConfig
+        );
     }
 }
 
 #[test]
 fn a_machine_outside_the_limits_gets_a_warning() {
     let cist = small();
-    for settings in ["", "core.width=10 units.alu=64", "memory.latency=450", "memory.latency=8", "l2.latency=999"] {
+    for settings in [
+        "",
+        "core.width=10 units.alu=64",
+        "memory.latency=450",
+        "memory.latency=8",
+        "l2.latency=999",
+    ] {
         assert_eq!(estimate(&cist, &inorder(settings)).warnings().next(), None, "{settings}");
     }
     for (settings, words) in [
@@ -48,7 +57,8 @@ fn a_machine_outside_the_limits_gets_a_warning() {
 #[test]
 fn the_limits_can_be_moved() {
     let (wide, ops) = (inorder("core.width=16"), Program::new(Style::MIXED, 1).ops(2000));
-    let mut compressor = Simulation::compressor(&wide, None, Some(&machine("fastest", "core.width=16"))).unwrap();
+    let mut compressor =
+        Simulation::compressor(&wide, None, Some(&machine("fastest", "core.width=16"))).unwrap();
     compressor.retire_all(&ops).unwrap();
     assert_eq!(estimate(&compressor.take_cist().unwrap(), &wide).warnings().next(), None);
 }

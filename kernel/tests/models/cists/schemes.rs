@@ -13,7 +13,9 @@ const MACHINES: [&str; 4] = [
 ];
 
 fn mean_error(cist: &Cist, ops: &[Op]) -> f64 {
-    let errors = MACHINES.map(inorder).map(|machine| modelled_cycles(cist, &machine) as f64 / cycles(&machine, ops) as f64 - 1.0);
+    let errors = MACHINES
+        .map(inorder)
+        .map(|machine| modelled_cycles(cist, &machine) as f64 / cycles(&machine, ops) as f64 - 1.0);
     errors.iter().map(|error| error.abs()).sum::<f64>() / MACHINES.len() as f64
 }
 
@@ -44,11 +46,16 @@ fn the_limit_schemes_hold_on_the_limit_machines() {
 
 #[test]
 fn a_loop_of_any_length_has_a_few_segments_until_they_are_renewed() {
-    let body = [Class::Multiply, Class::Alu].map(|class| Op::new(class, 64, 4).with_registers([1, 0, 0, 0], [1, 0]));
-    let entries = |settings: &str, trips| scheme_and_entries(&compress(&inorder(settings), &body.repeat(trips))).1;
+    let body = [Class::Multiply, Class::Alu]
+        .map(|class| Op::new(class, 64, 4).with_registers([1, 0, 0, 0], [1, 0]));
+    let entries = |settings: &str, trips| {
+        scheme_and_entries(&compress(&inorder(settings), &body.repeat(trips))).1
+    };
     for scheme in ["relaxed", "limit", "characteristics"] {
         let settings = format!("cist.scheme={scheme} cist.renewal=0");
-        assert!(entries(&settings, 100) <= 4 && entries(&settings, 50_000) == entries(&settings, 100));
+        assert!(
+            entries(&settings, 100) <= 4 && entries(&settings, 50_000) == entries(&settings, 100)
+        );
     }
     assert!((200..205).contains(&entries("cist.scheme=limit", 50_000)));
 }
@@ -58,7 +65,8 @@ fn the_trial_picks_a_scheme_and_changes_nothing_else() {
     let ops = Program::new(Style::MIXED, 2).ops(100_000);
     for trial in [20_000, 1_000_000] {
         let chosen = compress(&inorder(&format!("cist.trial={trial}")), &ops);
-        let told = compress(&inorder(&format!("cist.scheme={}", scheme_and_entries(&chosen).0)), &ops);
+        let told =
+            compress(&inorder(&format!("cist.scheme={}", scheme_and_entries(&chosen).0)), &ops);
         assert_eq!(chosen.to_bytes(), told.to_bytes());
     }
     // The whole stream was the trial, so the choice is good enough or the best.
@@ -71,7 +79,8 @@ fn blocks_and_ops_give_the_same_bytes_and_organisations_do_not_mix() {
     let program = Program::new(Style::MIXED, 4);
     let executions = Vec::from_iter(program.executions().take(6000));
     let ops = Vec::from_iter(executions.iter().flat_map(|each| program.ops_of(each)));
-    let machines = ["", "l1d.size=2K", "branch.predictor=gshare branch.history=8 l2.size=64K", "core.width=2"];
+    let machines =
+        ["", "l1d.size=2K", "branch.predictor=gshare branch.history=8 l2.size=64K", "core.width=2"];
     let machines = machines.map(|settings| inorder(&format!("cist.trial=9000 {settings}")));
     let start = || {
         let mut compressor = Simulation::compressor(&machines[0], None, None).unwrap();
@@ -102,11 +111,18 @@ fn at_the_cap_it_merges_more_loosely_and_then_stops() {
     let truth = cycles(&machine, &ops) as f64;
     let mut seen = [false; 2];
     for kilobytes in [64, 256, 1024, 4096] {
-        let cist = compress(&inorder(&format!("cist.scheme=characteristics limits.cist_bytes={kilobytes}K")), &ops);
+        let cist = compress(
+            &inorder(&format!("cist.scheme=characteristics limits.cist_bytes={kilobytes}K")),
+            &ops,
+        );
         let estimate = estimate(&cist, &machine);
-        let said = ["merged more loosely", "compression stopped"].map(|words| warns(&estimate, words));
+        let said =
+            ["merged more loosely", "compression stopped"].map(|words| warns(&estimate, words));
         let error = (statistic(&estimate, "cycles") / truth - 1.0).abs();
-        assert!(cist.to_bytes().unwrap().len() < (kilobytes + 16) << 10 && estimate.instructions() == 200_000);
+        assert!(
+            cist.to_bytes().unwrap().len() < (kilobytes + 16) << 10
+                && estimate.instructions() == 200_000
+        );
         assert!(said[1] || error < 0.03, "{kilobytes}: {error}");
         seen = [seen[0] || said[0], seen[1] || said[1]];
     }

@@ -1,0 +1,154 @@
+//! `skipstone combine`: one CPI from what another simulator measured at each simulation point.
+
+mod gem5;
+mod results;
+mod table;
+
+use super::{Files, columns, points, positive};
+use crate::report::{Destination, text};
+use crate::{Error, Result};
+use results::{Given, Measured};
+use serde_json::json;
+use skipstone_kernel::{Plan, Point};
+use std::path::PathBuf;
+
+/// A simulator may stop a few instructions late, or count no-ops differently.
+const LENGTH_TOLERANCE: f64 = 0.02;
+
+#[derive(Debug, clap::Args)]
+pub struct Arguments {
+    /// A CSV with the columns interval (or cluster), instructions and cycles; or for each point
+    /// gem5's stats.txt or its directory, as INTERVAL=PATH or in the order of the intervals
+    #[arg(required = true, value_name = "RESULT", value_parser = results::given())]
+    results: Vec<Given>,
+    /// Lines of an interval and its cluster
+    #[arg(long, value_name = "FILE", requires = "weights", required_unless_present = "plan")]
+    simpoints: Option<PathBuf>,
+    /// Lines of a weight and its cluster
+    #[arg(long, value_name = "FILE", requires = "simpoints")]
+    weights: Option<PathBuf>,
+    /// Instructions per interval, to check each result against
+    #[arg(long, value_name = "N", value_parser = positive)]
+    interval: Option<u64>,
+    /// A plan of simulation points, in place of the last three
+    #[arg(long, value_name = "PLAN.json", conflicts_with_all = ["simpoints", "weights", "interval"])]
+    plan: Option<PathBuf>,
+    #[command(flatten)]
+    choice: gem5::Choice,
+    /// Write the result as JSON; - is standard output
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+}
+
+impl Arguments {
+    pub fn files(&self) -> Files<'_> {
+        let points = [&self.simpoints, &self.weights, &self.plan].map(Option::as_deref);
+        let results = self.results.iter().map(|given| Some(given.path.as_path()));
+        (results.chain(points).collect(), vec![self.json.as_deref()])
+    }
+
+    fn read_plan(&self) -> Result<(Plan, Vec<String>)> {
+        if let (Some(simpoints), Some(weights)) = (&self.simpoints, &self.weights) {
+            let make =
+                |points: &[_]| Plan::from_points(self.interval.unwrap_or(1), points, 0, None);
+            return points::read_pair([simpoints, weights], make);
+        }
+        let path = self.plan.clone().unwrap_or_default();
+        let plan = points::read_plan(&path)?;
+        if plan.method() != "simpoint" || plan.points().any(|point| point.is_drawn) {
+            let need = "combine needs one simulation point for each cluster";
+            return Err(Error::new(format!("{}: {need}; use run --plan", path.display())));
+        }
+        Ok((plan, Vec::new()))
+    }
+}
+
+fn interval(point: &Point) -> u64 {
+    point.start / point.length
+}
+
+pub fn combine(arguments: &Arguments) -> Result<()> {
+    let destination = Destination::new(arguments.json.as_deref(), false)?;
+    let (plan, mut warnings) = arguments.read_plan()?;
+    let points = Vec::from_iter(plan.points());
+    let measured = results::read(&arguments.results, &arguments.choice, &points, &mut warnings)?;
+    let weight: f64 = measured.iter().map(|(point, _)| point.weight).sum();
+    if weight == 0.0 {
+        return Err(Error::new("every point with a result has the weight 0"));
+    }
+    let weighted = measured.iter().map(|(point, result)| point.weight * result.cpi());
+    let cpi = weighted.sum::<f64>() / weight;
+    // Weights that sum to less than 1 have left clusters out; those that sum to more are in another unit.
+    let listed: f64 = points.iter().map(|point| point.weight).sum();
+    let coverage = weight / plan.coverage().map_or(listed, |sum| sum.max(1.0));
+    let (found, percent) = (format!("{} of {}", measured.len(), points.len()), 100.0 * coverage);
+
+    warnings.extend(points::rescaling(&plan));
+    if measured.len() < points.len() {
+        warnings.push(format!(
+            "only {found} points have a result; their weights are renormalised, so the CPI \
+             describes {percent:.1}% of the program"
+        ));
+    }
+    let length = arguments.interval.or(arguments.plan.as_ref().map(|_| plan.unit_size()));
+    warnings.extend(odd_lengths(&measured, length));
+
+    let summary = columns(&rows(&measured))
+        + &text::labelled(&[
+            ("coverage", format!("{percent:.1}%, by {found} points")),
+            ("CPI", format!("{cpi:.6}  (one point per cluster gives no interval)")),
+            ("IPC", format!("{:.6}", 1.0 / cpi)),
+        ])
+        + &text::warnings(&warnings);
+    let each = measured.iter().map(|(point, result)| {
+        json!({"interval": interval(point), "cluster": point.cluster, "weight": point.weight, "instructions": result.instructions, "cycles": result.cycles})
+    });
+    let detailed = measured.iter().map(|(_, result)| result.instructions);
+    let json = json!({
+        "version": 1,
+        "detailed_instructions": detailed.fold(0, u64::saturating_add),
+        "units": measured.len(),
+        "cpi": cpi,
+        "ipc": 1.0 / cpi,
+        "cpi_low": null,
+        "cpi_high": null,
+        "coverage": coverage,
+        "points": Vec::from_iter(each),
+        "warnings": warnings,
+    });
+    destination.deliver(&summary, &json)
+}
+
+/// Without a known length, the median stands in for it.
+fn odd_lengths(measured: &[(Point, Measured)], length: Option<u64>) -> Vec<String> {
+    let mut lengths = Vec::from_iter(measured.iter().map(|(_, result)| result.instructions));
+    lengths.sort_unstable();
+    let expected = length.unwrap_or(lengths[lengths.len() / 2]);
+    let odd = measured.iter().filter(|(_, result)| {
+        result.instructions.abs_diff(expected) as f64 > LENGTH_TOLERANCE * expected as f64
+    });
+    let warning = |(point, result): &(Point, Measured)| {
+        let cause = match result.instructions < expected {
+            true => "the run may have ended early, or its statistics were reset on the way",
+            false => "it may include the warm-up",
+        };
+        let [found, expected] = [result.instructions, expected].map(text::grouped);
+        format!("interval {} has {found} instructions, not {expected}: {cause}", interval(point))
+    };
+    odd.map(warning).collect()
+}
+
+fn rows(measured: &[(Point, Measured)]) -> Vec<Vec<String>> {
+    let row = |(point, result): &(Point, Measured)| {
+        vec![
+            interval(point).to_string(),
+            point.cluster.to_string(),
+            format!("{:.6}", point.weight),
+            text::grouped(result.instructions),
+            format!("{:.6}", result.cpi()),
+            result.origin.clone(),
+        ]
+    };
+    let heading = ["interval", "cluster", "weight", "instructions", "CPI", "from"];
+    [heading.map(String::from).into()].into_iter().chain(measured.iter().map(row)).collect()
+}

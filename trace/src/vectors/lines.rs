@@ -1,0 +1,110 @@
+//! Parsing the lines of a vector file: `T:id:count :id:count ...`.
+
+use crate::error::{Error, Result};
+use crate::foreign::text::take_number;
+
+/// Whole lines of a vector file.
+pub struct VectorLines {
+    pub(super) name: String,
+    pub(super) lines_before: u64,
+    pub(super) text: Vec<u8>,
+}
+
+impl VectorLines {
+    /// Calls `take` with each interval's block ids and their counts, and adds the line's number to
+    /// its error. Blank lines and comments are passed over. So are the other records that some
+    /// profilers write, whose number is returned.
+    pub fn parse(&self, mut take: impl FnMut(&[(u64, u64)]) -> Result<()>) -> Result<u64> {
+        let (mut rest, mut vector, mut others) = (&self.text[..], Vec::new(), 0);
+        loop {
+            let line = rest.trim_ascii_start();
+            rest = match line {
+                [] => return Ok(others),
+                [0xef, 0xbb, 0xbf, after @ ..] => after,
+                [b'T', after @ ..] if !after.first().is_some_and(u8::is_ascii_alphabetic) => {
+                    vector.clear();
+                    let after = pairs(after, &mut vector).map_err(|at| self.damaged(at))?;
+                    take(&vector).map_err(|cause| self.error(line, &cause.to_string()))?;
+                    after
+                }
+                [b'#', ..] => &line[length(line)..],
+                // A vector with a wrong first letter would shift all later intervals.
+                [first, after @ ..] if first.is_ascii_alphabetic() && pair(after).is_none() => {
+                    others += 1;
+                    &line[length(line)..]
+                }
+                _ => return Err(self.damaged(line)),
+            };
+        }
+    }
+
+    /// The line ends among the first so many bytes.
+    pub(super) fn ends_before(&self, bytes: usize) -> u64 {
+        let end = if self.text.contains(&b'\n') { b'\n' } else { b'\r' };
+        // Sums of one byte become vector instructions.
+        let count = |part: &[u8]| part.iter().fold(0u8, |sum, &byte| sum + u8::from(byte == end));
+        self.text[..bytes].chunks(128).map(|part| u64::from(count(part))).sum()
+    }
+
+    fn damaged(&self, rest: &[u8]) -> Error {
+        let found = rest[..length(rest).min(40)].escape_ascii();
+        let is_last = !rest.iter().any(u8::is_ascii_whitespace);
+        let hint = if is_last { "; the file may be truncated" } else { "" };
+        self.error(rest, &format!("expected T:id:count :id:count ..., not \"{found}\"{hint}"))
+    }
+
+    fn error(&self, rest: &[u8], fault: &str) -> Error {
+        let line = self.lines_before + self.ends_before(self.text.len() - rest.len()) + 1;
+        Error::new(format!("{}, line {line}: {fault}", self.name))
+    }
+}
+
+/// Of the first line.
+fn length(text: &[u8]) -> usize {
+    text.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(text.len())
+}
+
+/// Reads to the end of the line. Gives the text from there, or else from the fault.
+fn pairs<'a>(
+    mut text: &'a [u8],
+    vector: &mut Vec<(u64, u64)>,
+) -> std::result::Result<&'a [u8], &'a [u8]> {
+    loop {
+        match text {
+            [b' ' | b'\t', rest @ ..] => text = rest,
+            [] | [b'\n' | b'\r', ..] => return Ok(text),
+            _ => {
+                let (entry, rest) = pair(text).ok_or(text)?;
+                vector.push(entry);
+                text = rest;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn pair(text: &[u8]) -> Option<((u64, u64), &[u8])> {
+    let (id, text) = number(text.strip_prefix(b":")?)?;
+    let (count, text) = number(text.strip_prefix(b":")?)?;
+    Some(((id, count), text))
+}
+
+/// Takes up to seven digits as one word, without a branch on their number.
+#[inline(always)]
+fn number(mut text: &[u8]) -> Option<(u64, &[u8])> {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    if let Some(&word) = text.first_chunk() {
+        let values = u64::from_le_bytes(word) ^ (EACH * u64::from(b'0'));
+        // The top bit of each byte that is above 9. A carry only disturbs bytes after the first.
+        let others = (values | values.wrapping_add(EACH * 0x76)) & (EACH * 0x80);
+        let digits = others.trailing_zeros() / 8;
+        if (1..8).contains(&digits) {
+            let ones = values << (64 - 8 * digits);
+            let twos = (ones * 10 + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
+            let fours = (twos * 100 + (twos >> 16)) & 0x0000_ffff_0000_ffff;
+            return Some(((fours & 0xffff) * 10_000 + (fours >> 32), &text[digits as usize..]));
+        }
+    }
+    text.first().filter(|first| first.is_ascii_digit())?;
+    Some((take_number(&mut text, 10)?, text))
+}
