@@ -7,7 +7,7 @@ use crate::report::text::short_count;
 use plotters::prelude::*;
 use skipstone_kernel::Plan;
 
-/// Time is drawn in so many columns, each in one of so many shades.
+/// Time is drawn in up to so many columns, each in one of so many shades.
 const COLUMNS: usize = 400;
 const SHADES: f64 = 8.0;
 /// More clusters than these get thinner rows, and not all a label.
@@ -41,7 +41,7 @@ pub fn add(page: &mut Page, unit: &str, phases: &[Stretch], points: &[Stretch]) 
     let (rows, labels) = (clusters.len(), Vec::from_iter(clusters.iter().map(u64::to_string)));
     let row = |stretch: &Stretch| clusters.partition_point(|&id| id < stretch.cluster);
     let end = phases.iter().chain(points).map(|each| each.start + each.length).fold(0.0, f64::max);
-    let (width, mut shares) = (end / COLUMNS as f64, vec![[0.0; COLUMNS]; rows]);
+    let (width, mut shares) = ((end / COLUMNS as f64).ceil(), vec![[0.0; COLUMNS]; rows]);
     for phase in phases {
         let (from, to) = (phase.start / width, (phase.start + phase.length) / width);
         let columns = (from as usize..to.ceil() as usize).take_while(|&column| column < COLUMNS);

@@ -23,10 +23,17 @@ fn a_cist_answers_for_other_cores_as_a_full_run_does() {
 #[test]
 fn it_is_asked_only_about_what_it_was_built_for() {
     let sandbox = Sandbox::with_trace();
-    sandbox.skipstone("cist -o a.cist --vary l1d.size=8K,16K --vary core.width=1,2 trace.sks").text();
-    let misses = |size| sandbox.result(&format!("--set l1d.size={size} a.cist"))["stats"]["l1d.misses"].as_u64();
+    sandbox
+        .skipstone("cist -o a.cist --vary l1d.size=8K,16K --vary core.width=1,2 trace.sks")
+        .text();
+    let misses = |size| {
+        sandbox.result(&format!("--set l1d.size={size} a.cist"))["stats"]["l1d.misses"].as_u64()
+    };
     assert!(misses("8K") > misses("16K"));
-    assert!(warns(&sandbox.result("--set memory.latency=999 a.cist"), "outside the CIST's limit machines"));
+    assert!(warns(
+        &sandbox.result("--set memory.latency=999 a.cist"),
+        "outside the CIST's limit machines"
+    ));
     assert!(warns(&sandbox.result("--units 5 a.cist"), "a CIST has no use for --units"));
     for (words, cause) in [
         ("run --set l1d.size=32K a.cist", "not built for these caches"),
@@ -47,5 +54,8 @@ fn it_is_asked_only_about_what_it_was_built_for() {
 fn a_cap_leaves_a_usable_cist_and_says_so() {
     let sandbox = Sandbox::with_trace();
     let text = sandbox.skipstone("cist -o a.cist --set limits.cist_bytes=64K trace.sks").text();
-    assert!(text.contains("compression stopped") && warns(&sandbox.result("a.cist"), "compression stopped"));
+    assert!(
+        text.contains("compression stopped")
+            && warns(&sandbox.result("a.cist"), "compression stopped")
+    );
 }

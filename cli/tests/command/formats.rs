@@ -7,7 +7,7 @@ use std::path::Path;
 use std::process::Command;
 
 /// With links to the files that other tools wrote.
-fn with_data() -> Option<Sandbox> {
+pub fn with_data() -> Option<Sandbox> {
     let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
     if !data.is_dir() {
         skip("../shared/data");

@@ -17,6 +17,8 @@ mod plans;
 mod processes;
 mod recording;
 mod results;
+mod simpoint;
+mod simpoint_results;
 mod sweeps;
 mod usage;
 mod warming;

@@ -14,6 +14,8 @@ mod points;
 mod profiler;
 mod projection;
 mod seeding;
+#[cfg(test)]
+mod tests;
 mod threads;
 
 pub use clustering::{Cluster, Clustering};

@@ -135,11 +135,11 @@ fn unprojected(path: &Path, warnings: &mut Vec<String>) -> Result<Points> {
     let mut points = Points::new(last + 1 - first)?;
     for vector in parts.iter().flatten() {
         let length: f64 = vector.iter().map(|&(_, count)| count as f64).sum();
-        let mut shares = vec![0.0; points.dimensions()];
+        let mut counts = vec![0.0; points.dimensions()];
         for &(id, count) in vector {
-            shares[id as usize - first] += (count as f64 / length) as f32;
+            counts[id as usize - first] += count as f64;
         }
-        points.push(&shares, length)?;
+        points.push(&Vec::from_iter(counts.iter().map(|count| (count / length) as f32)), length)?;
     }
     Ok(points)
 }
