@@ -101,6 +101,7 @@ fn bad_tables_and_points_are_refused() {
         ("2,1000,-5\n", "ran backwards"),
         ("2,1000,0.971\n", "no count of cycles"),
         ("2,1000\n", "was not run"),
+        ("#N/A,1000,1000\n", "no count of interval"),
         ("2,1,000,2,000\n", "5 cells"),
         ("2,0,5\n", "nothing was measured"),
     ] {

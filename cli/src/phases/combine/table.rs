@@ -12,6 +12,9 @@ type Places = [Option<usize>; 4];
 
 /// Lines before the heading are passed over.
 pub fn read(text: &str, name: &str) -> Result<Vec<Measured>> {
+    if text.trim().is_empty() {
+        return Err(Error::new(format!("{name} is empty")));
+    }
     for delimiter in [b',', b';', b'\t', b'|'] {
         let mut builder = ReaderBuilder::new();
         builder.delimiter(delimiter).has_headers(false).flexible(true).trim(Trim::All);
@@ -30,7 +33,10 @@ pub fn read(text: &str, name: &str) -> Result<Vec<Measured>> {
             return Err(Error::new(format!("{name} has two columns of {}", names[0])));
         }
         let has_content = |row: &StringRecord| {
-            row.iter().any(|cell| !cell.is_empty()) && !row[0].starts_with('#') && *row != heading
+            // A spreadsheet's #N/A is no comment.
+            let is_comment =
+                row[0].starts_with("# ") || (row[0].starts_with('#') && row.len() == 1);
+            row.iter().any(|cell| !cell.is_empty()) && !is_comment && *row != heading
         };
         let results = records.filter(has_content).map(|row| {
             let start = row.position().map_or(0, |position| position.byte() as usize);
@@ -77,10 +83,12 @@ fn counts(
     for ((count, place), names) in counts.iter_mut().zip(places).zip(COLUMNS) {
         let Some(cell) = place.map(|place| row.get(place).unwrap_or("")) else { continue };
         *count = Some(number(cell.trim_matches('"')).ok_or_else(|| {
-            let hint = match cell.chars().next() {
-                None => "; leave out the row of a point that was not run",
-                Some('-') => ": a counter ran backwards, as after a reset of the statistics",
-                Some(_) => "",
+            let hint = match cell.as_bytes() {
+                [] => "; leave out the row of a point that was not run",
+                [b'-', b'0'..=b'9', ..] => {
+                    ": a counter ran backwards, as after a reset of the statistics"
+                }
+                _ => "",
             };
             format!("\"{cell:.40}\" is no count of {}{hint}", names[0])
         })?);
