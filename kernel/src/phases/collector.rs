@@ -5,8 +5,6 @@
 //! depends on the ops alone, not on how a host divides them into registered blocks. A block that
 //! spans the end of an interval counts in both, so intervals have exactly their length.
 
-#![allow(dead_code)]
-
 use super::{Points, Projection};
 use crate::block::{Batch, BlockTable};
 use crate::error::{Error, Result, ensure, error};
@@ -119,11 +117,6 @@ impl Collector {
             self.sequel = block.sequel;
             self.count(block.instructions.into());
         }
-    }
-
-    /// The instructions since the last interval ended.
-    pub(crate) fn pending(&self) -> u64 {
-        self.interval - self.room
     }
 
     /// Ends the interval here, unless it is empty. Without this, a last partial one is left out.

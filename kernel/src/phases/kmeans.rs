@@ -164,6 +164,14 @@ impl<'a> KMeans<'a> {
     }
 }
 
+/// The square root to five digits, by Newton's method on its reciprocal. `libm`'s is an instruction
+/// of the old encoding, which takes hundreds of cycles amid wide ones.
+#[inline(always)]
+fn root(square: f32) -> f32 {
+    let step = |guess: f32| guess * (1.5 - 0.5 * square * guess * guess);
+    square * step(step(f32::from_bits(0x5f37_5a86 - (square.to_bits() >> 1))))
+}
+
 impl Part {
     /// Brings the labels up to date after the centres have moved.
     #[inline(always)]
@@ -188,12 +196,12 @@ impl Part {
                 self.tile.iter_mut().zip(point).for_each(|(row, &value)| row[lane] = value);
             }
             let nearest = search(&self.tile, centres);
+            let (mut uppers, mut lowers) = (nearest.first, nearest.second);
+            uppers.iter_mut().for_each(|bound| *bound = root(*bound) * SLACK);
+            lowers.iter_mut().for_each(|bound| *bound = root(*bound) * (1.0 / SLACK));
             for (lane, &offset) in offsets.iter().enumerate() {
-                let new = Mark {
-                    label: nearest.labels[lane],
-                    upper: libm::sqrtf(nearest.first[lane]) * SLACK,
-                    lower: libm::sqrtf(nearest.second[lane]) / SLACK,
-                };
+                let new =
+                    Mark { label: nearest.labels[lane], upper: uppers[lane], lower: lowers[lane] };
                 let old = core::mem::replace(&mut self.marks[usize::from(offset)], new);
                 if old.label != new.label {
                     let index = self.first + usize::from(offset);

@@ -11,7 +11,6 @@ mod kmeans;
 mod nearest;
 mod options;
 mod points;
-mod profiler;
 mod projection;
 mod seeding;
 #[cfg(test)]
@@ -19,10 +18,8 @@ mod tests;
 mod threads;
 
 pub use clustering::{Cluster, Clustering};
-#[allow(unused_imports)]
 pub(crate) use collector::Collector;
 pub use options::{ClusterOptions, Seeding};
 pub use points::Points;
-pub use profiler::VectorProfiler;
 pub use projection::Projection;
 pub use threads::Join;

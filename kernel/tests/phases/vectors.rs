@@ -1,7 +1,7 @@
 //! Every way in gives the vectors that the definition gives.
 
 use crate::common::{Program, Style};
-use skipstone_kernel::{Batch, Class, Op, VectorProfiler};
+use skipstone_kernel::{Batch, Class, Config, Op, Simulation};
 use std::collections::{BTreeMap, HashMap};
 
 type Vectors = Vec<Vec<(u64, u64)>>;
@@ -29,7 +29,9 @@ fn by_definition(ops: &[Op], interval: usize) -> Vectors {
 /// Cuts the stream into blocks of up to `longest` instructions, registered as they come, and executes
 /// `batch` at a time. With `mixes`, every third batch goes op by op.
 fn by_blocks(ops: &[Op], interval: usize, longest: usize, batch: usize, mixes: bool) -> Vectors {
-    let (mut profiler, mut ids) = (VectorProfiler::new(interval as u64).unwrap(), HashMap::new());
+    let mut config = Config::default();
+    config.set("simpoint.interval", &interval.to_string()).unwrap();
+    let (mut collector, mut ids) = (Simulation::collector(&config).unwrap(), HashMap::new());
     let (mut length, mut vectors) = (0, Vec::new());
     let blocks = Vec::from_iter(ops.chunk_by(|op, next| {
         length += usize::from(!op.continues());
@@ -41,16 +43,16 @@ fn by_blocks(ops: &[Op], interval: usize, longest: usize, batch: usize, mixes: b
     for (index, blocks) in blocks.chunks(batch).enumerate() {
         let ops = blocks.concat();
         if mixes && index % 3 == 0 {
-            ops.iter().for_each(|op| profiler.retire(op).unwrap());
+            collector.retire_all(&ops).unwrap();
         } else {
             let executed = Vec::from_iter(blocks.iter().map(|block| {
                 let known = ids.entry((block[0].pc, block.len()));
-                *known.or_insert_with(|| profiler.register_block(block).unwrap())
+                *known.or_insert_with(|| collector.register_block(block).unwrap())
             }));
             let addresses = vec![0; ops.iter().filter(|op| op.class.is_memory()).count()];
-            profiler.execute(Batch::new(&executed, &addresses, 0)).unwrap();
+            collector.execute(Batch::new(&executed, &addresses, 0)).unwrap();
         }
-        profiler.drain(|vector| vectors.push(vector.to_vec()));
+        collector.take_vectors(|vector| vectors.push(vector.to_vec())).unwrap();
     }
     vectors
 }

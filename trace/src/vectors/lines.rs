@@ -70,15 +70,14 @@ fn pairs<'a>(
     vector: &mut Vec<(u64, u64)>,
 ) -> std::result::Result<&'a [u8], &'a [u8]> {
     loop {
-        match text {
-            [b' ' | b'\t', rest @ ..] => text = rest,
-            [] | [b'\n' | b'\r', ..] => return Ok(text),
-            _ => {
-                let (entry, rest) = pair(text).ok_or(text)?;
-                vector.push(entry);
-                text = rest;
-            }
+        while let [b' ' | b'\t', rest @ ..] = text {
+            text = rest;
         }
+        let Some((entry, rest)) = pair(text) else {
+            return if length(text) == 0 { Ok(text) } else { Err(text) };
+        };
+        vector.push(entry);
+        text = rest;
     }
 }
 

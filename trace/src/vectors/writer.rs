@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::output::OutputFile;
 use crate::sink::Sink;
 use flate2::{Compression, write::GzEncoder};
-use skipstone_kernel::{Batch, Op, VectorProfiler};
+use skipstone_kernel::{Config, Op, Simulation};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -12,7 +12,7 @@ const BUFFER: usize = 1 << 16;
 
 /// A sink that writes the basic-block vector of each whole interval.
 pub struct VectorWriter {
-    profiler: VectorProfiler,
+    collector: Simulation,
     interval: u64,
     path: PathBuf,
     file: OutputFile,
@@ -24,8 +24,10 @@ impl VectorWriter {
     /// A name that ends in `.gz` gives gzip.
     pub fn create(path: &Path, interval: u64) -> Result<Self> {
         let is_packed = path.extension().is_some_and(|extension| extension == "gz");
+        let mut config = Config::default();
+        config.set("simpoint.interval", &interval.to_string())?;
         Ok(Self {
-            profiler: VectorProfiler::new(interval)?,
+            collector: Simulation::collector(&config)?,
             interval,
             path: path.to_owned(),
             file: OutputFile::create(path)?,
@@ -62,23 +64,23 @@ impl VectorWriter {
 
 impl Sink for VectorWriter {
     fn define(&mut self, ops: &[Op]) -> Result<()> {
-        Ok(self.profiler.register_block(ops).map(drop)?)
+        self.collector.define(ops)
     }
 
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
-        self.profiler.execute(Batch::new(blocks, addresses, next_pc))?;
-        self.profiler.drain(|vector| {
+        Sink::execute(&mut self.collector, blocks, addresses, next_pc)?;
+        self.collector.take_vectors(|vector| {
             self.text.push(b'T');
             for (id, count) in vector {
                 // Writing to memory cannot fail.
                 let _ = write!(self.text, ":{id}:{count} ");
             }
             self.text.push(b'\n');
-        });
+        })?;
         if self.text.len() < BUFFER { Ok(()) } else { self.flush() }
     }
 
     fn instructions(&self) -> u64 {
-        self.profiler.instructions()
+        self.collector.instructions()
     }
 }
