@@ -18,6 +18,8 @@ mod processes;
 mod recording;
 mod regions;
 mod results;
+mod simpoint;
+mod simpoint_results;
 mod sweeps;
 mod usage;
 mod warming;

@@ -13,10 +13,11 @@ mod options;
 mod points;
 mod projection;
 mod seeding;
+#[cfg(test)]
+mod tests;
 mod threads;
 
 pub use clustering::{Cluster, Clustering};
-#[allow(unused_imports)]
 pub(crate) use collector::Collector;
 pub use options::{ClusterOptions, Seeding};
 pub use points::Points;
