@@ -272,7 +272,10 @@ fn the_sampler_of_the_simplescalar_adapter_estimates_a_full_run() {
     let model = run("sampling.timing=model,sampling.method=full");
     assert_eq!(field(&model, "l1d.misses"), field(&full, "l1d.misses"));
 
-    let units = format!("sampling.units=200,sampling.budget_percent=0,sampling.length={}", field(&full, "executed"));
+    let units = format!(
+        "sampling.units=200,sampling.budget_percent=0,sampling.length={}",
+        field(&full, "executed")
+    );
     let [reverse, functional, stale, guided] =
         ["", ",warming.method=functional", ",warming.method=stale", ",sampling.method=guided"]
             .map(|more| cpi(&run(&format!("{units}{more}"))));

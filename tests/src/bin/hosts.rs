@@ -138,7 +138,14 @@ fn gem5(binary: &Path) {
         let half_width = sampling_row(&mut table, method, &default, cpi, full.1);
         // Then as many units as that says ±2% needs.
         let units = (default.get("units") * (half_width / 2.0).powi(2)).ceil();
-        let keys = format!("sampling.units={units} sampling.length={length} sampling.budget_percent=0");
-        sampling_row(&mut table, "for ±2%", &run(&format!("sampling.method={method} {keys}")), cpi, full.1);
+        let keys =
+            format!("sampling.units={units} sampling.length={length} sampling.budget_percent=0");
+        sampling_row(
+            &mut table,
+            "for ±2%",
+            &run(&format!("sampling.method={method} {keys}")),
+            cpi,
+            full.1,
+        );
     }
 }
