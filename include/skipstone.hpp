@@ -148,6 +148,10 @@ public:
     static Simulation collector(const Config &config) {
         return Simulation(make(config, sks_simulation_new_collector));
     }
+    static Simulation profiler(const Config &config, const Plan *phases = nullptr) {
+        return Simulation(
+            make(config, sks_simulation_new_profiler, phases ? phases->handle() : nullptr));
+    }
     static Simulation compressor(const Config &config, const Config *slowest = nullptr,
                                  const Config *fastest = nullptr) {
         return Simulation(make(config, sks_simulation_new_compressor,
@@ -202,6 +206,7 @@ inline Plan::Plan(const Simulation &simulation) : Handle(make(simulation, sks_pl
 class Estimate : public detail::Handle<sks_estimate, sks_estimate_free, sks_estimate_error> {
     using Handle::Handle;
     friend class Cist;
+    friend class Profile;
 
 public:
     explicit Estimate(const Simulation &simulation) : Handle(make(simulation, sks_estimate_new)) {}
@@ -252,6 +257,37 @@ public:
         call(sks_cist_estimate, handles.data(), handles.size(), made.data());
         for (sks_estimate *each : made) estimates.push_back(Estimate(each));
         return estimates;
+    }
+};
+
+class Profile : public detail::Handle<sks_profile, sks_profile_free, sks_profile_error> {
+    using Handle::Handle;
+
+public:
+    explicit Profile(const Simulation &profiler) : Handle(make(profiler, sks_profile_new)) {}
+    static Profile from_text(const Config &config, const std::string &text) {
+        return Profile(make(config, sks_profile_new_from_text, text.c_str()));
+    }
+
+    std::string get_text() const { return read<const char *>(sks_profile_get_text); }
+    sks_fit get_fit(const std::string &law) const {
+        return read_sized<sks_fit>(sks_profile_get_fit, law.c_str());
+    }
+    Estimate estimate(const Config &machine) const {
+        return Estimate(read<sks_estimate *>(sks_profile_estimate, machine.handle()));
+    }
+};
+
+class Generator : public detail::Handle<sks_generator, sks_generator_free, sks_generator_error> {
+public:
+    Generator(const Config &config, const Profile &profile)
+        : Handle(make(config, sks_generator_new, profile.handle())) {}
+
+    void next(sks_synthetic_op *ops, size_t count) { call(sks_generator_next, ops, count); }
+    // Empty after the last.
+    std::string get_warning(size_t index) const {
+        const char *warning = read<const char *>(sks_generator_get_warning, index);
+        return warning ? warning : "";
     }
 };
 

@@ -20,7 +20,7 @@ class SkipstoneSampler(SimObject):
     type = "SkipstoneSampler"
     cxx_header = "sampler.hh"
     cxx_class = "gem5::skipstone::Sampler"
-    cxx_exports = (PyBindMethod("wantsDetail"), PyBindMethod("hasEnded"), PyBindMethod("estimate"))
+    cxx_exports = [PyBindMethod("wantsDetail"), PyBindMethod("hasEnded"), PyBindMethod("estimate")]
 
     detailed = Param.BaseO3CPU("Runs first, and runs the units")
     fast = Param.SkipstoneAtomicCPU("Runs the gaps; shares the detailed CPU's branch predictor")

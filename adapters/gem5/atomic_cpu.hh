@@ -15,6 +15,8 @@ class AtomicCPU : public AtomicSimpleCPU {
   public:
     explicit AtomicCPU(const SkipstoneAtomicCPUParams &params) : AtomicSimpleCPU(params) {}
 
+    const branch_prediction::BPredUnit *branchPredictor() const { return branchPred; }
+
     // The address and size of the access since the last call; the size is 0 if there was none.
     std::pair<Addr, unsigned> takeAccess() { return std::exchange(access, {}); }
 

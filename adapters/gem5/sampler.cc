@@ -54,7 +54,8 @@ Sampler::Sampler(const Params &params) : SimObject(params), simulation(nullptr, 
                  valueOf(config, "checkpoint.save") != "false",
              "skipstone: the atomic CPU warms caches and predictor all the time, so only "
              "warming.method=functional applies, without checkpoints");
-    fatal_if(params.fast->params().branchPred != params.detailed->params().branchPred,
+    fatal_if(params.fast->branchPredictor() !=
+                 static_cast<const BaseO3CPUParams &>(params.detailed->params()).branchPred,
              "skipstone: both CPUs need the same branchPred, or nothing would warm it");
     fatal_if(params.detailed->switchedOut(), "skipstone: the detailed CPU must run first");
 

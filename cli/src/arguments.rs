@@ -38,6 +38,8 @@ pub enum Command {
     Sweep(Box<crate::sweep::Arguments>),
     /// Compress a stream into a CIST, on which in-order machines take milliseconds
     Cist(Box<crate::cist::Arguments>),
+    /// Reduce a stream to a statistical profile, from which synthetic streams are drawn
+    Profile(Box<crate::synthetic::profile::Arguments>),
     #[command(flatten)]
     Phases(crate::phases::Command),
     /// List the preset machines, the configuration keys and their values
@@ -45,23 +47,32 @@ pub enum Command {
 }
 
 #[derive(Debug, Args)]
-#[command(group = clap::ArgGroup::new("source").required(true).args(["trace", "program"]))]
+#[command(group = clap::ArgGroup::new("source").required(true).args(["trace", "program", "synthetic"]))]
 pub struct SourceArguments {
-    /// A trace: Skipstone's or another tool's, compressed or not; - is standard input. For run and sweep, also a CIST
+    /// A trace: Skipstone's or another tool's, compressed or not; - is standard input. For run and sweep, also a CIST or a profile
     pub trace: Option<PathBuf>,
     /// A Linux program and its arguments, to run under QEMU
     #[arg(last = true)]
     pub program: Vec<OsString>,
     /// The trace's format [default: as its content shows]
-    #[arg(long, conflicts_with = "program")]
+    #[arg(long, conflicts_with_all = ["program", "synthetic"])]
     #[arg(value_parser = PossibleValuesParser::new(Format::NAMES).try_map(|name| name.parse::<Format>()))]
     pub format: Option<Format>,
+    /// For run, sweep and profile: a workload given by the keys under `workload` alone
+    #[arg(long)]
+    pub synthetic: bool,
+}
+
+impl SourceArguments {
+    pub fn is_program(&self) -> bool {
+        !self.program.is_empty()
+    }
 }
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Machine")]
 pub struct MachineArguments {
-    /// A preset, a TOML file or a SimpleScalar -config file [default: ooo4; inorder for a CIST]
+    /// A preset, a TOML file or a SimpleScalar -config file [default: ooo4, or a CIST's or profile's own; inorder for cist]
     #[arg(long, value_name = "NAME|FILE.toml")]
     pub machine: Option<PathBuf>,
     /// Set a key; `skipstone machines` lists them
@@ -147,6 +158,17 @@ pub struct RunArguments {
     pub machine: MachineArguments,
     #[command(flatten)]
     pub sampling: SamplingArguments,
+}
+
+impl RunArguments {
+    pub fn refuse_checkpoints(&self, source: &str) -> crate::Result<()> {
+        match self.checkpoints.as_ref().or(self.save_checkpoints.as_ref()) {
+            Some(_) => {
+                Err(crate::Error::new(format!("checkpoints belong to a trace, not to {source}")))
+            }
+            None => Ok(()),
+        }
+    }
 }
 
 #[derive(Debug, Args)]

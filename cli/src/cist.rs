@@ -5,7 +5,7 @@ use crate::arguments::{
 };
 use crate::grid::Grid;
 use crate::machine::{self, set_if_given};
-use crate::report::{Destination, Outcome, json, text};
+use crate::report::{Destination, Model, Outcome, json, text};
 use crate::source::Source;
 use crate::{Error, Result, usage};
 use serde_json::json;
@@ -126,23 +126,16 @@ pub fn configure(cist: &Cist, arguments: &MachineArguments) -> Result<Config> {
 }
 
 pub fn unused(method: &MethodArguments, sampling: &SamplingArguments) -> Option<String> {
-    let others = [
-        ("--method", method.method.is_some()),
-        ("--plan", method.plan.is_some()),
-        ("--guide", sampling.guide.is_some()),
-    ];
-    usage::unused("a CIST", &[&others[..], &usage::sampling_flags(sampling)].concat())
+    usage::unused_by_model("a CIST", method, sampling, &[])
 }
 
 pub fn run(arguments: &RunArguments, cist: &Cist) -> Result<()> {
-    if arguments.checkpoints.is_some() || arguments.save_checkpoints.is_some() {
-        return Err(Error::new("checkpoints belong to a trace, not to a CIST"));
-    }
+    arguments.refuse_checkpoints("a CIST")?;
     let config = configure(cist, &arguments.machine)?;
     let destination = Destination::new(arguments.json.as_deref(), false)?;
     let estimate = cist.estimate(&[&config])?.remove(0);
     let mut outcome =
-        Outcome::of_model("cist", arguments.machine.name_or(OWN_MACHINE), config, estimate);
+        Outcome::of_model(Model::Cist, arguments.machine.name_or(OWN_MACHINE), config, estimate);
     outcome.warnings.extend(unused(&arguments.method, &arguments.sampling));
     destination.deliver(&text::summary(&outcome), &json::result(&outcome))
 }

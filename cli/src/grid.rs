@@ -58,27 +58,33 @@ impl Axis {
 
 /// The ends are read as the key reads them, so `K` is 1,024 where it is there.
 fn range(key: &str, from: &str, rest: &str) -> std::result::Result<Vec<String>, String> {
-    use skipstone_kernel::Value::{Bytes, Count};
-    let mut config = Config::default();
-    let mut number = |text: &str| match config.set(key, text).and_then(|()| config.get(key)) {
-        Ok(Count(number) | Bytes(number)) => Ok(number),
-        Ok(_) => Err(format!("{key} is not a whole number, so it has no range")),
-        Err(cause) => Err(cause.to_string()),
+    use skipstone_kernel::Value::{Bytes, Count, Real};
+    let read = |text: &str| {
+        let mut config = Config::default();
+        config.set(key, text).and_then(|()| config.get(key)).map_err(|cause| cause.to_string())
+    };
+    let number = |text: &str| match read(text)? {
+        Count(number) | Bytes(number) => Ok(number as f64),
+        Real(number) => Ok(number),
+        _ => Err(format!("{key} is not a number, so it has no range")),
     };
     let (to, step) = rest.split_once(['+', '*']).unwrap_or((rest, "1"));
+    if matches!(read(from)?, Real(_)) && to == rest {
+        return Err(format!("a range of {key} needs a step, as in 0.1..0.5+0.1"));
+    }
     let (from, to, is_factor) = (number(from)?, number(to)?, rest.contains('*'));
     let step = step.parse().or_else(|_| number(step))?;
-    let next =
-        |value: u64| if is_factor { value.checked_mul(step) } else { value.checked_add(step) };
-    if from > to || next(from).is_some_and(|second| second <= from) {
+    // Rounding keeps 0.1 + 0.2 at 0.3.
+    let next = |value: f64| {
+        format!("{:.12e}", if is_factor { value * step } else { value + step }).parse().ok()
+    };
+    if from > to || next(from).is_none_or(|second: f64| second <= from) {
         return Err("a range must rise".into());
     }
     let values =
         std::iter::successors(Some(from), |&value| next(value)).take_while(|&value| value <= to);
-    let shown = |value: u64| {
-        let read = config.set(key, &value.to_string()).and_then(|()| config.get(key));
-        read.map_or(value.to_string(), |value| value.to_string())
-    };
+    let shown =
+        |value: f64| read(&value.to_string()).map_or(value.to_string(), |value| value.to_string());
     Ok(values.take(MOST_POINTS + 1).map(shown).collect())
 }
 
@@ -94,14 +100,27 @@ impl Grid {
 
     /// Every combination over `base`, with the last axis changing fastest. Without an axis that is one.
     pub fn points(&self, base: &Config, arguments: &MachineArguments) -> Result<Vec<Point>> {
+        self.points_with(base, arguments, |_| false, |_, _| Ok(()))
+    }
+
+    /// The same where `others` may vary too. `check` sees each point, and the machine that it changed.
+    pub fn points_with(
+        &self,
+        base: &Config,
+        arguments: &MachineArguments,
+        others: fn(&str) -> bool,
+        check: impl Fn(&Config, &Config) -> Result<()>,
+    ) -> Result<Vec<Point>> {
         let keys: Vec<&String> = self.vary.iter().flat_map(|axis| &axis.keys).collect();
         for (index, &name) in keys.iter().enumerate() {
             if keys[..index].contains(&name) {
                 return Err(Error::new(format!("--vary names {name} twice")));
             }
-            if Key::all().any(|key| !key.describes_machine() && key.to_string() == *name) {
+            if !others(name)
+                && Key::all().any(|key| !key.describes_machine() && key.to_string() == *name)
+            {
                 return Err(Error::new(format!(
-                    "--vary takes keys of the machine, and {name} is not one"
+                    "--vary takes keys of the machine, or on a profile of its workload, and {name} is not one"
                 )));
             }
         }
@@ -123,13 +142,14 @@ impl Grid {
                 (*index, number) = (number % axis.values.len(), number / axis.values.len());
             }
             let chosen = self.vary.iter().position(Axis::is_of_machines);
-            let mut config = chosen.map_or(base, |axis| &machines[place[axis]]).clone();
+            let machine = chosen.map_or(base, |axis| &machines[place[axis]]);
+            let mut config = machine.clone();
             for (axis, &index) in
                 self.vary.iter().zip(&place).filter(|(axis, _)| !axis.is_of_machines())
             {
                 axis.keys.iter().try_for_each(|key| config.set(key, &axis.values[index]))?;
             }
-            Ok(Point { place, config })
+            check(&config, machine).map(|()| Point { place, config })
         };
         (0..count).map(point).collect()
     }

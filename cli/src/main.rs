@@ -19,6 +19,7 @@ mod run;
 mod sampling;
 mod source;
 mod sweep;
+mod synthetic;
 mod text_file;
 mod usage;
 
@@ -40,6 +41,7 @@ fn execute(command: &Command) -> Result<()> {
         Command::Record(arguments) => record::record(arguments),
         Command::Sweep(arguments) => sweep::sweep(arguments),
         Command::Cist(arguments) => cist::compress(arguments),
+        Command::Profile(arguments) => synthetic::profile::profile(arguments),
         Command::Phases(command) => command.execute(),
         Command::Machines(arguments) => machines::list(arguments),
     }

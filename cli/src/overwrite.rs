@@ -76,6 +76,10 @@ fn files(command: &Command) -> (Vec<Option<&Path>>, Vec<Option<&Path>>) {
                 .collect(),
             vec![cist.json.as_deref(), Some(&cist.output)],
         ),
+        Command::Profile(profile) => (
+            vec![source(&profile.source), machine_file(&profile.machine.machine)],
+            vec![Some(&profile.output), profile.html.as_deref(), profile.json.as_deref()],
+        ),
         Command::Phases(command) => command.files(),
         Command::Machines(list) => {
             (vec![machine_file(&list.machine.machine)], vec![list.json.as_deref(), None])

@@ -7,12 +7,15 @@ use crate::measure::{
 };
 use crate::report::{Destination, Outcome, json, text};
 use crate::source::Source;
-use crate::{Error, Result, caches, cist, usage};
+use crate::{Error, Result, caches, cist, synthetic, usage};
 use skipstone_trace::CheckpointReader;
 
 pub fn run(arguments: &RunArguments) -> Result<()> {
     if let Some(stored) = cist::read(&arguments.source)? {
         return cist::run(arguments, &stored);
+    }
+    if let Some(profile) = synthetic::read(&arguments.source)? {
+        return synthetic::run(arguments, &profile);
     }
     let (sampling, saved) = (&arguments.sampling, arguments.save_checkpoints.as_deref());
     let mut source = Source::open(&arguments.source)?;

@@ -23,6 +23,13 @@ pub enum Source {
 
 impl Source {
     pub fn open(arguments: &SourceArguments) -> Result<Self> {
+        if arguments.synthetic
+            || arguments.trace.as_deref().is_some_and(crate::synthetic::is_profile)
+        {
+            return Err(Error::new(
+                "only run, sweep and profile can use a profile or a synthetic workload",
+            ));
+        }
         let Some(path) = &arguments.trace else {
             return Ok(Self::Program(arguments.program.clone()));
         };
@@ -84,7 +91,7 @@ impl Source {
     }
 
     /// The instructions in the stream, where they are known before it is read.
-    fn length(&self) -> Option<u64> {
+    pub fn length(&self) -> Option<u64> {
         self.trace().map(Trace::instructions)
     }
 

@@ -1,6 +1,6 @@
 //! Flags that contradict each other or do nothing, where that depends on their values.
 
-use crate::arguments::{Arguments, Command, MachineArguments, SamplingArguments};
+use crate::arguments::{Arguments, Command, MachineArguments, MethodArguments, SamplingArguments};
 use clap::CommandFactory;
 use clap::error::ErrorKind;
 
@@ -106,6 +106,22 @@ pub fn unused(user: &str, flags: &[(&str, bool)]) -> Option<String> {
 
 pub fn unused_in_full(sampling: &SamplingArguments) -> Option<String> {
     unused("a full simulation", &sampling_flags(sampling))
+}
+
+/// The same for a model that takes no sample, and so of those flags only `used`.
+pub fn unused_by_model(
+    user: &str,
+    method: &MethodArguments,
+    sampling: &SamplingArguments,
+    used: &[&str],
+) -> Option<String> {
+    let others = [
+        ("--method", method.method.is_some()),
+        ("--plan", method.plan.is_some()),
+        ("--guide", sampling.guide.is_some()),
+    ];
+    let flags = others.into_iter().chain(sampling_flags(sampling));
+    unused(user, &Vec::from_iter(flags.filter(|(flag, _)| !used.contains(flag))))
 }
 
 /// The flags that only a sample has a use for, and whether each was given.

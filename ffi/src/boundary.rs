@@ -146,16 +146,27 @@ pub(crate) unsafe fn output<'a, T>(
     unsafe { pointer.cast::<MaybeUninit<T>>().as_mut() }.ok_or(Failure::Null(name))
 }
 
+pub(crate) unsafe fn outputs<'a, T>(
+    pointer: *mut T,
+    count: usize,
+    name: &'static str,
+) -> Result<&'a mut [MaybeUninit<T>]> {
+    match unsafe { slice(pointer.cast::<MaybeUninit<T>>(), count, name) }?.len() {
+        0 => Ok(&mut []),
+        count => Ok(unsafe { core::slice::from_raw_parts_mut(pointer.cast(), count) }),
+    }
+}
+
 /// Room for ops, whatever it holds: it is filled with valid ones first.
 pub(crate) unsafe fn room_for_ops<'a>(pointer: *mut sks_op, count: usize) -> Result<&'a mut [Op]> {
-    let count = unsafe { slice(pointer.cast::<MaybeUninit<Op>>(), count, "ops") }?.len();
-    if count == 0 {
-        return Ok(&mut []);
-    }
-    unsafe {
-        (0..count).for_each(|index| pointer.cast::<Op>().add(index).write(Op::default()));
-        Ok(core::slice::from_raw_parts_mut(pointer.cast(), count))
-    }
+    let room = unsafe { outputs(pointer.cast::<Op>(), count, "ops") }?;
+    room.fill(MaybeUninit::new(Op::default()));
+    Ok(unsafe { &mut *(core::ptr::from_mut(room) as *mut [Op]) })
+}
+
+/// Every `Op` is an `sks_op`.
+pub(crate) fn own_op(op: Op) -> sks_op {
+    unsafe { core::mem::transmute(op) }
 }
 
 /// The contents of a handle that a call only reads.

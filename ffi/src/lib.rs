@@ -22,11 +22,13 @@ mod cache;
 mod cist;
 mod config;
 mod estimate;
+mod generator;
 mod handover;
 mod op;
 mod phases;
 mod plan;
 mod predictor;
+mod profile;
 /// cbindgen:ignore
 #[cfg_attr(feature = "std", path = "runtime/hosted.rs")]
 #[cfg_attr(not(feature = "std"), path = "runtime/freestanding.rs")]

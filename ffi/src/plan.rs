@@ -12,7 +12,7 @@ use skipstone_kernel::{Plan, Simulation};
 pub struct sks_plan;
 
 pub(crate) struct Planned {
-    plan: Plan,
+    pub(crate) plan: Plan,
     json: LongText,
 }
 

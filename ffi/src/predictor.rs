@@ -27,6 +27,17 @@ pub enum sks_verdict {
     SKS_VERDICT_MISPREDICT = 3,
 }
 
+impl From<Verdict> for sks_verdict {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::NotTaken => Self::SKS_VERDICT_NOT_TAKEN,
+            Verdict::Taken => Self::SKS_VERDICT_TAKEN,
+            Verdict::Misfetch => Self::SKS_VERDICT_MISFETCH,
+            _ => Self::SKS_VERDICT_MISPREDICT,
+        }
+    }
+}
+
 /// Builds the predictor that the keys under branch, tage, btb and ras describe.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sks_predictor_new(
@@ -49,14 +60,7 @@ pub unsafe extern "C" fn sks_predictor_resolve(
 ) -> sks_status {
     unsafe {
         with(predictor, |predictor| {
-            output(verdict, "verdict")?.write(
-                match predictor.resolve(&boundary::ops(op, 1)?[0])? {
-                    Verdict::NotTaken => sks_verdict::SKS_VERDICT_NOT_TAKEN,
-                    Verdict::Taken => sks_verdict::SKS_VERDICT_TAKEN,
-                    Verdict::Misfetch => sks_verdict::SKS_VERDICT_MISFETCH,
-                    _ => sks_verdict::SKS_VERDICT_MISPREDICT,
-                },
-            );
+            output(verdict, "verdict")?.write(predictor.resolve(&boundary::ops(op, 1)?[0])?.into());
             Ok(())
         })
     }

@@ -75,6 +75,30 @@ impl Class {
         Self::ALL.get(usize::from(number)).copied()
     }
 
+    /// Its name in keys and files.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Alu => "alu",
+            Self::Multiply => "multiply",
+            Self::Divide => "divide",
+            Self::FloatAdd => "float_add",
+            Self::FloatCompare => "float_compare",
+            Self::FloatConvert => "float_convert",
+            Self::FloatMultiply => "float_multiply",
+            Self::FloatDivide => "float_divide",
+            Self::FloatSqrt => "float_sqrt",
+            Self::Nop => "nop",
+            Self::Load => "load",
+            Self::Store => "store",
+            Self::Branch => "branch",
+            Self::Jump => "jump",
+            Self::IndirectJump => "indirect_jump",
+            Self::Call => "call",
+            Self::IndirectCall => "indirect_call",
+            Self::Return => "return",
+        }
+    }
+
     /// Whether this is a load or a store.
     #[inline]
     pub fn is_memory(self) -> bool {
@@ -239,7 +263,7 @@ impl Op {
 }
 
 /// What a pipeline needs of every op.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Operands {
     pub(crate) class: Class,
     pub(crate) sources: [u8; 4],

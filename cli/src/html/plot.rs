@@ -127,3 +127,38 @@ pub fn stacks(name: &str, bars: &[(String, Vec<(String, f64)>)]) -> Result<Svg> 
         Ok(())
     })
 }
+
+pub type Function = Box<dyn Fn(f64) -> f64>;
+
+/// Measured points, all above 0 and from x = 1 on, with named functions through them.
+pub fn log_log(names: [&str; 2], points: &[(f64, f64)], lines: &[(&str, Function)]) -> Result<Svg> {
+    const STEPS: i32 = 200;
+    let right = points.iter().map(|point| point.0).fold(10.0, f64::max) * 1.1;
+    let bottom = points.iter().map(|point| point.1).fold(0.1, f64::min) / 2.0;
+    let legend = Vec::from_iter(["measured"].into_iter().chain(lines.iter().map(|line| line.0)));
+    draw(320, &legend, |area| {
+        let mut chart = ChartBuilder::on(area)
+            .margin(10)
+            .x_label_area_size(45)
+            .y_label_area_size(75)
+            .build_cartesian_2d((0.9..right).log_scale(), (bottom..1.1).log_scale())?;
+        let short = |value: &f64| format!("{}", *value as f32);
+        chart
+            .configure_mesh()
+            .max_light_lines(0)
+            .x_label_formatter(&short)
+            .y_label_formatter(&short)
+            .label_style(FONT)
+            .x_desc(names[0])
+            .y_desc(names[1])
+            .draw()?;
+        for (index, (_, function)) in lines.iter().enumerate() {
+            let places = (0..=STEPS).map(|step| right.powf(f64::from(step) / f64::from(STEPS)));
+            let shown =
+                places.map(|x| (x, function(x))).filter(|(_, y)| (bottom..=1.1).contains(y));
+            chart.draw_series(LineSeries::new(shown, colour(index + 1).stroke_width(2)))?;
+        }
+        chart.draw_series(points.iter().map(|&place| Circle::new(place, 3, colour(0).filled())))?;
+        Ok(())
+    })
+}

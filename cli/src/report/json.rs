@@ -1,6 +1,7 @@
 //! Results as JSON. `docs/results.md` describes the fields.
 
-use super::Outcome;
+use super::{Model, Outcome};
+use crate::synthetic::shapes_stream;
 use serde_json::{Map, Value as Json, json};
 use skipstone_kernel::{Config, Figure, Statistic, Value};
 
@@ -13,8 +14,12 @@ pub fn value(value: Value) -> Json {
     }
 }
 
+/// Without the keys of a workload that are not set.
 pub fn config(config: &Config) -> Map<String, Json> {
-    config.iter().map(|(key, setting)| (key.to_string(), value(setting))).collect()
+    let keys = config
+        .iter()
+        .filter(|(key, setting)| !key.describes_workload() || *setting != key.default());
+    keys.map(|(key, setting)| (key.to_string(), value(setting))).collect()
 }
 
 /// Counts are whole numbers, estimated or not.
@@ -31,8 +36,12 @@ pub fn result(outcome: &Outcome) -> Json {
         let (low, high) = each.figure().bounds?;
         Some((each.name().to_owned(), json!([number(each, low), number(each, high)])))
     });
-    let mut keys =
-        if outcome.model.is_some() { machine(&outcome.config) } else { config(&outcome.config) };
+    let (mut keys, all) = (machine(&outcome.config), config(&outcome.config));
+    match outcome.model {
+        None => keys = all,
+        Some(Model::Cist) => {}
+        Some(Model::Profile) => keys.extend(all.into_iter().filter(|(key, _)| shapes_stream(key))),
+    }
     if outcome.plan.is_some() {
         // These chose the plan's units, and the plan does not say what they were.
         keys.extend(
@@ -54,7 +63,7 @@ pub fn result(outcome: &Outcome) -> Json {
         "intervals": intervals.collect::<Map<_, _>>(),
         "warnings": outcome.warnings,
         "plan": outcome.plan,
-        "model": outcome.model,
+        "model": outcome.model.map(|model| if model == Model::Cist { "cist" } else { "profile" }),
         "config": keys,
         "guide": outcome.guide.as_ref().map(machine),
     })

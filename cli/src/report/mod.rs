@@ -23,8 +23,14 @@ pub struct Outcome {
     pub guide: Option<Config>,
     /// The method of the plan that was followed.
     pub plan: Option<String>,
-    /// The model that stood in for a simulation, such as `cist`.
-    pub model: Option<&'static str>,
+    pub model: Option<Model>,
+}
+
+/// What stood in for the stream.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Model {
+    Cist,
+    Profile,
 }
 
 impl Outcome {
@@ -61,12 +67,7 @@ impl Outcome {
         Ok(outcome)
     }
 
-    pub fn of_model(
-        model: &'static str,
-        machine: String,
-        config: Config,
-        estimate: Estimate,
-    ) -> Self {
+    pub fn of_model(model: Model, machine: String, config: Config, estimate: Estimate) -> Self {
         let warnings = estimate.warnings().map(String::from).collect();
         Self { machine, config, estimate, warnings, guide: None, plan: None, model: Some(model) }
     }

@@ -1,6 +1,6 @@
 //! Results as a few readable lines.
 
-use super::{GAIN, Outcome};
+use super::{GAIN, Model, Outcome};
 use skipstone_kernel::{Estimate, Figure};
 
 const EVENTS: [(&str, &str); 7] = [
@@ -41,10 +41,12 @@ pub fn figure(figure: Figure, confidence: f64) -> String {
 }
 
 pub fn method(outcome: &Outcome) -> String {
-    if outcome.model.is_some() {
-        return "the model of a CIST, which gives no interval".into();
-    }
     let estimate = &outcome.estimate;
+    match outcome.model {
+        Some(Model::Cist) => return "the model of a CIST, which gives no interval".into(),
+        Some(Model::Profile) => return "statistical simulation, which gives no interval".into(),
+        None => {}
+    }
     let key =
         |key: &str| outcome.config.get(key).map(|value| value.to_string()).unwrap_or_default();
     let warming = match key("warming.method").as_str() {
@@ -63,6 +65,18 @@ pub fn method(outcome: &Outcome) -> String {
     }
 }
 
+fn synthetic(outcome: &Outcome) -> Option<String> {
+    let estimate = Some(&outcome.estimate).filter(|_| outcome.model == Some(Model::Profile))?;
+    let figure = |name| estimate.statistic(name).ok().map(|each| each.figure().value);
+    let law = figure("synthetic.alpha").zip(figure("synthetic.beta"));
+    let parts = [
+        Some(format!("{} instructions", short_count(estimate.detailed_instructions() as f64))),
+        law.map(|(alpha, beta)| format!("hybrid with alpha {alpha:.3} and beta {beta:.3}")),
+        figure("synthetic.noise").map(|noise| format!("noise {:.2}%", 100.0 * noise)),
+    ];
+    Some(Vec::from_iter(parts.into_iter().flatten()).join(", "))
+}
+
 pub fn labelled(lines: &[(&str, String)]) -> String {
     let lines = lines.iter().filter(|(_, text)| !text.is_empty());
     lines.map(|(label, text)| format!("{label:<14} {text}\n")).collect()
@@ -78,6 +92,7 @@ pub fn summary(outcome: &Outcome) -> String {
         ("machine", outcome.machine.clone()),
         ("instructions", grouped(estimate.instructions())),
         ("method", method(outcome)),
+        ("stream", synthetic(outcome).unwrap_or_default()),
         ("guide", gain.unwrap_or_default()),
         ("CPI", figure(estimate.cpi(), estimate.confidence())),
         ("IPC", format!("{:.4}", 1.0 / estimate.cpi().value)),

@@ -1,4 +1,4 @@
-//! `skipstone sweep`: a grid of machines, on a CIST or on the same units of a stream.
+//! `skipstone sweep`: a grid of machines, on a CIST, on a profile or on the same units of a stream.
 
 mod page;
 mod table;
@@ -8,11 +8,11 @@ use crate::arguments::{
 };
 use crate::grid::{Grid, Point};
 use crate::measure::{Checkpoints, Passes, has_method, lacks_lengths, wants_precision};
-use crate::report::{Destination, Outcome};
+use crate::report::{Destination, Model, Outcome};
 use crate::source::Source;
-use crate::{Error, Result, cist, machine, usage};
+use crate::{Error, Result, cist, machine, synthetic, usage};
 use rayon::prelude::*;
-use skipstone_kernel::{Cist, Config, Estimate, Figure, Plan, Simulation, Value};
+use skipstone_kernel::{Cist, Config, Estimate, Figure, Plan, Profile, Simulation, Value};
 use skipstone_trace::OutputFile;
 use std::path::PathBuf;
 
@@ -57,25 +57,27 @@ struct Row {
 pub fn sweep(arguments: &Arguments) -> Result<()> {
     let create = |path: &Option<PathBuf>| path.as_deref().map(OutputFile::create).transpose();
     let (csv, html) = (create(&arguments.csv)?, create(&arguments.html)?);
-    let destination =
-        Destination::new(arguments.json.as_deref(), arguments.source.trace.is_none())?;
+    let destination = Destination::new(arguments.json.as_deref(), arguments.source.is_program())?;
     let threads =
         rayon::ThreadPoolBuilder::new().num_threads(arguments.jobs.map_or(0, usize::from)).build();
     let threads = threads.map_err(|cause| Error::new(format!("cannot start threads: {cause}")))?;
-    let mut rows = threads.install(|| match cist::read(&arguments.source)? {
-        Some(stored) => on_cist(arguments, &stored),
-        None => on_stream(arguments, &destination),
+    let profile = synthetic::read(&arguments.source)?;
+    let mut rows = threads.install(|| match (&profile, cist::read(&arguments.source)?) {
+        (Some(profile), _) => on_profile(arguments, profile),
+        (_, Some(stored)) => on_cist(arguments, &stored),
+        _ => on_stream(arguments, &destination),
     })?;
     for index in 0..rows.len() {
         rows[index].speedup = rows[index].outcome.estimate.speedup(&rows[0].outcome.estimate).ok();
     }
 
     // Each is delivered even if another cannot be.
-    let save = |file: Option<OutputFile>, text: fn(&Grid, &[Row]) -> Result<String>| {
+    let save = |file: Option<OutputFile>, text: &dyn Fn() -> Result<String>| {
         let Some(mut file) = file else { return Ok(()) };
-        file.write(text(&arguments.grid, &rows)?.as_bytes()).and_then(|()| file.commit())
+        file.write(text()?.as_bytes()).and_then(|()| file.commit())
     };
-    let saved = save(csv, |grid, rows| Ok(table::csv(grid, rows))).and(save(html, page::page));
+    let saved = save(csv, &|| Ok(table::csv(&arguments.grid, &rows)))
+        .and(save(html, &|| page::page(&arguments.grid, &rows, profile.as_ref())));
     let json = arguments.json.as_ref().map(|_| table::json(&arguments.grid, &rows));
     saved.and(destination.deliver(&table::text(&arguments.grid, &rows), &json.unwrap_or_default()))
 }
@@ -117,11 +119,26 @@ fn on_cist(arguments: &Arguments, stored: &Cist) -> Result<Vec<Row>> {
         let configs = Vec::from_iter(group.iter().map(|point| &point.config));
         let outcome = |(config, estimate): (&&Config, Estimate)| {
             let name = arguments.machine.name_or(cist::OWN_MACHINE);
-            let mut outcome = Outcome::of_model("cist", name, (*config).clone(), estimate);
+            let mut outcome = Outcome::of_model(Model::Cist, name, (*config).clone(), estimate);
             outcome.warnings.extend(unused.clone());
             outcome
         };
         Ok(configs.iter().zip(stored.estimate(&configs)?).map(outcome).collect())
+    })
+}
+
+fn on_profile(arguments: &Arguments, profile: &Profile) -> Result<Vec<Row>> {
+    let Arguments { grid, machine, method, sampling, .. } = arguments;
+    let runner = synthetic::Runner::new(profile, machine, method, sampling)?;
+    let points =
+        grid.points_with(&runner.config, machine, synthetic::shapes_stream, |config, named| {
+            synthetic::check_organisation(profile, config, named)
+        })?;
+    in_groups(&points, 1, |group| {
+        let outcome = |point: &&Point| {
+            runner.outcome(&point.config).map_err(|cause| grid.blame(&point.place, cause))
+        };
+        group.iter().map(outcome).collect()
     })
 }
 

@@ -5,6 +5,8 @@ use crate::Result;
 use crate::grid::Grid;
 use crate::html::{Page, plot};
 use crate::report::text;
+use crate::synthetic::curves;
+use skipstone_kernel::Profile;
 
 /// More lines or bars than these could not be told apart, and more rows belong in the CSV.
 const MOST_LINES: usize = 8;
@@ -15,8 +17,8 @@ fn ipc(row: &Row) -> f64 {
     1.0 / row.outcome.estimate.cpi().value
 }
 
-pub fn page(grid: &Grid, rows: &[Row]) -> Result<String> {
-    let mut page = Page::new(&format!("Sweep of {} machines", text::grouped(rows.len() as u64)));
+pub fn page(grid: &Grid, rows: &[Row], profile: Option<&Profile>) -> Result<String> {
+    let mut page = Page::new(&format!("Sweep of {} points", text::grouped(rows.len() as u64)));
     page.facts(&table::facts(rows));
     page.warnings(&table::warnings(grid, rows));
     let varied =
@@ -53,6 +55,7 @@ pub fn page(grid: &Grid, rows: &[Row]) -> Result<String> {
             &format!("By {keys}."),
         );
     }
+    profile.map_or(Ok(()), |profile| curves::add(&mut page, profile))?;
     page.heading(&if rows.len() > MOST_ROWS {
         format!("The first {MOST_ROWS} points")
     } else {

@@ -97,6 +97,7 @@ impl Cist {
 
     fn part_for(&self, machine: &Config) -> Result<usize> {
         Self::check_core(machine)?;
+        machine.check_real_stream()?;
         let unlike = |part: &Part| machine.organisation_unlike(&part.machine).count();
         let parts = self.parts.iter().enumerate();
         let nearest = parts.min_by_key(|(_, part)| unlike(part));
@@ -122,7 +123,8 @@ impl Cist {
         let cycles = stalls.iter().map(|&cycles| u128::from(cycles)).sum::<u128>().max(1);
         let mut counters = part.counters;
         counters[Counter::Cycles] = (cycles * u128::from(part.ops) / u128::from(ops.max(1))) as u64;
-        let mut estimate = Estimate::modelled(self.instructions, &counters)?;
+        let mut estimate =
+            Estimate::modelled(self.instructions, 0, &counters, &["stall.", "cpi.", "warming."])?;
         let cpi = estimate.cpi().value;
         for ((name, description), stall) in CAUSES.into_iter().zip(stalls) {
             estimate.add_part_of_cpi(name, description, cpi * stall as f64 / cycles as f64)?;

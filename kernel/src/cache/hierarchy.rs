@@ -11,11 +11,16 @@ use crate::statistics::{Counter, Counters};
 
 /// Where an access found its data.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Level {
+#[non_exhaustive]
+pub enum Level {
+    /// A hit in the first cache.
     #[default]
     L1,
+    /// In the second.
     L2,
+    /// In the third.
     L3,
+    /// In no cache.
     Memory,
 }
 

@@ -10,5 +10,6 @@ mod sweeps;
 
 pub(crate) use array::sets_of;
 pub use array::{Cache, Lookup};
-pub(crate) use hierarchy::{Hierarchy, Level, Miss};
+pub use hierarchy::Level;
+pub(crate) use hierarchy::{Hierarchy, Miss};
 pub(crate) use reverse::{Geometry, Kind, Promotion, Reference, promote};

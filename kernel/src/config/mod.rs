@@ -102,6 +102,34 @@ impl Config {
         config
     }
 
+    /// This machine, with every other key at its default.
+    pub(crate) fn machine_alone(&self) -> Self {
+        let mut config = self.clone();
+        for (value, key) in config.values.iter_mut().zip(Key::all()) {
+            if !key.describes_machine() {
+                *value = key.default();
+            }
+        }
+        config
+    }
+
+    /// The keys under `workload` that are set, without that prefix.
+    pub(crate) fn workload(&self) -> impl Iterator<Item = (&'static str, f64)> {
+        self.iter().filter_map(|(key, value)| match value {
+            Value::Real(number) if key.describes_workload() => Some((key.name(), number)),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn check_real_stream(&self) -> Result<()> {
+        self.workload().next().map_or(Ok(()), |(name, _)| {
+            Err(error!(
+                InvalidConfig,
+                "workload.{name} is set, but it changes only the synthetic stream of a profile"
+            ))
+        })
+    }
+
     fn find(name: &str) -> Result<(usize, &'static Key)> {
         let name = name.trim();
         let found = name.split_once('.').and_then(|(section, name)| {
@@ -165,6 +193,11 @@ impl Section<'_> {
             Value::Real(real) => real,
             _ => unreachable!("the key is not a real number"),
         }
+    }
+
+    /// A real number that may be unset.
+    pub(crate) fn parameter(&self, name: &str) -> Option<f64> {
+        if let Value::Real(real) = self.value(name) { Some(real) } else { None }
     }
 
     pub(crate) fn flag(&self, name: &str) -> bool {

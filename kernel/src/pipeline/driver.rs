@@ -5,8 +5,27 @@ use crate::block::{Batch, BlockTable};
 use crate::op::{AccessInfo, Class, Op};
 use crate::warming::{Fate, Fates};
 
-#[inline]
+/// An endless stream of ops whose fates are known.
+pub(crate) trait Stream {
+    fn draw(&mut self) -> (Op, Fate);
+}
+
+#[inline(never)]
+pub(crate) fn time_stream(
+    core: &mut impl Pipeline,
+    mut instructions: u64,
+    stream: &mut impl Stream,
+) {
+    while instructions != 0 {
+        let (op, fate) = stream.draw();
+        time_op(core, &op, fate);
+        instructions -= u64::from(!op.continues());
+    }
+}
+
+#[inline(always)]
 pub(crate) fn time_op(core: &mut impl Pipeline, op: &Op, fate: Fate) {
+    core.locate(op.pc, op.continues());
     if let Some(miss) = fate.fetch {
         core.stall_fetch(miss);
     }
@@ -31,11 +50,12 @@ pub(crate) fn time_blocks(
     let next_index = |misses: &[(usize, _)]| misses.first().map_or(usize::MAX, |miss| miss.0);
     let (mut access, mut next_miss) = (0, next_index(data_misses));
     for (index, (&id, &verdict)) in batch.blocks.iter().zip(&*fates.verdicts).enumerate() {
-        let (ops, mut done) = (table.ops(table.block(id)), 0);
+        let (pc, ops, mut done) = (table.block(id).pc, table.ops(table.block(id)), 0);
         loop {
             let stall = fetch_misses.next_if(|((block, _), _)| *block == index);
             let end = stall.map_or(ops.len(), |&((_, op), _)| op);
             for op in &ops[core::mem::replace(&mut done, end)..end] {
+                core.locate(pc + u64::from(op.end) - u64::from(op.length), op.continues);
                 let class = op.operands.class;
                 if (class as u8) < Class::Load as u8 {
                     core.compute(&op.operands);

@@ -11,9 +11,10 @@ mod out_of_order;
 mod stack;
 mod units;
 
-pub(crate) use driver::{time_blocks, time_op};
+pub(crate) use driver::{Stream, time_blocks, time_op, time_stream};
 pub(crate) use in_order::InOrder;
 pub(crate) use memory::{INCOMING, idle_latencies};
+pub(crate) use out_of_order::byte_mask;
 pub(crate) use units::{POOLS, Service};
 
 use crate::block::{Batch, BlockTable};
@@ -28,6 +29,9 @@ use out_of_order::OutOfOrder;
 
 /// A timing model. It is told each op in program order.
 pub(crate) trait Pipeline {
+    /// Where the next op is, and whether its instruction goes on. Timing needs neither.
+    #[inline(always)]
+    fn locate(&mut self, _pc: u64, _continues: bool) {}
     /// The next op's instruction missed the instruction cache or TLB.
     fn stall_fetch(&mut self, miss: Miss);
     fn compute(&mut self, operands: &Operands);
@@ -71,6 +75,14 @@ impl Core {
         match self {
             Self::InOrder(core) => driver::time_op(core, op, fate),
             Self::OutOfOrder(core) => driver::time_op(core, op, fate),
+        }
+    }
+
+    /// Times so many instructions, whose ops come with their fates.
+    pub(crate) fn time_stream(&mut self, instructions: u64, stream: &mut impl Stream) {
+        match self {
+            Self::InOrder(core) => driver::time_stream(core, instructions, stream),
+            Self::OutOfOrder(core) => driver::time_stream(core, instructions, stream),
         }
     }
 

@@ -376,7 +376,7 @@ fn fill_slot(line: u64) -> usize {
 
 /// The bytes of its first word that an access touches.
 #[inline(always)]
-fn byte_mask(address: u64, info: AccessInfo) -> u64 {
+pub(crate) fn byte_mask(address: u64, info: AccessInfo) -> u64 {
     ((2 << info.more_bytes().min(7)) - 1) << (address & 7) & 0xff
 }
 

@@ -10,12 +10,17 @@ use crate::storage;
 use alloc::vec::Vec;
 
 impl Estimate {
-    /// It lists the cycles, and the events with their ratios. The model adds its own CPI stack.
-    pub(crate) fn modelled(instructions: u64, counters: &Counters) -> Result<Self> {
+    /// It lists the counters and their ratios, but for those whose names start with one of `unknown`.
+    pub(crate) fn modelled(
+        instructions: u64,
+        detailed_instructions: u64,
+        counters: &Counters,
+        unknown: &[&str],
+    ) -> Result<Self> {
         let mut estimate = Self::new(Run {
             regimen: Regimen { method: Method::Full, ..Regimen::new(&Config::default())? },
             instructions,
-            detailed_instructions: 0,
+            detailed_instructions,
             units: Vec::new(),
             sample: Sample::new(Counter::ALL.iter().copied().map(Column::of), 0)?,
             totals: storage::collect(counters.0.map(Some))?,
@@ -24,9 +29,9 @@ impl Estimate {
             strata: Vec::new(),
             clusters: Vec::new(),
         })?;
-        let is_of_pipeline =
-            |name: &str| ["stall.", "cpi.", "warming."].iter().any(|start| name.starts_with(start));
-        estimate.statistics.retain(|statistic| !is_of_pipeline(statistic.name()));
+        estimate
+            .statistics
+            .retain(|each| !unknown.iter().any(|start| each.name().starts_with(start)));
         Ok(estimate)
     }
 

@@ -135,6 +135,7 @@ impl Simulation {
         schedule: Schedule,
         plan: Option<&Plan>,
     ) -> Result<Self> {
+        config.check_real_stream()?;
         let counters = match (models.watches, regimen.host_timing) {
             (true, false) => Counter::ALL,
             (true, true) => &[Counter::Cycles, Counter::Unwarmed, Counter::CyclesAtStake],

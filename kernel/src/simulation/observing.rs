@@ -7,13 +7,16 @@ use crate::config::Config;
 use crate::error::{Result, error};
 use crate::op::Op;
 use crate::phases::Collector;
+use crate::plan::Plan;
 use crate::regions::{Divider, Survey};
 use crate::sampling::{Regimen, Schedule};
+use crate::synthetic::{Profile, Profiler};
 
 #[derive(Debug)]
 #[allow(clippy::large_enum_variant, reason = "there is one per simulation, and no boxing to fail")]
 pub(super) enum Observer {
     Compressor(Compressor),
+    Profiler(Profiler),
     Vectors(Collector),
     /// SimPoint's pass.
     Intervals(Collector),
@@ -30,6 +33,7 @@ impl Observer {
         match self {
             Self::Compressor(compressor) => compressor.take_op(op, starts),
             Self::Vectors(collector) | Self::Intervals(collector) => collector.take_op(op, starts),
+            Self::Profiler(profiler) => profiler.take_op(op, starts),
             Self::Survey(survey) => survey.take_op(op, starts),
             Self::Regions(divider) => divider.take_op(op, starts),
             Self::Spent => {}
@@ -42,6 +46,7 @@ impl Observer {
             Self::Vectors(collector) | Self::Intervals(collector) => {
                 collector.take_blocks(table, batch)
             }
+            Self::Profiler(profiler) => profiler.take_blocks(table, batch),
             Self::Survey(survey) => survey.take_blocks(table, batch),
             Self::Regions(divider) => divider.take_blocks(table, batch),
             Self::Spent => {}
@@ -51,6 +56,7 @@ impl Observer {
     fn product(&self) -> &'static str {
         match self {
             Self::Compressor(_) => "a CIST",
+            Self::Profiler(_) => "a profile",
             Self::Vectors(_) => "vectors",
             Self::Intervals(_) => "a plan",
             Self::Survey(_) | Self::Regions(_) => "the planner of its next pass",
@@ -99,6 +105,28 @@ impl Simulation {
         let cist = self.own_compressor()?.finish(instructions)?;
         self.models.observer = Some(Observer::Spent);
         Ok(cist)
+    }
+
+    /// A simulation that measures a [`Profile`] with the machine's caches and predictor. It is fed like
+    /// any other, and every step needs its ops. Its hooks allocate, up to `limits.profile_bytes`.
+    ///
+    /// With a `simpoint` or `regions` plan of the same stream, each of its phases is profiled apart.
+    pub fn profiler(config: &Config, phases: Option<&Plan>) -> Result<Self> {
+        if let Some(plan) = phases {
+            let keys = config.section("sampling");
+            plan.check_id(keys.count("stream_id"))?;
+            plan.check_length(keys.count_or("length", plan.instructions))?;
+        }
+        Self::observing(config, Observer::Profiler(Profiler::new(config, phases)?))
+    }
+
+    /// A profiler's profile of the stream so far. It can go on afterwards.
+    pub fn profile(&self) -> Result<Profile> {
+        self.check_between_instructions()?;
+        match &self.models.observer {
+            Some(Observer::Profiler(profiler)) => profiler.profile(),
+            _ => Err(error!(OutOfOrder, "this simulation is not a profiler")),
+        }
     }
 
     fn own_compressor(&mut self) -> Result<&mut Compressor> {

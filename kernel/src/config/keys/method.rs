@@ -13,7 +13,10 @@ pub(super) const GROUPS: &[&[Key]] = &[
     &warming(Declare("warming")),
     &checkpoint(Declare("checkpoint")),
     &cist(Declare("cist")),
+    &profile(Declare("profile")),
+    &synthetic(Declare("synthetic")),
     &limits(Declare("limits")),
+    super::workload::KEYS,
 ];
 
 #[rustfmt::skip]
@@ -110,8 +113,24 @@ const fn cist(cist: Declare) -> [Key; 3] {
 }
 
 #[rustfmt::skip]
-const fn limits(limits: Declare) -> [Key; 5] {
+const fn profile(profile: Declare) -> [Key; 1] {
+    [profile.count("block_ops", [8000, 0, 1_000_000], "Ops in the basic blocks that a profile keeps; 0 keeps none, as the paper does.")]
+}
+
+#[rustfmt::skip]
+const fn synthetic(synthetic: Declare) -> [Key; 4] {
     [
+        synthetic.choice("model", &["auto", "classical", "hybrid"], "Whether operand ages are as measured or follow the power law; auto is hybrid where alpha or beta is given, or no ages are."),
+        synthetic.flag("blocks", true, "Condition the draws on the profile's basic blocks; false draws every op independently, as the paper does."),
+        synthetic.count("length", [0, 0, LONGEST], "Synthetic instructions to time; 0 goes on until the CPI settles."),
+        synthetic.real("error", [0.3, 0.001, 100.0], "The standard error at which the CPI has settled, in percent."),
+    ]
+}
+
+#[rustfmt::skip]
+const fn limits(limits: Declare) -> [Key; 6] {
+    [
+        limits.bytes("profile_bytes", [1 << 30, 1 << 10, 64 << 30], "Memory for the basic blocks of a profiler; at it new blocks are left out."),
         limits.bytes("cist_bytes", [512 << 20, 64 << 10, 8 << 30], "Memory for a CIST while it is built; near it segments merge more loosely, and at it compression stops."),
         limits.bytes("vector_bytes", [1 << 30, 1 << 10, 64 << 30], "Memory for basic-block vectors and their blocks; at it collecting stops."),
         limits.count("regions", [1_000_000, 1, 1_000_000_000], "Regions in a stream; the distance that ends one is raised to keep to this."),

@@ -2,6 +2,7 @@
 
 mod machine;
 mod method;
+mod workload;
 
 use super::value::{Value, parse_bytes, parse_scaled};
 use core::fmt;
@@ -21,6 +22,11 @@ enum Range {
     Count(u64, u64),
     Bytes(u64, u64),
     Real(f64, f64),
+    /// These two may also be left unset.
+    Parameter(f64, f64),
+    Probability {
+        is_open: bool,
+    },
     Flag,
     Choice(&'static [&'static str]),
 }
@@ -60,6 +66,15 @@ impl Key {
         method::GROUPS.iter().all(|group| group[0].section != self.section)
     }
 
+    /// Whether the key describes a synthetic stream. It then overrides a profile's value.
+    pub fn describes_workload(&self) -> bool {
+        self.section == "workload"
+    }
+
+    pub(super) fn name(&self) -> &'static str {
+        self.name
+    }
+
     /// Whether the key decides what hits and what is predicted, and not just when.
     pub(super) fn describes_organisation(&self) -> bool {
         let is_of_core = matches!(self.section, "core" | "units" | "latency" | "pipelined");
@@ -88,6 +103,20 @@ impl Key {
                 let number = text.strip_suffix('%').unwrap_or(text).trim_end().parse().ok();
                 number.filter(|n| (low..=high).contains(n)).map(Value::Real)
             }
+            Range::Parameter(..) | Range::Probability { .. } if among(&[workload::UNSET]) => {
+                Some(self.default)
+            }
+            Range::Parameter(low, high) => {
+                text.parse().ok().filter(|n| (low..=high).contains(n)).map(Value::Real)
+            }
+            Range::Probability { is_open } => {
+                let (number, whole) =
+                    text.strip_suffix('%').map_or((text, 1.0), |n| (n.trim_end(), 100.0));
+                let number = number.parse::<f64>().ok()? / whole;
+                let is_inside =
+                    (0.0 < number && number < 1.0) || (!is_open && [0.0, 1.0].contains(&number));
+                is_inside.then_some(Value::Real(number.abs()))
+            }
             Range::Flag if among(&["true", "yes", "on", "1"]) => Some(Value::Flag(true)),
             Range::Flag => among(&["false", "no", "off", "0"]).then_some(Value::Flag(false)),
             Range::Choice(words) => words.iter().find(|w| among(&[w])).map(|w| Value::Choice(w)),
@@ -109,7 +138,13 @@ impl fmt::Display for Range {
             Self::Bytes(low, high) => {
                 write!(formatter, "{} to {} bytes", Value::Bytes(low), Value::Bytes(high))
             }
-            Self::Real(low, high) => write!(formatter, "{low} to {high}"),
+            Self::Real(low, high) | Self::Parameter(low, high) => {
+                write!(formatter, "{low} to {high}")
+            }
+            Self::Probability { is_open: true } => {
+                formatter.write_str("a probability above 0 and below 1")
+            }
+            Self::Probability { .. } => formatter.write_str("a probability, from 0 to 1"),
             Self::Flag => formatter.write_str("true or false"),
             Self::Choice(words) => words.iter().enumerate().try_for_each(|(index, word)| {
                 let last = index + 1 == words.len();

@@ -1,0 +1,104 @@
+//! Statistical simulation: `skipstone profile`, and `run` on what it writes.
+
+pub mod curves;
+pub mod profile;
+
+use crate::arguments::{
+    MachineArguments, MethodArguments, RunArguments, SamplingArguments, SourceArguments,
+};
+use crate::machine::{self, set_if_given};
+use crate::report::{Destination, Model, Outcome, json, text};
+use crate::{Error, Result, text_file, usage};
+use skipstone_kernel::{Config, Profile};
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+const LARGEST_FILE: u64 = 256 << 20;
+
+/// Whether a key has a say in a synthetic stream.
+pub fn shapes_stream(key: &str) -> bool {
+    key.starts_with("workload.") || key.starts_with("synthetic.") || key == "sampling.seed"
+}
+
+/// By its name or its start. Only a regular file is looked at, as looking would use up a pipe.
+pub fn is_profile(path: &Path) -> bool {
+    let mut start = Vec::new();
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("profile"))
+        || (path.is_file()
+            && File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start)).is_ok()
+            && Profile::is_start_of(&String::from_utf8_lossy(&start)))
+}
+
+/// The source, if it is a profile or a workload of parameters.
+pub fn read(source: &SourceArguments) -> Result<Option<Profile>> {
+    if source.synthetic {
+        return Ok(Some(Profile::typical()?));
+    }
+    let Some(path) = source.trace.as_deref().filter(|path| is_profile(path)) else {
+        return Ok(None);
+    };
+    let profile = Profile::parse(&text_file::read(path, LARGEST_FILE)?);
+    profile.map(Some).map_err(|cause| Error::new(format!("{}: {cause}", path.display())))
+}
+
+/// The profile's machine as the flags change it.
+pub fn configure(profile: &Profile, arguments: &MachineArguments) -> Result<Config> {
+    let mut config = profile.machine().cloned().unwrap_or_default();
+    arguments.machine.iter().try_for_each(|name| machine::load(name, &mut config))?;
+    let named = config.clone();
+    arguments.set.iter().try_for_each(|(key, value)| config.set(key, value))?;
+    check_organisation(profile, &config, &named).map(|()| config)
+}
+
+/// A profile without a machine fits any, but changing its caches would change nothing.
+pub fn check_organisation(profile: &Profile, config: &Config, named: &Config) -> Result<()> {
+    if profile.machine().is_none() && !config.has_organisation_of(named) {
+        return Err(Error::new(
+            "a synthetic workload has miss ratios and accuracies, not addresses, so changing a cache \
+             or predictor would change nothing; set the keys under workload instead",
+        ));
+    }
+    Ok(())
+}
+
+/// What `run` and `sweep` share.
+pub struct Runner<'a> {
+    profile: &'a Profile,
+    pub config: Config,
+    name: String,
+    unused: Option<String>,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(
+        profile: &'a Profile,
+        machine: &MachineArguments,
+        method: &MethodArguments,
+        sampling: &SamplingArguments,
+    ) -> Result<Self> {
+        let mut config = configure(profile, machine)?;
+        set_if_given(&mut config, "synthetic.length", sampling.length)?;
+        set_if_given(&mut config, "synthetic.error", sampling.error)?;
+        set_if_given(&mut config, "sampling.seed", sampling.seed)?;
+        let name = profile.machine().map_or(machine.name(), |_| machine.name_or("the profile's"));
+        let unused = usage::unused_by_model("a profile", method, sampling, &["--error", "--seed"]);
+        Ok(Self { profile, config, name, unused })
+    }
+
+    pub fn outcome(&self, config: &Config) -> Result<Outcome> {
+        let estimate = self.profile.estimate(config)?;
+        let mut outcome =
+            Outcome::of_model(Model::Profile, self.name.clone(), config.clone(), estimate);
+        outcome.warnings.extend(self.unused.clone());
+        Ok(outcome)
+    }
+}
+
+pub fn run(arguments: &RunArguments, profile: &Profile) -> Result<()> {
+    arguments.refuse_checkpoints("a profile")?;
+    let runner = Runner::new(profile, &arguments.machine, &arguments.method, &arguments.sampling)?;
+    let destination = Destination::new(arguments.json.as_deref(), false)?;
+    let outcome = runner.outcome(&runner.config)?;
+    destination.deliver(&text::summary(&outcome), &json::result(&outcome))
+}

@@ -1,0 +1,155 @@
+//! A statistical profile, and what can be asked of it.
+
+use super::distribution::Distribution;
+use super::fit::{self, Fit, Points};
+use super::generator::Generator;
+use super::profiler::Counting;
+use super::run;
+use super::workload::Workload;
+use crate::config::Config;
+use crate::error::{Message, Result, error, message};
+use crate::pipeline::time_stream;
+use crate::sampling::Estimate;
+use crate::storage;
+use alloc::vec::Vec;
+
+/// Franklin and Sohi's metrics of register traffic.
+pub(super) const TRAFFIC: [&str; 4] = ["degree_of_use", "age", "useful_lifetime", "lifetime"];
+const AGE: usize = 1;
+
+/// The statistics of a stream, from which synthetic streams are drawn.
+///
+/// [`Simulation::profiler`](crate::Simulation::profiler) measures one. It prints as the text of a
+/// `.profile` file, which [`Profile::parse`] reads.
+///
+/// ```
+/// use skipstone_kernel::{Config, Profile};
+///
+/// let (workload, mut config) = (Profile::typical()?, Config::preset("window512")?);
+/// let usual = workload.estimate(&config)?.cpi().value;
+/// config.set("workload.alpha", "0.5")?;
+/// assert!(workload.estimate(&config)?.cpi().value > usual);
+/// # Ok::<(), skipstone_kernel::Error>(())
+/// ```
+#[derive(Debug, Default, PartialEq)]
+pub struct Profile {
+    /// 0 if it stands for no stream in particular.
+    pub(super) instructions: u64,
+    pub(super) machine: Option<Config>,
+    pub(super) traffic: [Option<Distribution>; TRAFFIC.len()],
+    pub(super) phases: Vec<Workload>,
+    pub(super) notes: Vec<Message>,
+}
+
+/// A measured function of a whole number from 1 on.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Curve {
+    /// `dependence`, `degree_of_use`, `age`, `useful_lifetime` or `lifetime`.
+    pub name: &'static str,
+    /// The fit of `alpha x^-beta`.
+    pub power_law: Option<Fit>,
+    /// The fit of `alpha e^(-beta x)`, which only `dependence` has.
+    pub exponential: Option<Fit>,
+    points: Points,
+}
+
+impl Curve {
+    /// Each x with its probability. From 17 on, a point is the mean of a bin.
+    pub fn points(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
+        self.points.iter().map(|&[x, y, _]| (x, y))
+    }
+}
+
+impl Profile {
+    /// A workload without measurements, for the keys under `workload` to describe.
+    pub fn typical() -> Result<Self> {
+        let phases = storage::collect([Workload { share: 1.0, ..Workload::default() }])?;
+        Ok(Self { phases, ..Self::default() })
+    }
+
+    /// The instructions in the stream that was profiled.
+    pub fn instructions(&self) -> Option<u64> {
+        Some(self.instructions).filter(|&count| count != 0)
+    }
+
+    /// The machine whose caches and predictor gave the miss ratios and accuracies.
+    pub fn machine(&self) -> Option<&Config> {
+        self.machine.as_ref()
+    }
+
+    /// For each phase: its share of the instructions, and how many of its basic blocks are kept.
+    pub fn phases(&self) -> impl ExactSizeIterator<Item = (f64, u64)> {
+        self.phases.iter().map(|phase| (phase.share, phase.graph.blocks.len() as u64))
+    }
+
+    /// The conditional dependence probability, and then the metrics of register traffic, where the
+    /// profile has them. The first is fitted by least squares, the others as lines on log-log axes.
+    pub fn curves(&self) -> impl Iterator<Item = Curve> {
+        let dependence = self.traffic[AGE].as_ref().map(fit::conditional).map(|points| Curve {
+            name: "dependence",
+            power_law: fit::power_law(&points),
+            exponential: fit::exponential(&points),
+            points,
+        });
+        let metrics = TRAFFIC.into_iter().zip(&self.traffic).filter_map(|(name, metric)| {
+            let points = fit::density(metric.as_ref()?);
+            Some(Curve { name, power_law: fit::straight_line(&points), exponential: None, points })
+        });
+        dependence.into_iter().chain(metrics)
+    }
+
+    /// Keeps a warning about the stream, which every estimate will carry.
+    pub fn add_warning(&mut self, warning: &str) -> Result<()> {
+        let plain = |letter: char| match letter {
+            '"' => '\'',
+            '\\' => '/',
+            _ if letter.is_control() => ' ',
+            _ => letter,
+        };
+        storage::push(
+            &mut self.notes,
+            message(format_args!("{warning}")).chars().map(plain).collect(),
+        )
+    }
+
+    /// The warnings that it keeps.
+    pub fn warnings(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.notes.iter().map(Message::as_str)
+    }
+
+    /// The stream that the keys under `synthetic` and `workload` and `sampling.seed` describe. The
+    /// machine must have the caches and predictor of the profile's, if that has one.
+    pub fn generator(&self, config: &Config) -> Result<Generator> {
+        let unlike = self.machine.iter().flat_map(|own| config.organisation_unlike(own)).next();
+        unlike.map_or(Ok(()), |(key, asked, own)| {
+            Err(error!(
+                Mismatch,
+                "a profile holds miss ratios and accuracies, not addresses, so it cannot simulate another \
+                 cache or predictor: {key} is {asked}, and was {own} when profiled; profile again \
+                 on this machine, or set the keys under workload"
+            ))
+        })?;
+        Generator::new(self, config)
+    }
+
+    /// Times that stream on the machine's pipeline, for `synthetic.length` instructions or until the
+    /// CPI settles. Counts are scaled to the profiled stream. There is no interval.
+    pub fn estimate(&self, config: &Config) -> Result<Estimate> {
+        run::estimate(self, config)
+    }
+
+    /// The profile of that stream, which shows what it really has. It is of one phase, without blocks.
+    pub fn of_synthetic(&self, config: &Config) -> Result<Self> {
+        const LENGTH: u64 = 4_000_000;
+        let (mut generator, mut counting) =
+            (self.generator(config)?, Counting::new(config, None, 0)?);
+        time_stream(
+            &mut counting,
+            config.section("synthetic").count_or("length", LENGTH),
+            &mut generator,
+        );
+        let machine = self.machine.as_ref().map(|_| config.machine_alone());
+        Ok(Self { machine, notes: generator.warnings, ..counting.profile()? })
+    }
+}
