@@ -131,6 +131,14 @@ fn no_hook_allocates_with_the_hosts_timing() {
     });
 }
 
+#[test]
+fn a_generator_does_not_allocate() {
+    let mut profiler = Simulation::profiler(&Config::default(), None).unwrap();
+    profiler.retire_all(&Program::new(Style::MIXED, 1).ops(10_000)).unwrap();
+    let mut generator = profiler.profile().unwrap().generator(&Config::default()).unwrap();
+    assert_eq!(allocations_in(|| assert!(generator.nth(700_000).is_some())), 0);
+}
+
 /// Small logs fill up, and the log of branches then gives the tails a part that takes digests.
 #[test]
 fn no_hook_allocates_while_logging_rebuilding_and_replaying() {

@@ -3,7 +3,7 @@
 mod common;
 
 use common::{Program, Style};
-use skipstone_kernel::{Config, Estimate, Key, Simulation, Statistic};
+use skipstone_kernel::{Config, Estimate, Key, Profile, Simulation, Statistic};
 use std::{env, fs, path::Path};
 
 /// A preset and `key=value` words for each run. The page lists every statistic that any of them
@@ -38,6 +38,12 @@ const METHOD_KEYS: &str = "
 These say how the stream is sampled. A preset leaves them as they are.
 ";
 
+const WORKLOAD_KEYS: &str = "
+## Workload keys
+
+These change the [synthetic stream](synthetic.md) of a profile. The value `profile` keeps its own.
+";
+
 const STATISTICS: &str = "
 ## Statistics
 
@@ -54,8 +60,8 @@ fn table<const N: usize>(titles: [&str; N], rows: impl Iterator<Item = [String; 
     format!("\n{}{}{body}", row(&titles), row(&["---"; N]))
 }
 
-fn key_table(of_machine: bool) -> String {
-    let rows = Key::all().filter(|key| key.describes_machine() == of_machine).map(|key| {
+fn key_table(is_listed: fn(&&Key) -> bool) -> String {
+    let rows = Key::all().filter(is_listed).map(|key| {
         let (default, range) = (key.default().to_string(), key.range().to_string());
         [format!("`{key}`"), default, range, key.description().into()]
     });
@@ -84,6 +90,12 @@ fn from_a_cist() -> Estimate {
     compressor.take_cist().unwrap().estimate(&[&config]).unwrap().remove(0)
 }
 
+fn from_a_profile() -> Estimate {
+    let mut config = Config::default();
+    config.set("synthetic.length", "300k").unwrap();
+    Profile::typical().unwrap().estimate(&config).unwrap()
+}
+
 fn cells(statistic: &Statistic) -> [String; 3] {
     [format!("`{}`", statistic.name()), statistic.unit().into(), statistic.description().into()]
 }
@@ -92,7 +104,7 @@ fn cells(statistic: &Statistic) -> [String; 3] {
 fn statistic_table() -> String {
     let mut rows = Vec::<[String; 3]>::new();
     let runs = RUNS.iter().map(|(preset, settings)| simulate(preset, settings));
-    for estimate in runs.chain([from_a_cist()]) {
+    for estimate in runs.chain([from_a_cist(), from_a_profile()]) {
         for found in estimate.statistics().iter().map(cells) {
             match rows.iter().find(|known| known[0] == found[0]) {
                 Some(known) => assert_eq!(known, &found, "one name has two meanings"),
@@ -108,9 +120,11 @@ fn the_committed_reference_matches_the_source() {
     let generated = [
         INTRODUCTION,
         MACHINE_KEYS,
-        &key_table(true),
+        &key_table(|key| key.describes_machine()),
         METHOD_KEYS,
-        &key_table(false),
+        &key_table(|key| !key.describes_machine() && !key.describes_workload()),
+        WORKLOAD_KEYS,
+        &key_table(|key| key.describes_workload()),
         STATISTICS,
         &statistic_table(),
     ]

@@ -87,6 +87,7 @@ int main(void) {
     test_plans();
     test_guides();
     test_cists();
+    test_profiles();
     test_phases();
     return failures ? EXIT_FAILURE : EXIT_SUCCESS;
 }

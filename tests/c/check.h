@@ -19,6 +19,8 @@ extern struct outputs {
     sks_estimate *estimate;
     sks_plan *plan;
     sks_cist *cist;
+    sks_profile *profile;
+    sks_generator *generator;
     const char *text;
     const uint8_t *bytes;
     size_t count;
@@ -74,5 +76,6 @@ void test_plans(void);
 void test_guides(void);
 void test_cists(void);
 void test_phases(void);
+void test_profiles(void);
 
 #endif

@@ -155,9 +155,26 @@ static void a_host_has_its_own_timing() {
     assert(Estimate::combined(host("", 2), host("sampling.seed=2", 2)).summarize().units > 10);
 }
 
+static void a_profile_gives_estimates_and_ops() {
+    Config config;
+    config.set("synthetic.length", "10k");
+    Simulation profiler = Simulation::profiler(config);
+    sks_op chain{};
+    chain.length = 4, chain.kind = SKS_KIND_MULTIPLY, chain.sources[0] = chain.destinations[0] = 1;
+    for (uint64_t i = 0; i < LENGTH; i++) profiler.retire(chain);
+    const Profile profile = Profile::from_text(config, Profile(profiler).get_text());
+    assert(profile.get_fit("power_law").alpha > 0.99);
+    assert(std::fabs(profile.estimate(config).summarize().cpi.value - 3) < 0.1);
+    Generator generator(config, profile);
+    sks_synthetic_op ops[2];
+    generator.next(ops, 2);
+    assert(ops[1].op.kind == SKS_KIND_MULTIPLY && generator.get_warning(0).empty());
+}
+
 int main() {
     errors_carry_status_and_cause();
     models_work_alone();
     ways_in_and_plans_agree();
     a_host_has_its_own_timing();
+    a_profile_gives_estimates_and_ops();
 }

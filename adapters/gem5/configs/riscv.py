@@ -52,6 +52,9 @@ def build(command: list[str], program_input: str | None) -> Any:
     for request, response in [
         (system.cpu.icache_port, system.l1i.cpu_side),
         (system.cpu.dcache_port, system.l1d.cpu_side),
+        # Nothing walks page tables here, but a switch of CPUs hands these ports over.
+        (system.cpu.mmu.itb.walker.port, system.l2bus.cpu_side_ports),
+        (system.cpu.mmu.dtb.walker.port, system.l2bus.cpu_side_ports),
         (system.l1i.mem_side, system.l2bus.cpu_side_ports),
         (system.l1d.mem_side, system.l2bus.cpu_side_ports),
         (system.l2bus.mem_side_ports, system.l2.cpu_side),

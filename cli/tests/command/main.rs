@@ -15,6 +15,7 @@ mod machines;
 mod overwriting;
 mod plans;
 mod processes;
+mod profiles;
 mod recording;
 mod regions;
 mod results;

@@ -8,11 +8,6 @@ use crate::plan::{Plan, Unit};
 use crate::storage;
 use alloc::vec::Vec;
 
-pub(crate) fn has_budget(config: &Config) -> bool {
-    let keys = config.section("sampling");
-    keys.count("budget") != 0 || keys.real("budget_percent") != 0.0
-}
-
 /// The budget that the keys give a stream, or else `usual_percent` of it.
 pub(crate) fn budget(config: &Config, instructions: u64, usual_percent: f64) -> Result<u64> {
     let keys = config.section("sampling");
@@ -73,8 +68,10 @@ impl Candidates {
             .iter()
             .map(|unit| cost(unit, warmup))
             .fold(0, u64::saturating_add);
+        let keys = config.section("sampling");
+        let has_budget = keys.count("budget") != 0 || keys.real("budget_percent") != 0.0;
         ensure!(
-            !has_budget(config) || needed <= budget,
+            !has_budget || needed <= budget,
             InvalidConfig,
             "the {} simulation points take {needed} instructions, but the budget is {budget}; \
              raise it, or lower simpoint.interval or simpoint.max_k",

@@ -18,7 +18,7 @@ mod strata;
 mod stratification;
 mod warnings;
 
-pub(crate) use candidates::{Candidates, budget, has_budget};
+pub(crate) use candidates::{Candidates, budget};
 pub(crate) use design::Designer;
 pub(crate) use division::Division;
 pub(crate) use estimate::Run;

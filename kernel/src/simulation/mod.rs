@@ -21,7 +21,7 @@ use crate::error::{Result, ensure};
 use crate::plan::Plan;
 use crate::predictor::Predictor;
 use crate::sampling::{
-    Column, Estimate, Method, Regimen, Run, Sample, Schedule, Source, Warming, has_budget,
+    Column, Estimate, Method, Regimen, Run, Sample, Schedule, Source, Warming,
 };
 use crate::statistics::{Counter, Fact};
 use crate::storage;
@@ -104,10 +104,14 @@ impl Simulation {
             "{} must see the whole stream first: make a plan, then follow it",
             regimen.method.name()
         );
+        let keys = config.section("sampling");
+        let is_unkept = keys.count("budget") != 0
+            || (regimen.method == Method::Random && keys.real("budget_percent") != 0.0);
         ensure!(
-            plan.is_some() || regimen.method == Method::Full || !has_budget(config),
+            plan.is_some() || regimen.method == Method::Full || !is_unkept,
             InvalidConfig,
-            "a budget is set, but only simpoint and regions keep to one"
+            "a budget is set, but only simpoint and regions keep to one, and systematic and guided \
+             sampling to a percentage"
         );
         if let Warming::Profiled(name) = regimen.warming {
             ensure!(

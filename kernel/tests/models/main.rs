@@ -17,4 +17,5 @@ mod loops;
 mod pipelines;
 mod predictors;
 mod simplescalar;
+mod synthetic;
 mod variants;

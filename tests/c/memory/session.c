@@ -211,6 +211,32 @@ static void compress(void) {
     sks_config_free(config);
 }
 
+static void synthesize(void) {
+    sks_config *config = config_with("ooo4", KEYS("synthetic.length", "100"));
+    sks_simulation *simulation;
+    sks_profile *profile, *copy;
+    sks_generator *generator;
+    sks_estimate *estimate;
+    sks_synthetic_op op;
+    const char *text;
+    TRY(sks_simulation_new_profiler(config, NULL, &simulation));
+    feed(simulation, MAY_FALL_BACK);
+    TRY(sks_profile_new(simulation, &profile));
+    sks_simulation_free(simulation);
+    TRY(sks_profile_get_text(profile, &text));
+    TRY(sks_profile_new_from_text(config, text, &copy));
+    TRY(sks_profile_estimate(copy, config, &estimate));
+    TRY(sks_generator_new(config, copy, &generator));
+    TRY(sks_generator_next(generator, &op, 1));
+    hash(&op, sizeof op);
+    hash_estimate(estimate);
+    sks_generator_free(generator);
+    sks_estimate_free(estimate);
+    sks_profile_free(profile);
+    sks_profile_free(copy);
+    sks_config_free(config);
+}
+
 static void hash_entry(void *user, uint64_t block, uint64_t instructions, uint8_t is_last) {
     (void)user;
     hash(&(uint64_t){block * instructions + is_last}, sizeof(uint64_t));
@@ -286,5 +312,6 @@ uint64_t session(void) {
     cluster(KEYS("sampling.method", "simpoint", "simpoint.interval", "200", "simpoint.max_k", "1",
                  "sampling.budget", "800"));
     cluster(KEYS("sampling.method", "regions", "sampling.budget", "200"));
+    synthesize();
     return results;
 }

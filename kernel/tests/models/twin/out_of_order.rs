@@ -74,6 +74,8 @@ struct Core<'a> {
     checkpoints: VecDeque<usize>,
     last_writer: [Option<usize>; 256],
     last_miss: HashMap<u64, usize>,
+    /// The mispredicted branch whose wrong path is in the core, and the writers as of that branch.
+    unresolved: Option<(usize, [Option<usize>; 256])>,
 }
 
 /// The cycle of the last commit, counting from 0.
@@ -102,9 +104,11 @@ pub fn cycles(config: &Config, fates: &[Fate]) -> u64 {
         checkpoints: VecDeque::new(),
         last_writer: [None; 256],
         last_miss: HashMap::new(),
+        unresolved: None,
     };
     loop {
         core.memory.begin_cycle(core.now);
+        core.squash();
         core.commit();
         core.issue();
         core.dispatch();
@@ -124,6 +128,21 @@ impl Core<'_> {
 
     fn are_done(&self, producers: &[Option<usize>]) -> bool {
         producers.iter().flatten().all(|&id| self.is_done(id))
+    }
+
+    fn has_wrong_path(&self, id: usize) -> bool {
+        !self.fates[id].is_wrong && self.fates.get(id + 1).is_some_and(|next| next.is_wrong)
+    }
+
+    fn squash(&mut self) {
+        let Some((branch, writers)) = self.unresolved.filter(|each| self.is_done(each.0)) else { return };
+        let Self { fetch_queue, reorder_buffer, load_store_queue, checkpoints, .. } = self;
+        for queue in [fetch_queue, reorder_buffer, load_store_queue, checkpoints] {
+            queue.retain(|&id| id <= branch);
+        }
+        self.issue_queue.retain(|&id| id <= branch);
+        self.next_fetch = branch + 1 + self.fates[branch + 1..].iter().take_while(|fate| fate.is_wrong).count();
+        (self.last_writer, self.unresolved, self.requested) = (writers, None, false);
     }
 
     fn commit(&mut self) {
@@ -240,6 +259,9 @@ impl Core<'_> {
             for register in op.destinations.into_iter().filter(|&register| register != 0) {
                 self.last_writer[usize::from(register)] = Some(id);
             }
+            if self.has_wrong_path(id) {
+                self.unresolved = Some((id, self.last_writer));
+            }
         }
     }
 
@@ -260,7 +282,9 @@ impl Core<'_> {
             self.next_fetch += 1;
             self.requested = false;
             self.fetch_resumes = match fate.verdict {
+                Verdict::Mispredict if self.has_wrong_path(self.next_fetch - 1) => self.now + 1,
                 Verdict::Mispredict => NEVER,
+                _ if fate.is_wrong && self.fates.get(self.next_fetch).is_none_or(|next| !next.is_wrong) => NEVER,
                 Verdict::Misfetch => self.now + 1 + self.limits.misfetch_penalty,
                 Verdict::Taken => self.now + 1,
                 _ => self.now,
