@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+import _m5.core
 import m5
 import sampling
 from m5 import objects
@@ -86,6 +87,7 @@ def main() -> None:
     sampling.attach(system, system.cpu, FastCPU(), guide_memory() + options.set, counters)
     objects.Root(full_system=False, system=system)
     m5.instantiate()
+    _m5.core.setLogLevel(_m5.core.LogLevel.WARN)  # or each switch prints a line
     cause, estimate = sampling.run(system)
     print(f"\nskipstone: {cause}\n{estimate}", end="")
     Path(m5.options.outdir, "skipstone.txt").write_text(estimate)

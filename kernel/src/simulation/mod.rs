@@ -20,9 +20,7 @@ use crate::config::Config;
 use crate::error::{Result, ensure};
 use crate::plan::Plan;
 use crate::predictor::Predictor;
-use crate::sampling::{
-    Column, Estimate, Method, Regimen, Run, Sample, Schedule, Source, Warming,
-};
+use crate::sampling::{Column, Estimate, Method, Regimen, Run, Sample, Schedule, Source, Warming};
 use crate::statistics::{Counter, Fact};
 use crate::storage;
 use alloc::vec::Vec;

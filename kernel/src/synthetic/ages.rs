@@ -1,12 +1,14 @@
 //! Gives synthetic ops registers, so that their operands have the ages wanted.
 //!
-//! The paper draws an age, and draws again if the op there has no result, which skews the ages. Here
-//! the draw is a *distance*, which counts only ops with a result, the producers. Its distribution is
-//! found from that of the ages by deconvolution (Richardson and Lucy's iteration). Producers take
-//! registers in rotation, so a distance names a register.
+//! The paper draws an age, and draws again if the op there has no result, which skews the ages. Here an
+//! operand looks back op by op, and each op with a result, a *producer*, has a chance to be its source.
+//! The chances allow for the ops that are none. The last 64 ops are tried at once, as the bits of a
+//! word. Producers take registers in rotation.
+//!
+//! In a block, the producer that the operand really had on this path gets the best chance that the
+//! power law leaves room for. So the law settles the ages, and most chains of the program survive.
 
-use super::distribution::{BINS, Distribution, MORE, bin, by_value, extent, fill_quantiles};
-use super::fit::{REACH, ages_of};
+use super::distribution::{Distribution, LONGEST, by_value, fill_quantiles};
 use super::graph::{ANYWHERE, Graph, Site};
 use super::order::{Order, chance, draw_edge};
 use super::workload::Workload;
@@ -17,67 +19,138 @@ use crate::storage;
 use alloc::{boxed::Box, vec::Vec};
 use core::hint::select_unpredictable;
 
-/// The distance of an operand that is too old to matter, and its register, which nothing writes.
+const NEAR: usize = 64;
+/// The register of an operand that is too old to matter. Nothing writes it.
 const FAR: u8 = 255;
 const ROTATING: u32 = FAR as u32 - 1;
-const QUANTILES: usize = 2048;
-/// Instructions in the walk that shows what ages the distances have in a graph.
-const PILOT: u64 = 60_000;
+const DRAWS: usize = 1 << 10;
+/// Certainty, for a chance that the 12 bits left by two draws decide.
+const SURE: u32 = 1 << 12;
+/// Instructions in the walk that shows which producers and sources a graph has.
+const PILOT: u64 = 50_000;
 
-type Quantiles = [u8; QUANTILES];
-/// By bin of distance: the distribution of ages.
-type Spread = [Distribution; BINS];
+/// By age, from 1 on.
+type Chances = [f64; NEAR];
+
+/// The draws of one kind of operand.
+#[derive(Debug)]
+pub(super) struct Row {
+    presence: u32,
+    /// Sets of ages, of which the least that has a producer wins.
+    near: Box<[u64; DRAWS]>,
+    /// The age if none has; 0 is too old.
+    far: Box<[u16; DRAWS]>,
+}
 
 #[derive(Debug)]
 pub(super) enum Ages {
     /// Blocks keep their registers, so the path decides the ages.
     OfBlocks,
-    /// By class and operand.
-    Drawn(Box<[[Quantiles; 4]; Class::ALL.len()]>),
-    /// An operand keeps the rank that its distance has on the path, and gets the distance of that rank
-    /// under the power law. `ranks` has the first and the number of those of each distance, of 2^16.
-    Ranked { ranks: Box<[(u32, u32); 256]>, distances: Box<Quantiles> },
+    /// By class: a row for each operand that it can have.
+    Drawn(Vec<Vec<Row>>),
+    /// By age: the chance of an operand's own producer. The row is for the others.
+    Bent { own: Box<[u32; NEAR]>, others: Row },
 }
 
-/// Who wrote what.
+/// Which of the last ops were producers.
 #[derive(Debug)]
-pub(super) struct Registers {
+pub(super) struct History {
+    ops: u64,
+    /// The lowest bit is the last op.
+    recent: u64,
+    producers: u32,
     /// Below `ROTATING`: the register of the next producer, less one.
     next: u32,
-    producers: u64,
-    /// By register of the blocks: the producers before its last.
-    written: [u64; 256],
+    /// By op: the producers up to and with it.
+    counts: Box<[u32; 2 * LONGEST]>,
+    /// By register of the blocks: the op that last wrote it.
+    written: Box<[u64; 256]>,
 }
 
-impl Registers {
-    pub(super) const NEW: Self = Self { next: 0, producers: FAR as u64, written: [0; 256] };
-
-    /// The distances of a site's operands by its own registers. Then it writes its own.
-    #[inline(always)]
-    fn pass(&mut self, site: &Site) -> [u8; 4] {
-        let distances = site.operands.sources.map(|register| {
-            let distance = (self.producers - self.written[usize::from(register)]).min(FAR.into());
-            select_unpredictable(register == 0, 0, distance as u8)
-        });
-        for register in site.operands.destinations {
-            self.written[usize::from(register)] = self.producers;
-        }
-        self.producers += u64::from(site.produces());
-        distances
+impl History {
+    pub(super) fn new() -> Result<Self> {
+        let (counts, written) = (storage::array(0)?, storage::array(0)?);
+        Ok(Self { ops: LONGEST as u64, recent: u64::MAX, producers: 0, next: 0, counts, written })
     }
 
+    /// The bit of the op that wrote a register of the blocks, or 0 if that is not near.
     #[inline(always)]
-    fn rotate(&mut self, site: &Site, distances: [u8; 4]) -> Operands {
-        let sources = distances.map(|distance| {
-            let back = self.next.wrapping_sub(distance.into());
-            let register = back.min(back.wrapping_add(ROTATING)) as u8 + 1;
-            select_unpredictable(matches!(distance, 0 | FAR), distance, register)
-        });
-        let result = u8::from(site.produces()) * (self.next as u8 + 1);
-        self.next += u32::from(site.produces());
+    fn source(&self, register: u8) -> u64 {
+        let bit = self.ops - 1 - self.written[usize::from(register)];
+        select_unpredictable(bit < NEAR as u64, 1 << (bit % NEAR as u64), 0)
+    }
+
+    /// The register of the nearest producer among `near`, or else of the one at or before `far`.
+    #[inline(always)]
+    fn register(&self, near: u64, far: u16) -> u8 {
+        let found = near & self.recent;
+        let age = select_unpredictable(found == 0, far.into(), found.trailing_zeros() + 1);
+        let later = self
+            .producers
+            .wrapping_sub(self.counts[(self.ops - u64::from(age)) as usize % self.counts.len()]);
+        let back = self.next.wrapping_sub(later).wrapping_sub(1);
+        let register = (back.min(back.wrapping_add(ROTATING)) as u8).wrapping_add(1);
+        select_unpredictable((age == 0) | (later >= ROTATING), FAR, register)
+    }
+
+    /// Returns the op's destination.
+    #[inline(always)]
+    fn pass(&mut self, site: &Site) -> u8 {
+        let (produces, register) = (site.produces(), self.next as u8 + 1);
+        site.operands
+            .destinations
+            .into_iter()
+            .for_each(|own| self.written[usize::from(own)] = self.ops);
+        self.recent = self.recent << 1 | u64::from(produces);
+        self.producers = self.producers.wrapping_add(produces.into());
+        self.counts[self.ops as usize % self.counts.len()] = self.producers;
+        self.ops += 1;
+        self.next += u32::from(produces);
         self.next = select_unpredictable(self.next == ROTATING, 0, self.next);
-        Operands { class: site.operands.class, sources, destinations: [result, 0] }
+        select_unpredictable(produces, register, 0)
     }
+}
+
+impl Row {
+    fn new(presence: f64, chances: &Chances, ages: &Distribution) -> Result<Self> {
+        let (mut near, mut far) = (storage::array(0u64)?, storage::array(0)?);
+        // Sets of one size have failed equally often so far, so each size gets its exact share.
+        let mut due = [0.5; NEAR];
+        for (age, chance) in chances.iter().enumerate().filter(|each| *each.1 > 0.0) {
+            for set in near.iter_mut() {
+                let due = &mut due[set.count_ones() as usize];
+                let is_member = *due + chance >= 1.0;
+                (*set, *due) =
+                    (*set | u64::from(is_member) << age, *due + chance - f64::from(is_member));
+            }
+        }
+        let old = by_value(ages).skip(1 + NEAR);
+        fill_quantiles(
+            &mut *far,
+            old.map(|(age, share)| (if age > LONGEST { 0 } else { age as u16 }, share)),
+        );
+        Ok(Self { presence: (presence * f64::from(SURE) + 0.5) as u32, near, far })
+    }
+
+    /// The near ages, the far one, and a chance below `SURE`.
+    #[inline(always)]
+    fn draw(&self, bits: u32) -> (u64, u16, u32) {
+        (self.near[bits as usize % DRAWS], self.far[bits as usize / DRAWS % DRAWS], bits >> 20)
+    }
+}
+
+/// By age, from 1 on: the share of operands that are no older.
+fn cumulative(ages: &Distribution) -> impl Iterator<Item = f64> {
+    let whole = ages[1..].iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    by_value(ages).skip(1).take(NEAR).scan(0.0, move |sum, (_, share)| {
+        *sum += share / whole;
+        Some(*sum)
+    })
+}
+
+/// The chance that gives `wanted` out of `offered`, as nearly as can be.
+fn ratio(wanted: f64, offered: f64) -> f64 {
+    if offered > 0.0 { (wanted / offered).clamp(0.0, 1.0) } else { 0.0 }
 }
 
 impl Ages {
@@ -85,178 +158,125 @@ impl Ages {
     pub(super) fn operands(
         &self,
         site: &Site,
-        registers: &mut Registers,
+        history: &mut History,
         random: &mut Random,
     ) -> Operands {
-        let distances = match self {
+        let (class, mut sources) = (site.operands.class, [0; 4]);
+        let halves = |bits: u64| [bits as u32, (bits >> 32) as u32];
+        match self {
             Self::OfBlocks => return site.operands,
-            Self::Drawn(tables) => {
-                let (tables, bits) = (&tables[site.operands.class as usize], random.next());
-                core::array::from_fn(|at| tables[at][(bits >> (16 * at)) as usize % QUANTILES])
+            Self::Drawn(rows) => {
+                for (sources, rows) in sources.chunks_mut(2).zip(rows[class as usize].chunks(2)) {
+                    for ((source, row), bits) in
+                        sources.iter_mut().zip(rows).zip(halves(random.next()))
+                    {
+                        let (near, far, chance) = row.draw(bits);
+                        *source = select_unpredictable(
+                            chance < row.presence,
+                            history.register(near, far),
+                            0,
+                        );
+                    }
+                }
             }
-            Self::Ranked { ranks, distances } => {
-                let (own, bits) = (registers.pass(site), random.next());
-                core::array::from_fn(|at| {
-                    let distance = distances[quantile(ranks, own[at], (bits >> (16 * at)) as u16)];
-                    select_unpredictable(own[at] == 0, 0, distance)
-                })
+            Self::Bent { own, others } => {
+                let mut pair = |first: usize| {
+                    for (place, bits) in (first..).zip(halves(random.next())) {
+                        let (register, (near, far, chance)) =
+                            (site.operands.sources[place], others.draw(bits));
+                        let real = history.source(register);
+                        let keeps = chance < own[real.trailing_zeros() as usize % NEAR];
+                        let near = select_unpredictable(keeps, near | real, near & !real);
+                        sources[place] =
+                            select_unpredictable(register == 0, 0, history.register(near, far));
+                    }
+                };
+                pair(0);
+                if site.operands.sources[2..] != [0; 2] {
+                    pair(2);
+                }
             }
-        };
-        registers.rotate(site, distances)
+        }
+        Operands { class, sources, destinations: [history.pass(site), 0] }
     }
 
-    /// For independent ops. Unless `is_hybrid`, the power law serves only classes without ages. Also
-    /// returns the largest alpha that can be had.
+    /// For independent ops. Unless `is_hybrid`, the law serves only classes without ages. Also returns
+    /// the largest alpha that can be had.
     pub(super) fn drawn(
         workload: &Workload,
         graph: &Graph,
-        (alpha, beta): (f64, f64),
+        law: &Distribution,
         is_hybrid: bool,
     ) -> Result<(Self, f64)> {
-        let spread = independent_spread(graph);
-        let of_law = deconvolve(&spread, &ages_of(alpha, beta), 400);
-        let mut tables = storage::array([[0; QUANTILES]; 4])?;
-        for (class, tables) in Class::ALL.into_iter().zip(&mut *tables) {
-            for (place, table) in tables.iter_mut().enumerate() {
-                let presence = workload.presence(class, place);
-                if presence > 0.0 {
-                    let measured = workload.ages(class, place).filter(|_| !is_hybrid);
-                    let distances = measured.map_or(of_law, |ages| deconvolve(&spread, &ages, 100));
-                    let mut distances = distances.map(|share| share * presence);
-                    distances[0] = 1.0 - presence;
-                    fill(table, &distances);
+        let producing = graph.executions(Site::produces) / graph.executions(|_| true);
+        let mut rows = storage::collect(Class::ALL.map(|_| Vec::new()))?;
+        for class in graph.sites.iter().map(|site| site.operands.class) {
+            let (rows, last) = (
+                &mut rows[class as usize],
+                (0..4).rfind(|&place| workload.presence(class, place) > 0.0),
+            );
+            for place in rows.len()..last.map_or(0, |last| last + 1) {
+                let ages = workload.ages(class, place).filter(|_| !is_hybrid).unwrap_or(*law);
+                let (mut chances, mut served) = ([0.0; NEAR], 0.0);
+                for (chance, wanted) in chances.iter_mut().zip(cumulative(&ages)) {
+                    *chance = ratio(wanted - served, producing * (1.0 - served));
+                    served += *chance * producing * (1.0 - served);
                 }
+                storage::push(rows, Row::new(workload.presence(class, place), &chances, &ages)?)?;
             }
         }
-        Ok((Self::Drawn(tables), spread[1][1]))
+        Ok((Self::Drawn(rows), producing))
     }
 
-    /// For a walk of blocks under the power law. Returns the same.
-    pub(super) fn ranked(graph: &Graph, (alpha, beta): (f64, f64)) -> Result<(Self, f64)> {
-        let mut random = Random::new(&[]);
-        let (producers, reads) = pilot(graph, &mut random)?;
-        let (mut ranks, mut counts, mut below) = (storage::array((0, 0))?, [0; 256], 0);
-        reads.iter().for_each(|read| counts[usize::from(read.distance)] += 1);
-        let rank = |count: u64| ((count << 16) / reads.len().max(1) as u64) as u32;
-        for (ranks, count) in ranks.iter_mut().zip(counts) {
-            *ranks = (rank(below).min(u16::MAX.into()), rank(below + count) - rank(below));
-            below += count;
+    /// For a walk of blocks under the law. Returns the same.
+    pub(super) fn bent(graph: &Graph, law: &Distribution) -> Result<(Self, f64)> {
+        let mut reads = pilot(graph)?;
+        let (mut own, mut others, mut served) = (storage::array(0)?, [0.0; NEAR], 0.0);
+        let whole = reads.len() as f64;
+        let most = reads.iter().filter(|read| read.producers & 1 != 0).count() as f64 / whole;
+        for (bit, wanted) in cumulative(law).enumerate() {
+            // 0 without a producer at this age, 1 with another than its own, and 2 with that.
+            let kind = |read: &Read| {
+                (read.producers >> bit & 1) as usize + (read.real >> bit & 1) as usize
+            };
+            let mut offered = [0.0; 3];
+            reads.iter().for_each(|read| offered[kind(read)] += read.unserved);
+            let wanted = wanted * whole - served;
+            let chances = [0.0, ratio(wanted - offered[2], offered[1]), ratio(wanted, offered[2])];
+            reads.iter_mut().for_each(|read| read.unserved *= 1.0 - chances[kind(read)]);
+            served += chances[1] * offered[1] + chances[2] * offered[2];
+            (others[bit], own[bit]) = (chances[1], (chances[2] * f64::from(SURE) + 0.5) as u32);
         }
-
-        let (ages, prior) = (ages_of(alpha, beta), independent_spread(graph));
-        let (mut spread, mut distances) = (prior, storage::array(0)?);
-        for _ in 0..3 {
-            fill(&mut distances, &deconvolve(&spread, &ages, 400));
-            spread = prior.map(|row| row.map(|share| 20.0 * share));
-            for read in &reads {
-                let distance = distances[quantile(&ranks, read.distance, random.next() as u16)];
-                if let Some(producer) =
-                    read.producers.checked_sub(distance.into()).filter(|_| distance != FAR)
-                {
-                    let age = read.op - producers[producer as usize];
-                    spread[bin(distance.into())][near_bin(age as usize)] += 1.0;
-                }
-            }
-            spread = spread.map(normalised);
-        }
-        fill(&mut distances, &deconvolve(&spread, &ages, 400));
-        Ok((Self::Ranked { ranks, distances }, spread[1][1]))
+        Ok((Self::Bent { own, others: Row::new(1.0, &others, law)? }, most))
     }
 }
 
-#[inline(always)]
-fn quantile(ranks: &[(u32, u32); 256], distance: u8, bits: u16) -> usize {
-    let (first, count) = ranks[usize::from(distance)];
-    let rank = first + ((count * u32::from(bits)) >> 16);
-    rank as usize / ((1 << 16) / QUANTILES) % QUANTILES
-}
-
-/// An operand in the pilot, with the ops and the producers before it.
+/// An operand in the pilot: the near producers, its own among them, and the chance that it has none yet.
 struct Read {
-    op: u32,
-    producers: u32,
-    distance: u8,
+    producers: u64,
+    real: u64,
+    unserved: f64,
 }
 
-/// Walks the graph. Returns the place of each producer, and the operands.
-fn pilot(graph: &Graph, random: &mut Random) -> Result<(Vec<u32>, Vec<Read>)> {
-    let (mut order, mut registers) = (Order::new(graph, 1.0, true)?, Registers::NEW);
-    let (mut producers, mut reads, mut op, mut wanted) = (Vec::new(), Vec::new(), 0, ANYWHERE);
-    order.begin(graph, PILOT, random);
-    while let Some(id) = order.next(wanted, random) {
+fn pilot(graph: &Graph) -> Result<Vec<Read>> {
+    let (mut order, mut history) = (Order::new(graph, 1.0, true)?, History::new()?);
+    let (mut reads, mut wanted, mut random) = (Vec::new(), ANYWHERE, Random::new(&[]));
+    order.begin(graph, PILOT, &mut random);
+    while let Some(id) = order.next(wanted, &mut random) {
         let block = &graph.blocks[id];
         for site in &graph.sites[block.sites.clone()] {
-            for distance in registers.pass(site).into_iter().filter(|&distance| distance != 0) {
-                storage::push(
-                    &mut reads,
-                    Read { op, producers: producers.len() as u32, distance },
-                )?;
+            for register in site.operands.sources.into_iter().filter(|&register| register != 0) {
+                let read = Read {
+                    producers: history.recent,
+                    real: history.source(register),
+                    unserved: 1.0,
+                };
+                storage::push(&mut reads, read)?;
             }
-            if site.produces() {
-                storage::push(&mut producers, op)?;
-            }
-            op += 1;
+            history.pass(site);
         }
         let edge = draw_edge(&graph.edges[block.edges.clone()], chance(random.next()));
         wanted = edge.map_or(ANYWHERE, |edge| edge.to);
     }
-    Ok((producers, reads))
-}
-
-fn fill(table: &mut Quantiles, distances: &Distribution) {
-    let weighted =
-        by_value(distances).map(|(distance, share)| (distance.min(FAR.into()) as u8, share));
-    fill_quantiles(table, weighted);
-}
-
-fn near_bin(age: usize) -> usize {
-    if age > REACH { MORE } else { bin(age as u64) }
-}
-
-fn normalised(weights: Distribution) -> Distribution {
-    let sum = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-    weights.map(|weight| weight / sum)
-}
-
-/// Where every op is a producer with the same chance, an age is negative binomial.
-fn independent_spread(graph: &Graph) -> Spread {
-    let producing = graph.executions(Site::produces) / graph.executions(|_| true);
-    let (mut spread, mut ages) = ([[0.0; BINS]; BINS], [0.0; REACH + 1]);
-    ages[0] = 1.0;
-    for distance in 1..=REACH as u64 {
-        let (row, width) = (&mut spread[bin(distance)], extent(bin(distance)).1);
-        let mut nearer = core::mem::take(&mut ages[0]);
-        for age in 1..=REACH {
-            let share = producing * nearer + (1.0 - producing) * ages[age - 1];
-            // Subnormal numbers would be slow.
-            nearer = core::mem::replace(&mut ages[age], if share < 1e-200 { 0.0 } else { share });
-            row[bin(age as u64)] += share / width;
-        }
-        row[MORE] += (1.0 - ages.iter().sum::<f64>()).max(0.0) / width;
-    }
-    spread[MORE][MORE] = 1.0;
-    spread
-}
-
-/// The distances that come nearest to giving these ages.
-fn deconvolve(spread: &Spread, ages: &Distribution, steps: u32) -> Distribution {
-    let mut wanted = [0.0; BINS];
-    by_value(ages).skip(1).for_each(|(age, share)| wanted[near_bin(age)] += share);
-    let is_possible = |bin: usize| bin == MORE || (bin != 0 && extent(bin).0 < REACH as f64);
-    let mut distances =
-        core::array::from_fn(|bin| f64::from(is_possible(bin)) * (wanted[bin] + 1e-3));
-    for _ in 0..steps {
-        let mut got = [1e-30; BINS];
-        for (row, share) in spread.iter().zip(distances) {
-            got.iter_mut().zip(row).for_each(|(got, part)| *got += share * part);
-        }
-        let lack: Distribution = core::array::from_fn(|bin| wanted[bin] / got[bin]);
-        for (row, share) in spread.iter().zip(&mut distances) {
-            *share *= row.iter().zip(lack).map(|(part, lack)| part * lack).sum::<f64>();
-            *share = if *share < 1e-20 { 0.0 } else { *share };
-        }
-    }
-    // Without a producer, no age can be had.
-    distances[MORE] += 1e-12;
-    normalised(distances)
+    Ok(reads)
 }

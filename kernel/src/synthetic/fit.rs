@@ -2,10 +2,10 @@
 //!
 //! It is the probability that an operand's age is x, given that it is no less.
 
-use super::distribution::{BINS, Distribution, LONGEST, MORE, bin, extent, top};
+use super::distribution::{BINS, Distribution, LONGEST, MORE, bin, extent};
 
-/// Older operands are neither fitted nor generated exactly.
-pub(super) const REACH: usize = 256;
+/// Older operands are not fitted, as the generator may lack the registers for them.
+const REACH: usize = 256;
 /// Where fewer operands than this share are left, the conditional probability is noise.
 const FEWEST: f64 = 0.02;
 
@@ -109,7 +109,6 @@ pub(super) fn ages_of(alpha: f64, beta: f64) -> Distribution {
         ages[bin(age as u64)] += share;
         left -= share;
     }
-    const { assert!(top(MORE - 1) == LONGEST) };
     ages[MORE] = left;
     ages
 }

@@ -1,7 +1,8 @@
 //! The synthetic stream: ops that carry their own misses and mispredictions.
 
-use super::ages::{Ages, Registers};
+use super::ages::{Ages, History};
 use super::distribution::{LONGEST, by_value, fill_quantiles};
+use super::fit::ages_of;
 use super::graph::{ANYWHERE, Graph, Link, Misses, Site, TLB};
 use super::order::{Order, chance, draw_edge};
 use super::profile::Profile;
@@ -62,7 +63,7 @@ pub struct Generator {
     wanted: u32,
     pc: u64,
     starts: bool,
-    registers: Registers,
+    history: History,
     memory: Memory,
 }
 
@@ -132,8 +133,8 @@ impl Phase {
         let law = workload.power_law(&parameters);
         let (ages, most) = match (walks, is_hybrid) {
             (true, false) => (Ages::OfBlocks, 1.0),
-            (true, true) => Ages::ranked(&graph, law)?,
-            (false, _) => Ages::drawn(workload, &graph, law, is_hybrid)?,
+            (true, true) => Ages::bent(&graph, &ages_of(law.0, law.1))?,
+            (false, _) => Ages::drawn(workload, &graph, &ages_of(law.0, law.1), is_hybrid)?,
         };
         if is_hybrid && law.0 > 1.01 * most {
             warn(message(format_args!(
@@ -185,7 +186,7 @@ impl Generator {
             wanted: ANYWHERE,
             pc: START,
             starts: true,
-            registers: Registers::NEW,
+            history: History::new()?,
             memory: Memory {
                 recent: storage::array([0; 2])?,
                 latest: [0; 2],
@@ -228,7 +229,7 @@ impl Stream for Generator {
         let (phase, random) = (&self.phases[0], &mut self.random);
         let (site, bits) = (&phase.graph.sites[self.sites.start], random.next());
         self.sites.start += 1;
-        let operands = phase.ages.operands(site, &mut self.registers, random);
+        let operands = phase.ages.operands(site, &mut self.history, random);
         let mut op = Op::new(operands.class, self.pc, LENGTH)
             .with_registers(operands.sources, operands.destinations);
         let mut fate = Fate { fetch: None, data: None, verdict: Verdict::NotTaken };

@@ -9,11 +9,16 @@ const VERSION_1: &str = include_str!("v1.profile");
 #[test]
 fn text_comes_back_as_the_same_profile() {
     for style in Style::ALL {
-        let mut profile = profile_of(&machine("modern", "profile.block_ops=400"), &Program::new(style, 1).ops(20_000));
+        let mut profile = profile_of(
+            &machine("modern", "profile.block_ops=400"),
+            &Program::new(style, 1).ops(20_000),
+        );
         profile.add_warning("a \"quoted\" # warning\nover two lines").unwrap();
         let text = profile.to_string();
         assert!(Profile::parse(&text).unwrap() == profile);
-        assert!(Profile::parse(&format!("\u{feff}{}", text.replace('\n', " \r\n"))).unwrap() == profile);
+        assert!(
+            Profile::parse(&format!("\u{feff}{}", text.replace('\n', " \r\n"))).unwrap() == profile
+        );
     }
 }
 
@@ -35,9 +40,19 @@ fn edits_take_effect() {
         Profile::parse(&VERSION_1.replacen(old, new, 1)).unwrap().estimate(&config).unwrap()
     };
     let usual = edited("", "");
-    assert!(edited("accuracy.direction =", "accuracy.direction = 0.5 #").cpi().value > 1.1 * usual.cpi().value);
-    assert!(edited("# alpha =", "alpha =").statistic("synthetic.beta").is_ok() && usual.statistic("synthetic.beta").is_err());
-    assert!(edited("age.alu.1 =", "age.alu.1 = { 1 = 1 } #").warnings().any(|each| each.contains("drawn independently")));
+    assert!(
+        edited("fetch_misses.l1 =", "fetch_misses.l1 = 0.5 #").cpi().value
+            > 1.1 * usual.cpi().value
+    );
+    assert!(
+        edited("# alpha =", "alpha =").statistic("synthetic.beta").is_ok()
+            && usual.statistic("synthetic.beta").is_err()
+    );
+    assert!(
+        edited("age.alu.1 =", "age.alu.1 = { 1 = 1 } #")
+            .warnings()
+            .any(|each| each.contains("drawn independently"))
+    );
 }
 
 #[test]
@@ -45,11 +60,17 @@ fn faults_are_named_with_their_lines() {
     for (text, cause) in [
         ("", "starts with the line 'profile = 1'"),
         ("profile = 2", "version 2"),
-        ("profile = 1\nalpha = 0.3", "line 2: unknown key 'alpha'; those of a workload go under [[phase]]"),
+        (
+            "profile = 1\nalpha = 0.3",
+            "line 2: unknown key 'alpha'; those of a workload go under [[phase]]",
+        ),
         ("profile = 1\n[[phase]]\nalpha = 1", "line 3: workload.alpha cannot be '1'"),
         ("profile = 1\n[[phase]]\nalfa = 0.3", "the nearest is 'workload.alpha'"),
         ("profile = 1\n[[phase]]\ntaken = 0.3\ntaken = 0.4", "line 4: taken is given twice"),
-        ("profile = 1\n[[phase]]\nmix.alu = 0.5\nmix.load = 0.4", "mix in phase 1 add up to 0.9000"),
+        (
+            "profile = 1\n[[phase]]\nmix.alu = 0.5\nmix.load = 0.4",
+            "mix in phase 1 add up to 0.9000",
+        ),
         ("profile = 1\n[[phase]]\nage.alu.1 = { 1 = 0.5, 2 = 0.6 }", "age.alu.1 add up to 1.1000"),
         ("profile = 1\n[[phase]]\nage.alu.1 = { 1 = 1.5, 2 = -0.5 }", "'1.5' is not a probability"),
         ("profile = 1\n[[phase]]\nage.alu.1 = 0.5", "needs the form"),
@@ -79,8 +100,4 @@ fn a_damaged_profile_is_refused_or_runs() {
         }
     }
     assert!((30..270).contains(&accepted), "{accepted}");
-}
-#[test]
-fn make_fixture() {
-    std::fs::write("/tmp/v1.profile", profile_of(&window(""), &Program::new(Style::INTEGER, 1).ops(3000)).to_string()).unwrap();
 }

@@ -4,8 +4,12 @@ use super::*;
 use crate::common::{Program, Style};
 use skipstone_kernel::{Class, Level, SyntheticOp, Verdict};
 
-const MODES: [&str; 4] =
-    ["", "synthetic.model=hybrid", "synthetic.blocks=false", "synthetic.model=hybrid synthetic.blocks=false"];
+const MODES: [&str; 4] = [
+    "",
+    "synthetic.model=hybrid",
+    "synthetic.blocks=false",
+    "synthetic.model=hybrid synthetic.blocks=false",
+];
 
 fn measured() -> Profile {
     profile_of(&window(""), &Program::new(Style::MIXED, 1).ops(100_000))
@@ -20,11 +24,18 @@ fn a_seed_settles_the_stream_and_nothing_depends_on_a_store_or_branch() {
     let profile = measured();
     for mode in MODES {
         let ops = stream(&profile, mode, 20_000);
-        assert!(ops == stream(&profile, mode, 20_000) && ops != stream(&profile, &format!("{mode} sampling.seed=2"), 20_000));
-        let mut silent = ops.iter().filter(|each| each.op.class == Class::Store || each.op.class.is_control());
+        assert!(
+            ops == stream(&profile, mode, 20_000)
+                && ops != stream(&profile, &format!("{mode} sampling.seed=2"), 20_000)
+        );
+        let mut silent =
+            ops.iter().filter(|each| each.op.class == Class::Store || each.op.class.is_control());
         assert!(silent.clone().count() > 2000 && silent.all(|each| each.op.destinations == [0; 2]));
         // Any simulation takes them as ops.
-        Simulation::new(&window("")).unwrap().retire_all(&Vec::from_iter(ops.iter().map(|each| each.op))).unwrap();
+        Simulation::new(&window(""))
+            .unwrap()
+            .retire_all(&Vec::from_iter(ops.iter().map(|each| each.op)))
+            .unwrap();
     }
 }
 
@@ -51,9 +62,23 @@ fn profiling_a_classical_stream_returns_its_profile() {
 #[test]
 fn a_walk_of_blocks_returns_the_profile_too() {
     let profile = measured();
-    let (given, found) = (numbers(&profile), numbers(&profile.of_synthetic(&window("synthetic.length=500k")).unwrap()));
-    let keys = ["mix.", "ops_per", "taken", "accuracy.direction", "load_misses.l1", "fetch_misses.l1", "age.alu.1", "age.branch."];
-    let compared = Vec::from_iter(given.iter().filter(|(key, _)| keys.iter().any(|start| key.starts_with(start))));
+    let (given, found) = (
+        numbers(&profile),
+        numbers(&profile.of_synthetic(&window("synthetic.length=500k")).unwrap()),
+    );
+    let keys = [
+        "mix.",
+        "ops_per",
+        "taken",
+        "accuracy.direction",
+        "load_misses.l1",
+        "fetch_misses.l1",
+        "age.alu.1",
+        "age.branch.",
+    ];
+    let compared = Vec::from_iter(
+        given.iter().filter(|(key, _)| keys.iter().any(|start| key.starts_with(start))),
+    );
     assert!(compared.len() > 40);
     for (key, value) in compared {
         let found = found.get(key).unwrap_or(&0.0);
@@ -86,14 +111,29 @@ fn each_law_fits_its_own_curve_better() {
             format!("{age} = {share:.9}, ")
         });
         let ages = String::from_iter(ages);
-        let profile = Profile::parse(&format!("profile = 1\n[traffic]\nage = {{ {ages}more = {left} }}")).unwrap();
+        let profile =
+            Profile::parse(&format!("profile = 1\n[traffic]\nage = {{ {ages}more = {left} }}"))
+                .unwrap();
         let curve = profile.curves().next().unwrap();
         [curve.power_law.unwrap(), curve.exponential.unwrap()]
     };
-    for ([own, other], beta) in [(fits(|x| 0.27 * x.powf(-0.791)), 0.791), ({ let [a, b] = fits(|x| 0.27 * (-0.3 * x).exp()); [b, a] }, 0.3)] {
+    for ([own, other], beta) in [
+        (fits(|x| 0.27 * x.powf(-0.791)), 0.791),
+        (
+            {
+                let [a, b] = fits(|x| 0.27 * (-0.3 * x).exp());
+                [b, a]
+            },
+            0.3,
+        ),
+    ] {
         assert_near(own.alpha, 0.27, 0.002);
         assert_near(own.beta, beta, 0.002);
-        assert!(own.r_squared > 0.9999 && other.r_squared < 0.98 && own.rms_error < other.rms_error / 10.0);
+        assert!(
+            own.r_squared > 0.9999
+                && other.r_squared < 0.98
+                && own.rms_error < other.rms_error / 10.0
+        );
     }
 }
 
@@ -101,14 +141,19 @@ fn each_law_fits_its_own_curve_better() {
 fn workload_keys_move_the_ratios_of_blocks_both_ways() {
     let profile = measured();
     for (misses, accuracy) in [(0.01, 0.99), (0.6, 0.5)] {
-        let keys = format!("workload.load_misses.l1={misses} workload.accuracy.direction={accuracy}");
+        let keys =
+            format!("workload.load_misses.l1={misses} workload.accuracy.direction={accuracy}");
         let ops = stream(&profile, &keys, 300_000);
         let share = |class, test: fn(&SyntheticOp) -> bool| {
             let own = ops.iter().filter(|each| each.op.class == class);
             own.clone().filter(|each| test(each)).count() as f64 / own.count() as f64
         };
         assert_near(share(Class::Load, |each| each.data != Level::L1), misses, 0.12);
-        assert_near(share(Class::Branch, |each| each.verdict != Verdict::Mispredict), accuracy, 0.02);
+        assert_near(
+            share(Class::Branch, |each| each.verdict != Verdict::Mispredict),
+            accuracy,
+            0.02,
+        );
     }
 }
 
@@ -116,21 +161,35 @@ fn workload_keys_move_the_ratios_of_blocks_both_ways() {
 fn what_cannot_be_had_is_refused_or_warned_of() {
     let profile = measured();
     let cause = |keys| profile.estimate(&window(keys)).unwrap_err().to_string();
-    assert!(cause("l1d.size=8K").contains("cannot simulate another cache or predictor: l1d.size is 8K, and was 64K"));
+    assert!(
+        cause("l1d.size=8K")
+            .contains("cannot simulate another cache or predictor: l1d.size is 8K, and was 64K")
+    );
     assert!(cause("branch.predictor=tage").contains("branch.predictor is tage"));
     assert!(cause("workload.mix.load=0.7 workload.mix.alu=0.6").contains("add up to 1.3000"));
     assert!(cause("workload.beta=1 synthetic.model=classical").contains("alpha or beta is given"));
-    assert!(cause("workload.mix.branch=0.9 workload.ops_per_instruction=2").contains("every branch ends"));
+    assert!(
+        cause("workload.mix.branch=0.9 workload.ops_per_instruction=2")
+            .contains("every branch ends")
+    );
     for alpha in ["0", "1", "1.5", "-0.1", "nan"] {
         let error = Config::default().set("workload.alpha", alpha).unwrap_err();
         assert!(error.message().contains("a probability above 0 and below 1"), "{error}");
     }
-    assert!(Simulation::new(&window("workload.beta=1")).unwrap_err().message().contains("synthetic stream"));
+    assert!(
+        Simulation::new(&window("workload.beta=1"))
+            .unwrap_err()
+            .message()
+            .contains("synthetic stream")
+    );
 
     let warnings = |keys| String::from_iter(profile.generator(&window(keys)).unwrap().warnings());
     assert_eq!(warnings("workload.alpha=0.4 workload.load_misses.l1=5%"), "");
     assert!(warnings("workload.alpha=0.99").contains("alpha cannot exceed"));
     assert!(warnings("workload.mix.load=0.5").contains("drawn independently"));
-    let loads = stream(&profile, "workload.mix.load=0.5", 50_000).iter().filter(|each| each.op.class == Class::Load).count();
+    let loads = stream(&profile, "workload.mix.load=0.5", 50_000)
+        .iter()
+        .filter(|each| each.op.class == Class::Load)
+        .count();
     assert_near(loads as f64, 25_000.0, 0.02);
 }

@@ -23,7 +23,9 @@ fn profile_of(config: &Config, ops: &[Op]) -> Profile {
 fn numbers(profile: &Profile) -> HashMap<String, f64> {
     let (text, mut numbers) = (profile.to_string(), HashMap::new());
     let lines = text.lines().take_while(|line| !line.starts_with("[machine]"));
-    for (key, value) in lines.filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once(" = ")) {
+    for (key, value) in
+        lines.filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once(" = "))
+    {
         for entry in value.trim_matches(['{', '}', ' ']).split(", ") {
             let (name, number) = match entry.split_once(" = ") {
                 Some((bin, share)) => (format!("{key}.{bin}"), share),

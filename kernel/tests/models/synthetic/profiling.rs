@@ -6,7 +6,8 @@ use crate::naive::{Hierarchy, Predictor, Source};
 use skipstone_kernel::{Batch, Class, Verdict};
 
 fn bin(value: usize) -> String {
-    let tops = (0..=16).chain([20, 24, 28, 32].into_iter().cycle().zip(0..20).map(|(top, at)| top << (at / 4)));
+    let tops = (0..=16)
+        .chain([20, 24, 28, 32].into_iter().cycle().zip(0..20).map(|(top, at)| top << (at / 4)));
     tops.into_iter().find(|&top| top >= value).map_or("more".into(), |top| top.to_string())
 }
 
@@ -32,7 +33,9 @@ fn register_and_memory_traffic_is_what_a_search_finds() {
         if register == 0 { 0 } else { writer.map_or(usize::MAX, |writer| at - writer) }
     };
     let of = |class| (0..ops.len()).filter(|&at| ops[at].class == class).collect::<Vec<_>>();
-    for (name, class, place) in [("alu", Class::Alu, 0), ("alu", Class::Alu, 1), ("store", Class::Store, 1)] {
+    for (name, class, place) in
+        [("alu", Class::Alu, 0), ("alu", Class::Alu, 1), ("store", Class::Store, 1)]
+    {
         let ages = Vec::from_iter(of(class).iter().map(|&at| age(at, ops[at].sources[place])));
         assert_distribution(&measured, &format!("age.{name}.{}", place + 1), &ages);
     }
@@ -41,10 +44,16 @@ fn register_and_memory_traffic_is_what_a_search_finds() {
 
     let (mut degrees, mut useful, mut lifetimes) = (vec![], vec![], vec![]);
     for (at, op) in ops.iter().enumerate() {
-        for register in std::collections::BTreeSet::from(op.destinations).into_iter().filter(|&name| name != 0) {
+        for register in
+            std::collections::BTreeSet::from(op.destinations).into_iter().filter(|&name| name != 0)
+        {
             let later = &ops[at + 1..];
-            let Some(end) = later.iter().position(|op| op.destinations.contains(&register)) else { continue };
-            let reads = later[..=end].iter().map(|op| op.sources.iter().filter(|&&name| name == register).count());
+            let Some(end) = later.iter().position(|op| op.destinations.contains(&register)) else {
+                continue;
+            };
+            let reads = later[..=end]
+                .iter()
+                .map(|op| op.sources.iter().filter(|&&name| name == register).count());
             degrees.push(reads.clone().sum());
             useful.extend(reads.clone().rposition(|reads| reads != 0).map(|last| last + 1));
             lifetimes.push(end + 1);
@@ -56,25 +65,37 @@ fn register_and_memory_traffic_is_what_a_search_finds() {
 
     let memory_age = |&at: &usize| {
         let load = &ops[at];
-        let store = ops[..at].iter().rposition(|op| op.class == Class::Store && op.address / 8 == load.address / 8);
+        let store = ops[..at]
+            .iter()
+            .rposition(|op| op.class == Class::Store && op.address / 8 == load.address / 8);
         let overlap = |one: &Op, other: &Op| one.address < other.address + u64::from(other.size);
         let store = store.filter(|&store| overlap(&ops[store], load) && overlap(load, &ops[store]));
         store.map_or(usize::MAX, |store| at - store)
     };
-    assert_distribution(&measured, "memory_age", &Vec::from_iter(of(Class::Load).iter().map(memory_age)));
+    assert_distribution(
+        &measured,
+        "memory_age",
+        &Vec::from_iter(of(Class::Load).iter().map(memory_age)),
+    );
 }
 
 #[test]
 fn misses_and_predictions_are_those_of_the_naive_models() {
-    let config = window("l1i.size=2K l1d.size=2K l2.size=8K l3.size=32K l3.line=32 btb.entries=16 dtlb.entries=4");
+    let config = window(
+        "l1i.size=2K l1d.size=2K l2.size=8K l3.size=32K l3.line=32 btb.entries=16 dtlb.entries=4",
+    );
     let ops = Program::new(Style::BRANCHY, 1).ops(30_000);
     let measured = numbers(&profile_of(&config, &ops));
     let (mut caches, mut predictor) = (Hierarchy::new(&config), Predictor::new(&config));
-    let fates = Vec::from_iter(ops.iter().map(|op| {
-        (op, caches.retire(op), op.class.is_control().then(|| predictor.resolve(op)))
-    }));
+    let fates =
+        Vec::from_iter(ops.iter().map(|op| {
+            (op, caches.retire(op), op.class.is_control().then(|| predictor.resolve(op)))
+        }));
     let check = |key: &str, part: usize, whole: usize| {
-        assert!(part != 0 && (measured[key] - part as f64 / whole as f64).abs() < 1e-6, "{key}: {part} of {whole}");
+        assert!(
+            part != 0 && (measured[key] - part as f64 / whole as f64).abs() < 1e-6,
+            "{key}: {part} of {whole}"
+        );
     };
     let of = |class| fates.iter().filter(move |fate| fate.0.class == class);
     check("mix.load", of(Class::Load).count(), ops.len());
@@ -83,11 +104,20 @@ fn misses_and_predictions_are_those_of_the_naive_models() {
     check("load_misses.l1", loads(Source::L2), loads(Source::L1));
     check("load_misses.l2", loads(Source::L3), loads(Source::L2));
     check("load_misses.l3", loads(Source::Memory), loads(Source::L3));
-    check("load_misses.tlb", of(Class::Load).filter(|fate| fate.1.1.tlb_miss).count(), loads(Source::L1));
-    check("fetch_misses.l1", fates.iter().filter(|fate| fate.1.0.source != Source::L1).count(), 30_000);
+    check(
+        "load_misses.tlb",
+        of(Class::Load).filter(|fate| fate.1.1.tlb_miss).count(),
+        loads(Source::L1),
+    );
+    check(
+        "fetch_misses.l1",
+        fates.iter().filter(|fate| fate.1.0.source != Source::L1).count(),
+        30_000,
+    );
     let with = |class, verdict| of(class).filter(|fate| fate.2 == Some(verdict)).count();
     let [branches, wrong] = [of(Class::Branch).count(), with(Class::Branch, Verdict::Mispredict)];
-    let [taken, misfetched] = [Verdict::Taken, Verdict::Misfetch].map(|verdict| with(Class::Branch, verdict));
+    let [taken, misfetched] =
+        [Verdict::Taken, Verdict::Misfetch].map(|verdict| with(Class::Branch, verdict));
     check("accuracy.direction", branches - wrong, branches);
     check("accuracy.branch_target", taken, taken + misfetched);
     check("taken", taken + misfetched, branches - wrong);
@@ -118,7 +148,8 @@ fn blocks_and_single_ops_give_the_same_profile() {
 #[test]
 fn at_its_cap_a_profiler_keeps_every_ratio_and_says_so() {
     let ops = Program::new(Style::BRANCHY, 1).ops(20_000);
-    let [whole, capped] = ["", "limits.profile_bytes=8K"].map(|keys| profile_of(&window(keys), &ops));
+    let [whole, capped] =
+        ["", "limits.profile_bytes=8K"].map(|keys| profile_of(&window(keys), &ops));
     assert_eq!(numbers(&whole), numbers(&capped));
     let estimate = capped.estimate(&window("synthetic.length=10k")).unwrap();
     assert!(estimate.warnings().any(|warning| warning.contains("limits.profile_bytes")));
@@ -127,8 +158,13 @@ fn at_its_cap_a_profiler_keeps_every_ratio_and_says_so() {
 
 #[test]
 fn phases_are_profiled_apart() {
-    let (chain, free) = (Op::new(Class::Multiply, 64, 4).with_registers([1, 0, 0, 0], [1, 0]), Op::new(Class::Alu, 640, 4));
-    let phase = |op: Op, loops: usize| [op, op, op, Op::new(Class::Jump, op.pc + 4, 4).with_target(op.pc)].repeat(loops);
+    let (chain, free) = (
+        Op::new(Class::Multiply, 64, 4).with_registers([1, 0, 0, 0], [1, 0]),
+        Op::new(Class::Alu, 640, 4),
+    );
+    let phase = |op: Op, loops: usize| {
+        [op, op, op, Op::new(Class::Jump, op.pc + 4, 4).with_target(op.pc)].repeat(loops)
+    };
     let ops = [phase(chain, 2500), phase(free, 7500)].concat();
     let config = window("sampling.method=simpoint simpoint.interval=1000 simpoint.max_k=2");
     let mut planner = Simulation::planner(&config, None).unwrap();
@@ -139,7 +175,13 @@ fn phases_are_profiled_apart() {
     assert_eq!(Vec::from_iter(phased.phases().map(|phase| phase.0)), [0.25, 0.75]);
     assert!(Profile::parse(&phased.to_string()).unwrap() == phased);
     // Mixed, the chain hides the rest.
-    let (real, independent) = (crate::settings::cycles(&window(""), &ops) as f64 / 40e3, window("synthetic.blocks=false synthetic.length=40k"));
-    assert!((cpi(&phased, &independent) - real).abs() < (cpi(&profile_of(&config, &ops), &independent) - real).abs());
+    let (real, independent) = (
+        crate::settings::cycles(&window(""), &ops) as f64 / 40e3,
+        window("synthetic.blocks=false synthetic.length=40k"),
+    );
+    assert!(
+        (cpi(&phased, &independent) - real).abs()
+            < (cpi(&profile_of(&config, &ops), &independent) - real).abs()
+    );
     assert_near(cpi(&phased, &window("synthetic.length=40k")), real, 0.02);
 }

@@ -13,7 +13,9 @@ fn a_chain_of_loads_takes_the_mean_of_its_latencies() {
         let estimate = profile.estimate(&window(&format!("core.kind={kind}"))).unwrap();
         assert_near(estimate.cpi().value, 0.8 * 3.0 + 0.15 * 11.0 + 0.05 * 81.0, 0.01);
         assert_near(statistic(&estimate, "l2.miss_ratio"), 0.25, 1e-6);
-        assert!(estimate.cpi().bounds.is_none() && statistic(&estimate, "synthetic.noise") <= 0.003);
+        assert!(
+            estimate.cpi().bounds.is_none() && statistic(&estimate, "synthetic.noise") <= 0.003
+        );
     }
 }
 
@@ -26,7 +28,8 @@ fn both_models_come_near_the_real_stream() {
         for preset in ["window64", "window512"] {
             let real = cycles(&machine(preset, ""), &ops) as f64 / 200e3;
             for (sum, model) in errors.iter_mut().zip(["classical", "hybrid"]) {
-                let config = machine(preset, &format!("synthetic.model={model} synthetic.length=250k"));
+                let config =
+                    machine(preset, &format!("synthetic.model={model} synthetic.length=250k"));
                 *sum += 100.0 * (real / cpi(&profile, &config) - 1.0).abs() / 10.0;
             }
         }
@@ -37,7 +40,10 @@ fn both_models_come_near_the_real_stream() {
 #[test]
 fn seeds_agree_within_a_percent_at_a_million_instructions() {
     let profile = profile_of(&window(""), &Program::new(Style::MIXED, 1).ops(200_000));
-    let cpis = Vec::from_iter((1..=8).map(|seed| cpi(&profile, &window(&format!("synthetic.length=1M sampling.seed={seed}")))));
+    let cpis =
+        Vec::from_iter((1..=8).map(|seed| {
+            cpi(&profile, &window(&format!("synthetic.length=1M sampling.seed={seed}")))
+        }));
     let mean = cpis.iter().sum::<f64>() / 8.0;
     let deviation = (cpis.iter().map(|cpi| (cpi / mean - 1.0).powi(2)).sum::<f64>() / 7.0).sqrt();
     assert!(deviation > 0.0 && deviation < 0.01, "{deviation}");
@@ -60,11 +66,15 @@ fn wrong_paths_hardly_matter() {
                 is_wanted
             }));
             let other = profile.generator(&machine(preset, "sampling.seed=2")).unwrap();
-            let [plain, injected] = [None, Some(other)].map(|wrong| twin::synthetic_cycles(&config, &ops, wrong) as f64);
+            let [plain, injected] = [None, Some(other)]
+                .map(|wrong| twin::synthetic_cycles(&config, &ops, wrong) as f64);
             assert_near(cpi(&profile, &config) * 10e3, plain, 0.05);
             shifts.push(100.0 * (injected / plain - 1.0));
         }
     }
     println!("wrong paths change the cycles by {shifts:.2?}%");
-    assert!(shifts.iter().any(|&shift| shift != 0.0) && shifts.iter().all(|shift| shift.abs() < 2.0), "{shifts:?}");
+    assert!(
+        shifts.iter().any(|&shift| shift != 0.0) && shifts.iter().all(|shift| shift.abs() < 2.0),
+        "{shifts:?}"
+    );
 }

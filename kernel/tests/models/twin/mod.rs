@@ -46,7 +46,8 @@ pub fn synthetic_cycles(config: &Config, ops: &[SyntheticOp], mut wrong: Option<
         let (fetch, data) = (traffic(each.fetch), traffic(each.data));
         Fate { op: each.op, fetch, data, verdict: each.verdict, is_wrong: false }
     };
-    let (room, mut fates) = (count(config, "core.window") + count(config, "core.fetch_queue"), Vec::new());
+    let (room, mut fates) =
+        (count(config, "core.window") + count(config, "core.fetch_queue"), Vec::new());
     for each in ops {
         fates.push(fate(each));
         if let Some(wrong) = wrong.as_mut().filter(|_| each.verdict == Verdict::Mispredict) {

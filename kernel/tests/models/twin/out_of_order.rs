@@ -135,13 +135,16 @@ impl Core<'_> {
     }
 
     fn squash(&mut self) {
-        let Some((branch, writers)) = self.unresolved.filter(|each| self.is_done(each.0)) else { return };
+        let Some((branch, writers)) = self.unresolved.filter(|each| self.is_done(each.0)) else {
+            return;
+        };
         let Self { fetch_queue, reorder_buffer, load_store_queue, checkpoints, .. } = self;
         for queue in [fetch_queue, reorder_buffer, load_store_queue, checkpoints] {
             queue.retain(|&id| id <= branch);
         }
         self.issue_queue.retain(|&id| id <= branch);
-        self.next_fetch = branch + 1 + self.fates[branch + 1..].iter().take_while(|fate| fate.is_wrong).count();
+        self.next_fetch =
+            branch + 1 + self.fates[branch + 1..].iter().take_while(|fate| fate.is_wrong).count();
         (self.last_writer, self.unresolved, self.requested) = (writers, None, false);
     }
 
@@ -284,7 +287,11 @@ impl Core<'_> {
             self.fetch_resumes = match fate.verdict {
                 Verdict::Mispredict if self.has_wrong_path(self.next_fetch - 1) => self.now + 1,
                 Verdict::Mispredict => NEVER,
-                _ if fate.is_wrong && self.fates.get(self.next_fetch).is_none_or(|next| !next.is_wrong) => NEVER,
+                _ if fate.is_wrong
+                    && self.fates.get(self.next_fetch).is_none_or(|next| !next.is_wrong) =>
+                {
+                    NEVER
+                }
                 Verdict::Misfetch => self.now + 1 + self.limits.misfetch_penalty,
                 Verdict::Taken => self.now + 1,
                 _ => self.now,
