@@ -214,6 +214,27 @@ typedef uint8_t sks_kind;
 #endif // __cplusplus
 
 /**
+ * Where a fetch or an access finds its line.
+ */
+enum sks_level
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint8_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  SKS_LEVEL_L1 = 0,
+  SKS_LEVEL_L2 = 1,
+  SKS_LEVEL_L3 = 2,
+  SKS_LEVEL_MEMORY = 3,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum sks_level sks_level;
+#else
+typedef uint8_t sks_level;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+/**
  * One set-associative cache, for a host with its own timing.
  */
 typedef struct sks_cache sks_cache;
@@ -235,6 +256,11 @@ typedef struct sks_config sks_config;
 typedef struct sks_estimate sks_estimate;
 
 /**
+ * An endless synthetic stream, for a host with its own pipeline.
+ */
+typedef struct sks_generator sks_generator;
+
+/**
  * The units of one stream that are to be measured, on any machine.
  */
 typedef struct sks_plan sks_plan;
@@ -243,6 +269,11 @@ typedef struct sks_plan sks_plan;
  * A direction predictor with its BTB and return stack, for a host with its own timing.
  */
 typedef struct sks_predictor sks_predictor;
+
+/**
+ * The statistics of a stream, from which synthetic streams are drawn.
+ */
+typedef struct sks_profile sks_profile;
 
 /**
  * A sampled, or full, simulation of one instruction stream. Its hooks never allocate.
@@ -359,10 +390,46 @@ typedef struct sks_op {
 } sks_op;
 
 /**
+ * An op with what happens to it. Its PC means nothing, and its address only says which accesses
+ * share a word or a line. No store or branch has a destination.
+ */
+typedef struct sks_synthetic_op {
+  struct sks_op op;
+  /**
+   * SKS_VERDICT_NOT_TAKEN for an op that is no branch.
+   */
+  sks_verdict verdict;
+  /**
+   * An sks_level. Only the first op of an instruction can miss.
+   */
+  uint8_t fetch;
+  /**
+   * An sks_level.
+   */
+  uint8_t data;
+  uint8_t itlb_miss;
+  uint8_t dtlb_miss;
+} sks_synthetic_op;
+
+/**
  * Takes one entry of a basic-block vector: a block's id, from 1, and its instructions. Ids rise, and
  * `is_last` is 1 for the vector's last entry. It must not call into that simulation, or unwind.
  */
 typedef void (*sks_vector_reader)(void *user, uint64_t block, uint64_t instructions, uint8_t is_last);
+
+/**
+ * A law with two parameters, fitted by least squares.
+ */
+typedef struct sks_fit {
+  uint32_t size;
+  double alpha;
+  double beta;
+  /**
+   * The share of the variance that the law explains.
+   */
+  double r_squared;
+  double rms_error;
+} sks_fit;
 
 /**
  * A phase and how long it lasts.
@@ -577,6 +644,38 @@ const char *sks_estimate_error(const struct sks_estimate *estimate);
 void sks_estimate_free(struct sks_estimate *estimate);
 
 /**
+ * Builds the stream that sks_profile_estimate would time with this configuration, whose
+ * sampling.seed seeds it.
+ */
+sks_status sks_generator_new(struct sks_config *config,
+                             const struct sks_profile *profile,
+                             struct sks_generator **generator);
+
+/**
+ * Gives the next `count` ops. It does not allocate.
+ */
+sks_status sks_generator_next(struct sks_generator *generator,
+                              struct sks_synthetic_op *ops,
+                              size_t count);
+
+/**
+ * Gives a reason to doubt the stream, counted from 0, or NULL after the last.
+ */
+sks_status sks_generator_get_warning(struct sks_generator *generator,
+                                     size_t index,
+                                     const char **warning);
+
+/**
+ * The cause of the last failure.
+ */
+const char *sks_generator_error(const struct sks_generator *generator);
+
+/**
+ * Frees a generator.
+ */
+void sks_generator_free(struct sks_generator *generator);
+
+/**
  * In SKS_PHASE_REPLAY: fills `ops` with up to `room` that the host must push through its own caches
  * and predictor. The phase ends with the call that takes the last.
  *
@@ -703,6 +802,58 @@ const char *sks_predictor_error(const struct sks_predictor *predictor);
  * Frees a predictor.
  */
 void sks_predictor_free(struct sks_predictor *predictor);
+
+/**
+ * Builds a simulation that measures a profile with the machine's caches and predictor. It is fed
+ * like any other, and every step needs its ops. Its hooks allocate, up to the key
+ * limits.profile_bytes. `phases` is NULL, or a simpoint or regions plan of the same stream, each of
+ * whose phases is then profiled apart.
+ */
+sks_status sks_simulation_new_profiler(struct sks_config *config,
+                                       const struct sks_plan *phases,
+                                       struct sks_simulation **simulation);
+
+/**
+ * A profiler's profile of the stream so far. It can go on afterwards.
+ */
+sks_status sks_profile_new(struct sks_simulation *simulation, struct sks_profile **profile);
+
+/**
+ * Reads the text of a .profile file. "profile = 1" alone is a typical workload, for the keys under
+ * workload to describe. The configuration only takes the cause of a failure.
+ */
+sks_status sks_profile_new_from_text(struct sks_config *config,
+                                     const char *contents,
+                                     struct sks_profile **profile);
+
+/**
+ * Gives the text of a .profile file.
+ */
+sks_status sks_profile_get_text(struct sks_profile *profile, const char **contents);
+
+/**
+ * Gives a law that is fitted to the conditional dependence probability: "power_law", which is
+ * alpha x^-beta, or "exponential", which is alpha e^(-beta x).
+ */
+sks_status sks_profile_get_fit(struct sks_profile *profile, const char *law, struct sks_fit *fit);
+
+/**
+ * Times a synthetic stream on a machine's built-in pipeline, until the CPI settles. The machine must
+ * have the profile's caches and predictor. Its keys under synthetic and workload shape the stream.
+ */
+sks_status sks_profile_estimate(struct sks_profile *profile,
+                                const struct sks_config *machine,
+                                struct sks_estimate **estimate);
+
+/**
+ * The cause of the last failure.
+ */
+const char *sks_profile_error(const struct sks_profile *profile);
+
+/**
+ * Frees a profile. Its estimates and generators live on.
+ */
+void sks_profile_free(struct sks_profile *profile);
 
 /**
  * Builds the models, and all the room that sampling needs.

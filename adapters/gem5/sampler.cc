@@ -54,6 +54,8 @@ Sampler::Sampler(const Params &params) : SimObject(params), simulation(nullptr, 
                  valueOf(config, "checkpoint.save") != "false",
              "skipstone: the atomic CPU warms caches and predictor all the time, so only "
              "warming.method=functional applies, without checkpoints");
+    fatal_if(valueOf(config, "sampling.detailed_warmup") == "0",
+             "skipstone: a switch of CPUs takes time, so sampling.detailed_warmup cannot be 0");
     fatal_if(params.fast->branchPredictor() !=
                  static_cast<const BaseO3CPUParams &>(params.detailed->params()).branchPred,
              "skipstone: both CPUs need the same branchPred, or nothing would warm it");

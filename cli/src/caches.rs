@@ -108,6 +108,6 @@ fn result(config: &Config, instructions: u64, estimate: &Estimate, warnings: &[S
         "version": 1, "instructions": instructions, "detailed_instructions": 0, "units": 0,
         "cpi": null, "ipc": null, "cpi_low": null, "cpi_high": null, "confidence": null,
         "stats": values.collect::<Map<_, _>>(), "intervals": {}, "warnings": warnings,
-        "plan": null, "config": keys, "guide": null,
+        "plan": null, "model": null, "config": keys, "guide": null,
     })
 }

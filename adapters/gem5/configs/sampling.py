@@ -1,9 +1,10 @@
 """Samples the O3 CPU of any one-core system with classic caches."""
 
+import random
 from typing import Any
 
 import m5
-from m5.objects import SkipstoneSampler
+from m5.objects import DRAMInterface, SkipstoneSampler
 
 
 def attach(system: Any, detailed: Any, fast: Any, settings: list[str], counters: list[str]) -> None:
@@ -54,15 +55,34 @@ def guide_core(cpu: Any) -> list[str]:
     return [f"{key}={value}" for key, value in keys.items()]
 
 
+def enter_detail(system: Any, idle_ticks: int) -> None:
+    """Switches to O3, after the memory has run alone in timing mode for so long.
+
+    DRAM restarts its refresh timer with timing mode. Without this no unit would meet a refresh.
+    """
+    m5.drain()
+    system.skipstone.fast.switchOut()
+    system.setMemoryMode(m5.params.allEnums["MemoryMode"]("timing").getValue())
+    if idle_ticks:
+        m5.simulate(idle_ticks)
+        m5.drain()
+    system.skipstone.detailed.takeOverFrom(system.skipstone.fast)
+
+
 def run(system: Any) -> tuple[str, str]:
     """After m5.instantiate: runs to the end. Returns why it ended, and the estimate as text."""
     sampler = system.skipstone
-    running, idle = sampler.detailed, sampler.fast
+    drams = [each for each in system.descendants() if isinstance(each, DRAMInterface)]
+    refresh = max((dram.tREFI.getValue() for dram in drams), default=1)
+    chance, in_detail = random.Random(1), True
     while (cause := m5.simulate().getCause()) == "skipstone":
         # A drain commits instructions, which may change what is wanted.
-        while not sampler.hasEnded() and sampler.wantsDetail() != (running is sampler.detailed):
-            m5.switchCpus(system, [(running, idle)], verbose=False)
-            running, idle = idle, running
+        while not sampler.hasEnded() and sampler.wantsDetail() != in_detail:
+            if in_detail:
+                m5.switchCpus(system, [(sampler.detailed, sampler.fast)], verbose=False)
+            else:
+                enter_detail(system, chance.randrange(refresh))
+            in_detail = not in_detail
         if sampler.hasEnded():
             cause = "the program exited"
             break
