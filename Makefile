@@ -19,7 +19,7 @@ FREESTANDING := --locked -p skipstone-ffi --no-default-features --profile freest
 SOURCES := Makefile Cargo.toml Cargo.lock packaging/seal.sh \
     $(shell find kernel ffi trace cli adapters/qemu -name tests -prune -o -type f -print)
 
-.PHONY: all workspace library freestanding install uninstall test test-package demo generated \
+.PHONY: all workspace figures library freestanding install uninstall test test-package demo generated \
     bench accuracy axcis simpoint synthetic hosts lint lint-python clean
 # Cargo is parallel by itself.
 .NOTPARALLEL:
@@ -33,6 +33,10 @@ all: workspace freestanding
 
 workspace:
 	$(CARGO) build --locked --release
+
+# With the programs that measure docs/figures.md.
+figures:
+	$(CARGO) build --locked --release --features skipstone-tests/figures
 
 # Only libskipstone.a and libskipstone.so.
 library:
@@ -71,11 +75,11 @@ generated:
 	SKIPSTONE_UPDATE=1 $(CARGO) test --locked -p skipstone-ffi --test header
 	SKIPSTONE_UPDATE=1 $(CARGO) test --locked -p skipstone-kernel --test reference
 
-bench accuracy axcis simpoint synthetic: workspace $(SUITE)/suite.txt
+bench accuracy axcis simpoint synthetic: figures $(SUITE)/suite.txt
 	SUITE="$(SUITE)" PROGRAMS="$(PROGRAMS)" $(RELEASE)/$@ $(SECTIONS)
 
 # The adapters in real simulators, which the environment names; see docs/figures.md.
-hosts: workspace
+hosts: figures
 	$(RELEASE)/$@
 
 $(SUITE)/suite.txt:
@@ -83,7 +87,7 @@ $(SUITE)/suite.txt:
 
 lint:
 	$(CARGO) fmt --check
-	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
+	$(CARGO) clippy --locked --workspace --all-targets --all-features -- -D warnings
 	$(CARGO) clippy $(FREESTANDING) -- -D warnings
 	$(CARGO) check --locked --workspace
 

@@ -85,6 +85,8 @@ struct Way {
     key: u64,
     from: u32,
     to: u32,
+    /// The way that came after it last time, which spares most lookups.
+    next: u32,
     verdicts: Verdicts,
 }
 
@@ -95,10 +97,12 @@ pub(super) struct Flow {
     hash: u64,
     fetches: Vec<(usize, Miss)>,
     accesses: Vec<(usize, Access)>,
+    /// The way into the last block, and how that was left.
     last: (u32, Verdict),
     nodes: Vec<Node>,
     ids: HashTable<u32>,
-    ways: HashTable<Way>,
+    ways: Vec<Way>,
+    way_ids: HashTable<u32>,
     sites: Vec<SiteCounts>,
     random: Random,
     /// What the graphs of all phases hold together, about.
@@ -117,7 +121,8 @@ impl Flow {
             last: (NONE, Verdict::NotTaken),
             nodes: Vec::new(),
             ids: HashTable::new(),
-            ways: HashTable::new(),
+            ways: Vec::new(),
+            way_ids: HashTable::new(),
             sites: Vec::new(),
             random: Random::new(&[]),
             kept_ops,
@@ -158,16 +163,18 @@ impl Flow {
     #[inline(never)]
     pub(super) fn end_block(&mut self, pc: u64, phase: usize, verdict: Verdict) {
         let key = mix(core::mem::take(&mut self.hash) ^ mix(pc)).wrapping_add(phase as u64);
-        let (from, left) = self.last;
-        let way = mix(key ^ (u64::from(from) << 32));
-        let id = match self.ways.find_mut(way, |known| known.key == way) {
-            Some(way) => {
-                way.verdicts.0[left as usize] += 1;
-                way.to
-            }
-            None => self.first_time(way, key, pc, phase).unwrap_or(NONE),
-        };
-        self.last = (id, verdict);
+        let (before, left) = core::mem::replace(&mut self.last, (NONE, verdict));
+        let (from, guess) =
+            self.ways.get(before as usize).map_or((NONE, NONE), |way| (way.to, way.next));
+        let way_key = key ^ (u64::from(from) << 32);
+        let is_right = self.ways.get(guess as usize).is_some_and(|way| way.key == way_key);
+        self.last.0 =
+            if is_right { guess } else { self.find(way_key, from, pc, phase).unwrap_or(NONE) };
+        self.ways.get_mut(before as usize).into_iter().for_each(|way| way.next = self.last.0);
+        let id = self.ways.get_mut(self.last.0 as usize).map_or(NONE, |way| {
+            way.verdicts.0[left as usize] += 1;
+            way.to
+        });
         let node =
             self.nodes.get_mut(id as usize).filter(|node| node.sites.len() == self.ops.len());
         if let Some(node) = node {
@@ -189,35 +196,49 @@ impl Flow {
         self.accesses.clear();
     }
 
-    /// Adds a way, and its block if that is new too, while there is room. Returns the block.
-    #[cold]
-    fn first_time(&mut self, way: u64, key: u64, pc: u64, phase: usize) -> Option<u32> {
-        let Self { nodes, ids, ways, sites, .. } = self;
-        let known = ids.find(mix(key), |&id| nodes[id as usize].key == key).copied();
-        // Each table may be about to double.
-        let bytes =
-            size_of_val(&nodes[..]) + size_of_val(&sites[..]) + size_of::<Way>() * ways.capacity();
-        self.has_stopped |= self.kept_ops != 0
-            && (2 * bytes as u64 > self.most_bytes
-                || ids.try_reserve(1, |&id| mix(nodes[id as usize].key)).is_err()
-                || ways.try_reserve(1, |way| way.key).is_err()
-                || nodes.try_reserve(1).is_err()
-                || sites.try_reserve(self.ops.len()).is_err());
-        if self.has_stopped || self.kept_ops == 0 {
+    /// The way of this key. It is added, with its block if that is new too, while there is room.
+    fn find(&mut self, way_key: u64, from: u32, pc: u64, phase: usize) -> Option<u32> {
+        let Self { nodes, ids, ways, way_ids, sites, .. } = self;
+        let known = way_ids.find(mix(way_key), |&id| ways[id as usize].key == way_key).copied();
+        if known.is_some() || self.has_stopped || self.kept_ops == 0 {
             return known;
         }
-        let to = known.unwrap_or_else(|| {
-            let (id, first, (links, late, fetch, data)) =
-                (nodes.len() as u32, sites.len(), Default::default());
-            sites.extend(self.ops.iter().map(|&op| SiteCounts { links, late, fetch, data, op }));
-            nodes.push(Node { key, pc, phase, count: 0, sites: first..sites.len() });
-            *ids.insert_unique(mix(key), id, |&id| mix(nodes[id as usize].key)).get()
-        });
-        let (from, left) = self.last;
-        let verdicts =
-            Verdicts(core::array::from_fn(|verdict| u64::from(verdict == left as usize)));
-        ways.insert_unique(way, Way { key: way, from, to, verdicts }, |way| way.key);
-        Some(to)
+        // Each table may be about to double.
+        let bytes = size_of_val(&nodes[..]) + size_of_val(&sites[..]) + size_of_val(&ways[..]);
+        self.has_stopped = 2 * bytes as u64 > self.most_bytes
+            || ids.try_reserve(1, |&id| mix(nodes[id as usize].key)).is_err()
+            || way_ids.try_reserve(1, |&id| mix(ways[id as usize].key)).is_err()
+            || nodes.try_reserve(1).is_err()
+            || ways.try_reserve(1).is_err()
+            || sites.try_reserve(self.ops.len()).is_err();
+        if self.has_stopped {
+            return None;
+        }
+        let key = way_key ^ (u64::from(from) << 32);
+        let to =
+            ids.find(mix(key), |&id| nodes[id as usize].key == key).copied().unwrap_or_else(|| {
+                let (id, first, (links, late, fetch, data)) =
+                    (nodes.len() as u32, sites.len(), Default::default());
+                sites.extend(self.ops.iter().map(|&op| SiteCounts {
+                    links,
+                    late,
+                    fetch,
+                    data,
+                    op,
+                }));
+                nodes.push(Node { key, pc, phase, count: 0, sites: first..sites.len() });
+                *ids.insert_unique(mix(key), id, |&id| mix(nodes[id as usize].key)).get()
+            });
+        ways.push(Way { key: way_key, from, to, next: NONE, verdicts: Verdicts::default() });
+        Some(
+            *way_ids
+                .insert_unique(
+                    mix(way_key),
+                    ways.len() as u32 - 1,
+                    |&id| mix(ways[id as usize].key),
+                )
+                .get(),
+        )
     }
 
     /// The blocks of a phase that has this share of the room. Those that ran at least some number of

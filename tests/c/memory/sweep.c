@@ -1,5 +1,5 @@
-/* Runs the session once for each of its allocations, and refuses that one. */
-#include "session.h"
+/* Runs each scenario once for each of its allocations, and refuses that one. */
+#include "scenarios.h"
 
 static unsigned char arena[64 << 20];
 static struct {
@@ -65,22 +65,28 @@ bool was_refused(void) { return heap.refused; }
 
 bool has_fallen_back(void) { return heap.fell_back; }
 
-static uint64_t session_refusing(uint64_t allocation) {
+static uint64_t scenario_refusing(unsigned number, uint64_t allocation) {
     heap.allocations = 0;
     heap.to_refuse = allocation;
     heap.fell_back = false;
-    uint64_t results = session();
-    require(heap.live == 0, "the session", " leaked");
+    uint64_t results = scenario(number);
+    require(heap.live == 0, "the scenario", " leaked");
     return results;
 }
 
 int main(void) {
-    /* This comes first so that it would meet whatever a process allocates only once. */
-    session_refusing(1);
-    uint64_t results = session_refusing(0), allocations = heap.allocations;
-    for (uint64_t refused = 1; refused <= allocations; refused++)
-        require(session_refusing(refused) == results || heap.fell_back, "the results", " changed");
-    print_number("allocations ", allocations);
-    print_number("results ", results);
+    uint64_t all_results = 0, all_allocations = 0;
+    for (unsigned number = 0; number < SCENARIOS; number++) {
+        /* This comes first so that it would meet whatever a process allocates only once. */
+        scenario_refusing(number, 1);
+        const uint64_t results = scenario_refusing(number, 0), allocations = heap.allocations;
+        for (uint64_t refused = 1; refused <= allocations; refused++)
+            require(scenario_refusing(number, refused) == results || heap.fell_back, "the results",
+                    " changed");
+        all_results += results;
+        all_allocations += allocations;
+    }
+    print_number("allocations ", all_allocations);
+    print_number("results ", all_results);
     return 0;
 }

@@ -158,7 +158,7 @@ fn sensitivity(workloads: &[Workload]) {
     ];
     for (name, keys) in &MODELS[..2] {
         let title = format!("{name}: changes of IPC, and the ranking of {} machines", grid().len());
-        let mut table = Table::new(&title, "Program", &names.map(|name| (name, 2, Mean)));
+        let mut table = Table::new(&title, "Program", &names.map(|name| (name, 3, Mean)));
         for workload in workloads {
             let (real, profile) = (real(workload), profile(workload));
             let synthetic = |point| synthetic(&profile, point, keys);

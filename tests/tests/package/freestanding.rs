@@ -22,7 +22,7 @@ fn it_needs_only_the_documented_symbols() {
 fn it_survives_each_failed_allocation_and_agrees_with_the_hosted_library() {
     let installed = Installation::new();
     let sweep = |system: &str, options: &[&str], library: &str| {
-        let mut cc = installed.cc(&["memory/sweep.c", "memory/session.c", system]);
+        let mut cc = installed.cc(&["memory/sweep.c", "memory/scenarios.c", system]);
         succeed(cc.arg(installed.library(library)).args(options));
         stdout(&mut installed.command(installed.path("a.out")))
     };

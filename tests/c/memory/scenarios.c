@@ -1,5 +1,5 @@
 /* Each way of sampling and warming, on a machine and a stream small enough to run many times. */
-#include "session.h"
+#include "scenarios.h"
 
 enum { LENGTH = 1200, UNITS = 4 };
 
@@ -289,29 +289,42 @@ static void cluster(const char *const *keys) {
 
 #define HOST "sampling.timing", "host"
 
-uint64_t session(void) {
-    results = 0;
-    use_models();
-    compare_and_combine();
+static void sample_in_each_way(void) {
     sks_estimate_free(sample("ooo4", KEYS("sampling.method", "full"), 0));
     sks_estimate_free(sample("ooo4", KEYS("warming.method", "reverse", "sampling.length", "0"), 0));
     sks_estimate_free(sample(
         "ooo4", KEYS(HOST, "sampling.method", "guided", "sampling.units", "60"), HOST_TIMING));
+}
+
+static void save_and_load(void) {
     sks_estimate_free(sample("ooo4", KEYS("checkpoint.save", "true"), SAVES));
     sks_estimate_free(sample("ooo4", KEYS("warming.method", "checkpoints"), 0));
     sks_estimate_free(
         sample("ooo4", KEYS(HOST, "checkpoint.save", "true", "checkpoint.branches", "50"),
                HOST_TIMING | SAVES));
     sks_estimate_free(sample("ooo4", KEYS(HOST, "warming.method", "checkpoints"), HOST_TIMING));
+}
+
+static void plan_in_each_way(void) {
     plan_and_follow(KEYS("sampling.method", "guided", "sampling.units", "40"), 0);
     plan_and_follow(KEYS("sampling.method", "regimen", "regimen.clusters", "60", "regimen.steps",
                          "2", "sampling.error", "90", "sampling.units", "30"), 0);
     plan_and_follow(KEYS("warming.method", "mrrl"), MAY_FALL_BACK);
-    compress();
+}
+
+static void find_phases(void) {
     collect();
     cluster(KEYS("sampling.method", "simpoint", "simpoint.interval", "200", "simpoint.max_k", "1",
                  "sampling.budget", "800"));
     cluster(KEYS("sampling.method", "regions", "sampling.budget", "200"));
-    synthesize();
+}
+
+uint64_t scenario(unsigned number) {
+    static void (*const scenarios[SCENARIOS])(void) = {
+        use_models,       compare_and_combine, sample_in_each_way, save_and_load,
+        plan_in_each_way, compress,            find_phases,        synthesize,
+    };
+    results = 0;
+    scenarios[number]();
     return results;
 }

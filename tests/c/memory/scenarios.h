@@ -1,13 +1,14 @@
-/* A session that makes every call that allocates, and the sweep that runs it short of memory. */
-#ifndef SESSION_H
-#define SESSION_H
+/* Scenarios that make every call that allocates, and the sweep that runs them short of memory. */
+#ifndef SCENARIOS_H
+#define SCENARIOS_H
 
 #include "../system/system.h"
 
 #include <stdbool.h>
 
 /* Returns a hash of every result. */
-uint64_t session(void);
+uint64_t scenario(unsigned number);
+enum { SCENARIOS = 8 };
 
 /* The call succeeds, or is refused memory, says so, and then succeeds when it is made again. */
 #define TRY(call)                                                                                  \
