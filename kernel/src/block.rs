@@ -182,6 +182,11 @@ impl BlockTable {
         &self.blocks[id as usize]
     }
 
+    #[inline(always)]
+    pub(crate) fn instructions(&self, id: u32) -> u64 {
+        self.sizes[id as usize] & u64::from(u32::MAX)
+    }
+
     /// Each block of a checked batch, with where execution went after it.
     #[inline(always)]
     pub(crate) fn walk(&self, batch: Batch<'_>) -> impl Iterator<Item = (&Block, u64)> {

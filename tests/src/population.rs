@@ -101,11 +101,13 @@ impl Population {
             .expect("there is a sample")
     }
 
-    /// The units of a plan.
+    /// The units of a plan, whose last may reach past the last whole unit here.
     pub fn follow(&self, plan: &Plan) -> Estimate {
-        self.feed(Simulation::with_plan(&self.config(""), plan), &[])
-            .estimate()
-            .expect("there is a sample")
+        let ends = plan.points().map(|point| point.start + point.length);
+        let length = ends.fold(self.instructions(), u64::max);
+        let simulation =
+            Simulation::with_plan(&self.config(&format!("sampling.length={length}")), plan);
+        self.feed_until(length, simulation, &[]).estimate().expect("there is a sample")
     }
 
     /// Plans with these settings.
@@ -148,8 +150,17 @@ impl Population {
     }
 
     fn feed(&self, simulation: Result<Simulation, Error>, guides: &[Guide<'_>]) -> Simulation {
-        let mut simulation = simulation.expect("the settings are valid");
-        let (length, mut counts) = (self.instructions(), Vec::new());
+        self.feed_until(self.instructions(), simulation, guides)
+    }
+
+    fn feed_until(
+        &self,
+        length: u64,
+        simulation: Result<Simulation, Error>,
+        guides: &[Guide<'_>],
+    ) -> Simulation {
+        let (mut simulation, mut counts) =
+            (simulation.expect("the settings are valid"), Vec::new());
         guides
             .iter()
             .try_for_each(|guide| simulation.add_guide_counter(&guide.0))

@@ -10,6 +10,7 @@ use crate::block::{Batch, BlockTable};
 use crate::error::{Error, Result, ensure, error};
 use crate::op::Op;
 use crate::random::Random;
+use crate::statistics::Turnover;
 use crate::storage;
 use alloc::vec::Vec;
 use hashbrown::HashTable;
@@ -153,6 +154,12 @@ impl Collector {
         match &self.product {
             Product::Points(_, points) => Some(points),
             Product::Vectors(..) => None,
+        }
+    }
+
+    pub(crate) fn set_turnover(&mut self, turnover: Turnover) {
+        if let Product::Points(_, points) = &mut self.product {
+            points.turnover = turnover;
         }
     }
 

@@ -1,6 +1,7 @@
 //! Intervals as points of a few dimensions.
 
 use crate::error::{Result, ensure};
+use crate::statistics::Turnover;
 use crate::storage;
 use alloc::vec::Vec;
 
@@ -17,13 +18,20 @@ pub struct Points {
     dimensions: usize,
     groups: Vec<Group>,
     lengths: Vec<f64>,
+    /// Of their stream, if they are regions.
+    pub(crate) turnover: Turnover,
 }
 
 impl Points {
     /// No points yet.
     pub fn new(dimensions: usize) -> Result<Self> {
         ensure!(dimensions > 0, InvalidArgument, "points need at least one dimension");
-        Ok(Self { dimensions, groups: Vec::new(), lengths: Vec::new() })
+        Ok(Self {
+            dimensions,
+            groups: Vec::new(),
+            lengths: Vec::new(),
+            turnover: Turnover::default(),
+        })
     }
 
     /// Adds a point. Lengths may be in any unit, as only their proportions matter.

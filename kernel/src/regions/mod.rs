@@ -5,6 +5,7 @@
 //! IDDCA clusters the regions, and the budget is shared out among the clusters. A third pass cuts each
 //! warm-up down to what BLRL finds useful.
 
+mod balance;
 mod budget;
 mod centroids;
 mod iddca;

@@ -12,7 +12,7 @@ use crate::config::Config;
 use crate::error::Result;
 use crate::op::Op;
 use crate::phases::{Collector, Points};
-use crate::statistics::Latencies;
+use crate::statistics::{Latencies, TurnoverMeter};
 
 fn recurrences(config: &Config) -> Recurrences {
     Recurrences::new(config.section("limits").count("vector_bytes") as usize)
@@ -66,12 +66,19 @@ pub(crate) struct Divider {
     /// The block that began the present region, counted from 1.
     first: u64,
     collector: Collector,
+    meter: TurnoverMeter,
 }
 
 impl Divider {
     /// The collector projects, and ends no interval by itself.
-    pub(crate) fn new(config: &Config, threshold: u64, collector: Collector) -> Self {
-        Self { recurrences: recurrences(config), threshold, first: 1, collector }
+    pub(crate) fn new(config: &Config, threshold: u64, collector: Collector) -> Result<Self> {
+        Ok(Self {
+            recurrences: recurrences(config),
+            threshold,
+            first: 1,
+            collector,
+            meter: TurnoverMeter::new()?,
+        })
     }
 
     #[inline]
@@ -81,12 +88,30 @@ impl Divider {
             self.collector.end_interval();
         }
         self.collector.take_op(op, starts);
+        if starts {
+            self.meter.fetch(op.pc, op.last_byte());
+        }
+        if op.class.is_memory() {
+            self.meter.access(op.address);
+        }
+        self.meter.retire((!op.continues()).into(), op.class.is_control().then(|| op.last_byte()));
     }
 
     pub(crate) fn take_blocks(&mut self, table: &BlockTable, batch: Batch<'_>) {
         // A collector reads the ids alone.
         let (part, mut taken) = (|blocks| Batch::new(blocks, &[], 0), 0);
+        let mut addresses = batch.addresses.iter();
         for (index, &id) in batch.blocks.iter().enumerate() {
+            let block = table.block(id);
+            self.meter.fetch(block.pc, block.last_byte());
+            addresses
+                .by_ref()
+                .take(block.accesses.into())
+                .for_each(|&address| self.meter.access(address));
+            self.meter.retire(
+                table.instructions(id),
+                block.last_class.is_control().then(|| block.last_byte()),
+            );
             let distance = self.recurrences.take_block(table, id);
             if self.leaves(distance) {
                 self.collector.take_blocks(table, part(&batch.blocks[taken..index]));
@@ -111,6 +136,7 @@ impl Divider {
     pub(crate) fn finish(&mut self) -> Result<Option<&Points>> {
         self.collector.end_interval();
         self.recurrences.check()?;
+        self.collector.set_turnover(self.meter.turnover()?);
         self.collector.check().map(|()| self.collector.points())
     }
 }

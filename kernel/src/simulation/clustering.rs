@@ -75,7 +75,7 @@ impl Simulation {
     }
 
     fn divider(config: &Config, threshold: u64) -> Result<Self> {
-        let divider = Divider::new(config, threshold, collector(config, None, true)?);
+        let divider = Divider::new(config, threshold, collector(config, None, true)?)?;
         Self::observing(config, Observer::Regions(divider))
     }
 

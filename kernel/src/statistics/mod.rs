@@ -6,6 +6,7 @@ mod distribution;
 mod facts;
 mod interval;
 mod latencies;
+mod turnover;
 
 pub(crate) use ages::Ages;
 pub(crate) use counters::{Counter, Counters, RATIOS, STACK};
@@ -13,3 +14,4 @@ pub(crate) use facts::{Fact, Facts};
 pub use interval::Figure;
 pub(crate) use interval::{Moments, Spread};
 pub(crate) use latencies::Latencies;
+pub(crate) use turnover::{Turnover, TurnoverMeter};
