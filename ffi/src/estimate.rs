@@ -1,9 +1,10 @@
 //! `sks_estimate`: the result of a simulation.
 
 use crate::boundary::{self, Growable, Opaque, gather, output, text, with};
+use crate::long_text::LongText;
 use crate::simulation::sks_simulation;
 use crate::status::{Failure, Result, sks_status};
-use crate::text::{LongText, Text};
+use crate::text::Text;
 use alloc::vec::Vec;
 use core::ffi::c_char;
 use skipstone_kernel::{Estimate, Figure, Statistic};

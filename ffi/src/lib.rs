@@ -24,6 +24,7 @@ mod config;
 mod estimate;
 mod generator;
 mod handover;
+mod long_text;
 mod op;
 mod phases;
 mod plan;

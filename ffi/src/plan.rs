@@ -2,9 +2,9 @@
 
 use crate::boundary::{self, Opaque, contents, output, text, with};
 use crate::config::sks_config;
+use crate::long_text::LongText;
 use crate::simulation::sks_simulation;
 use crate::status::{Result, sks_status};
-use crate::text::LongText;
 use core::ffi::c_char;
 use skipstone_kernel::{Plan, Simulation};
 

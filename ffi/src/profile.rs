@@ -3,10 +3,10 @@
 use crate::boundary::{self, Growable, Opaque, contents, output, text, with};
 use crate::config::sks_config;
 use crate::estimate::{Report, sks_estimate};
+use crate::long_text::LongText;
 use crate::plan::sks_plan;
 use crate::simulation::sks_simulation;
 use crate::status::{Failure, Result, sks_status};
-use crate::text::LongText;
 use core::ffi::c_char;
 use skipstone_kernel::{Profile, Simulation};
 

@@ -1,5 +1,5 @@
-//! Balanced draws: some are exchanged for spare ones, until the sample's turnover of code and data is the
-//! whole stream's.
+//! Balanced draws, by rejective sampling: of many random samples, the one is taken whose turnover is
+//! nearest the whole stream's. Exchanging single draws would balance better, but spoil their even spread.
 //!
 //! Basic-block vectors say which code runs, but not how much of it or on what data, and those decide
 //! most misses. The interval ignores the balance, and so errs on the wide side.
@@ -10,43 +10,35 @@ use crate::random::Random;
 use crate::sampling::Division;
 use crate::statistics::Turnover;
 use crate::storage;
+use alloc::vec::Vec;
 
-const TRIES: u32 = 20_000;
+const MOST_TRIES: u64 = 400;
+/// Units in all tries together. A large sample needs no help.
+const MOST_UNITS: u64 = 100_000;
 
-/// Balances the first `used` units. The drawn ones after them are the spares.
-pub(super) fn balance(
-    units: &mut [Unit],
-    used: usize,
+/// The seed whose `draw` of so many units is best balanced.
+pub(super) fn best_seed(
     division: &Division,
     turnover: &Turnover,
-    seed: u64,
-) -> Result<()> {
-    if !turnover.is_known() || units.len() <= used {
-        return Ok(());
+    (seed, units): (u64, u64),
+    draw: impl Fn(u64, u64) -> Result<Vec<Unit>>,
+) -> Result<u64> {
+    if !turnover.is_known() {
+        return Ok(seed);
     }
     let (sizes, instructions) = (division.sizes()?, division.instructions());
-    let mut members = storage::table(sizes.len(), 0.0)?;
-    units[..used].iter().for_each(|unit| members[unit.stratum] += 1.0);
-    let mut parts = storage::collect(units.iter().map(|unit| {
-        let weight = sizes[unit.stratum] as f64 / instructions as f64 / members[unit.stratum];
-        turnover.rates(unit.start, unit.end()).map(|rate| weight * rate)
-    }))?;
-    let whole = turnover.rates(0, instructions);
-    let mut errors = core::array::from_fn(|at| {
-        parts[..used].iter().map(|part| part[at]).sum::<f64>() - whole[at]
-    });
-    let mut random = Random::new(&[seed, used as u64]);
-    for _ in 0..TRIES {
-        let [old, new] = [0..used, used..units.len()]
-            .map(|places| places.start + random.below(places.len() as u64) as usize);
-        if units[old].stratum == units[new].stratum && units[old].is_drawn && units[new].is_drawn {
-            let changed = core::array::from_fn(|at| errors[at] + parts[new][at] - parts[old][at]);
-            if Turnover::distance(&changed) < Turnover::distance(&errors) {
-                errors = changed;
-                units.swap(old, new);
-                parts.swap(old, new);
-            }
+    let (mut best, mut random) = ((f64::INFINITY, seed), Random::new(&[seed]));
+    for _ in 0..(MOST_UNITS / units).min(MOST_TRIES) {
+        let (seed, mut members) = (random.next(), storage::table(sizes.len(), 0.0)?);
+        let (sample, mut errors) = (draw(seed, units)?, turnover.rates(0, instructions));
+        sample.iter().for_each(|unit| members[unit.stratum] += 1.0);
+        for unit in sample {
+            let weight = sizes[unit.stratum] as f64 / instructions as f64 / members[unit.stratum];
+            let rates = turnover.rates(unit.start, unit.end());
+            errors.iter_mut().zip(rates).for_each(|(error, rate)| *error -= weight * rate);
         }
+        let imbalance = Turnover::distance(&errors);
+        best = if imbalance < best.0 { (imbalance, seed) } else { best };
     }
-    Ok(())
+    Ok(best.1)
 }

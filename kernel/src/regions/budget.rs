@@ -7,7 +7,7 @@
 //! warm-up. What a heavy cluster has left goes to members drawn at random. Regions too short to be
 //! worth their warm-up are joined before they are clustered, and light clusters are pooled.
 
-use super::balance::balance;
+use super::balance::best_seed;
 use super::centroids::Centroids;
 use super::iddca::Iddca;
 use super::pools::pool;
@@ -30,8 +30,6 @@ const FEWEST_SLOTS: u64 = 8;
 const SHORTEST: f64 = 0.6;
 /// Candidates for each slot. The later ones are for what BLRL saves.
 const SURPLUS: u64 = 2;
-/// Draws for each slot, among which the sample is balanced.
-const SPARES: u64 = 5;
 
 /// Clusters the regions and lists units, each with the most warm-up that it may have.
 pub(crate) fn candidates(config: &Config, regions: &Points) -> Result<Candidates> {
@@ -52,11 +50,9 @@ pub(crate) fn candidates(config: &Config, regions: &Points) -> Result<Candidates
         let least = share(instructions, SLOTS_PER_CLUSTER, budget / slot) + 1;
         let order = pool(&mut pooled, &mut centroids, least)?;
         let seed = config.section("sampling").count("seed");
-        let slots = budget / slot;
-        let mut drawn =
-            pooled.draw(order.into_iter(), slots.saturating_mul(SPARES), piece, seed)?;
-        balance(&mut drawn, slots as usize, &pooled, &regions.turnover, seed)?;
-        drawn.truncate(SURPLUS.saturating_mul(slots) as usize);
+        let draw = |seed, count| pooled.draw(order.iter().copied(), count, piece, seed);
+        let seed = best_seed(&pooled, &regions.turnover, (seed, budget / slot), draw)?;
+        let mut drawn = draw(seed, SURPLUS * budget / slot)?;
         drawn.iter_mut().for_each(|unit| unit.detailed_warmup = Some(slot - unit.length));
         (division, units) = (pooled, drawn);
     } else {

@@ -60,7 +60,8 @@ pub fn ends_name(character: char) -> bool {
 /// The functions that `skipstone.h` declares.
 pub fn api_functions() -> BTreeSet<String> {
     let lines = include_str!("../../../include/skipstone.h").lines();
-    let declarations = lines.filter(|line| !line.starts_with(ends_name));
+    let declarations =
+        lines.filter(|line| !line.starts_with(ends_name) && !line.starts_with("typedef"));
     let names = declarations.filter_map(|line| line.split_once('(')?.0.rsplit(ends_name).next());
     let functions: BTreeSet<_> = names.map(str::to_owned).collect();
     assert!(functions.contains("sks_config_new"), "the header's layout has changed");
