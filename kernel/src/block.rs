@@ -222,7 +222,7 @@ impl BlockTable {
         let mut extent = Extent::default();
         for &id in batch.blocks {
             let size = self.sizes[id as usize];
-            let total = extent.instructions + (size & u64::from(u32::MAX));
+            let total = extent.instructions + self.instructions(id);
             if total > instructions {
                 break;
             }

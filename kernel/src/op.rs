@@ -197,6 +197,12 @@ impl Op {
         Self { flags: self.flags | Self::CONTINUES, ..self }
     }
 
+    #[inline(always)]
+    pub(crate) fn with_flags(self, is_taken: bool, continues: bool) -> Self {
+        let flags = (Self::TAKEN * u8::from(is_taken)) | (Self::CONTINUES * u8::from(continues));
+        Self { flags, ..self }
+    }
+
     /// Whether the instruction continues in the next op. The op that ends it is the one counted.
     #[inline]
     pub fn continues(&self) -> bool {

@@ -26,6 +26,14 @@ impl Random {
         mixed ^ (mixed >> 31)
     }
 
+    /// The same for hot loops, with the one multiplication of Wang Yi's wyrand.
+    #[inline(always)]
+    pub(crate) fn quick(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0xa076_1d64_78bd_642f);
+        let product = u128::from(self.0) * u128::from(self.0 ^ 0xe703_7ed1_a0b4_28db);
+        product as u64 ^ (product >> 64) as u64
+    }
+
     /// Uniform in `0..bound`.
     pub(crate) fn below(&mut self, bound: u64) -> u64 {
         ((u128::from(self.next()) * u128::from(bound)) >> 64) as u64

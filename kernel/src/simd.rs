@@ -23,11 +23,11 @@ impl Simd {
     pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
         #[cfg(target_arch = "x86_64")]
         if self.is_wide {
-            #[target_feature(enable = "avx2")]
+            #[target_feature(enable = "avx2,bmi1,bmi2")]
             fn wide<T>(work: impl FnOnce() -> T) -> T {
                 work()
             }
-            // SAFETY: `is_wide` is only set where the processor and the system support AVX2.
+            // SAFETY: `is_wide` is only set where the processor and the system support these.
             return unsafe { wide(work) };
         }
         let _ = self.is_wide;
@@ -39,12 +39,13 @@ impl Simd {
 fn has_avx2() -> bool {
     use core::arch::x86_64::{__cpuid, __cpuid_count, _xgetbv};
     const XSAVE_AND_AVX: u32 = 3 << 27;
+    const AVX2_AND_BMI: u32 = 1 << 3 | 1 << 5 | 1 << 8;
     // SAFETY: every x86-64 has CPUID, and XGETBV runs only once that says the system enabled it.
     unsafe {
         __cpuid(0).eax >= 7
             && __cpuid(1).ecx & XSAVE_AND_AVX == XSAVE_AND_AVX
             && _xgetbv(0) & 6 == 6
-            && __cpuid_count(7, 0).ebx & 1 << 5 != 0
+            && __cpuid_count(7, 0).ebx & AVX2_AND_BMI == AVX2_AND_BMI
     }
 }
 

@@ -7,7 +7,8 @@ use crate::warming::{Fate, Fates};
 
 /// An endless stream of ops whose fates are known.
 pub(crate) trait Stream {
-    fn draw(&mut self) -> (Op, Fate);
+    /// The next ops: at least one, and at most `most`.
+    fn draw(&mut self, most: usize) -> &[(Op, Fate)];
 }
 
 #[inline(never)]
@@ -17,9 +18,10 @@ pub(crate) fn time_stream(
     stream: &mut impl Stream,
 ) {
     while instructions != 0 {
-        let (op, fate) = stream.draw();
-        time_op(core, &op, fate);
-        instructions -= u64::from(!op.continues());
+        for (op, fate) in stream.draw(instructions.try_into().unwrap_or(usize::MAX)) {
+            time_op(core, op, *fate);
+            instructions -= u64::from(!op.continues());
+        }
     }
 }
 

@@ -9,11 +9,11 @@
 //! power law leaves room for. So the law settles the ages, and most chains of the program survive.
 
 use super::distribution::{Distribution, LONGEST, by_value, fill_quantiles};
-use super::graph::{ANYWHERE, Graph, Site};
-use super::order::{Order, chance, draw_edge};
+use super::graph::{Graph, Site};
+use super::order::{Group, Order};
 use super::workload::Workload;
 use crate::error::Result;
-use crate::op::{Class, Operands};
+use crate::op::{Class, Op};
 use crate::random::Random;
 use crate::storage;
 use alloc::{boxed::Box, vec::Vec};
@@ -22,7 +22,8 @@ use core::hint::select_unpredictable;
 const NEAR: usize = 64;
 /// The register of an operand that is too old to matter. Nothing writes it.
 const FAR: u8 = 255;
-const ROTATING: u32 = FAR as u32 - 1;
+const ROTATING: u64 = FAR as u64 - 1;
+const RECENT: usize = 2 * LONGEST;
 const DRAWS: usize = 1 << 10;
 /// Certainty, for a chance that the 12 bits left by two draws decide.
 const SURE: u32 = 1 << 12;
@@ -46,8 +47,8 @@ pub(super) struct Row {
 pub(super) enum Ages {
     /// Blocks keep their registers, so the path decides the ages.
     OfBlocks,
-    /// By class: a row for each operand that it can have.
-    Drawn(Vec<Vec<Row>>),
+    /// By class: the rows of its operands. The first row is for one that is never there.
+    Drawn { rows: Vec<Row>, classes: [[u8; 4]; Class::ALL.len()] },
     /// By age: the chance of an operand's own producer. The row is for the others.
     Bent { own: Box<[u32; NEAR]>, others: Row },
 }
@@ -55,59 +56,66 @@ pub(super) enum Ages {
 /// Which of the last ops were producers.
 #[derive(Debug)]
 pub(super) struct History {
-    ops: u64,
-    /// The lowest bit is the last op.
-    recent: u64,
-    producers: u32,
-    /// Below `ROTATING`: the register of the next producer, less one.
-    next: u32,
-    /// By op: the producers up to and with it.
-    counts: Box<[u32; 2 * LONGEST]>,
+    now: Now,
+    /// By op: `Now::producer` after it. The coming op has 0, which is too old.
+    producers: Box<[u64; RECENT]>,
     /// By register of the blocks: the op that last wrote it.
     written: Box<[u64; 256]>,
 }
 
+/// The part of a history that a loop keeps in registers.
+#[derive(Clone, Copy, Debug)]
+struct Now {
+    ops: u64,
+    /// The lowest bit is the last op.
+    recent: u64,
+    /// The latest producer: its number, above a byte with its register.
+    producer: u64,
+}
+
+/// All ones for a negative number. The compiler turns the plainer choices here into branches.
+#[inline(always)]
+fn sign(number: u64) -> u8 {
+    (number >> 56) as u8
+}
+
 impl History {
     pub(super) fn new() -> Result<Self> {
-        let (counts, written) = (storage::array(0)?, storage::array(0)?);
-        Ok(Self { ops: LONGEST as u64, recent: u64::MAX, producers: 0, next: 0, counts, written })
+        let now = Now { ops: LONGEST as u64, recent: u64::MAX, producer: ROTATING << 8 };
+        Ok(Self { now, producers: storage::array(0)?, written: storage::array(0)? })
     }
 
     /// The bit of the op that wrote a register of the blocks, or 0 if that is not near.
     #[inline(always)]
-    fn source(&self, register: u8) -> u64 {
-        let bit = self.ops - 1 - self.written[usize::from(register)];
-        select_unpredictable(bit < NEAR as u64, 1 << (bit % NEAR as u64), 0)
+    fn source(&self, now: Now, register: u8) -> u64 {
+        let bit = now.ops - 1 - self.written[usize::from(register)];
+        u64::from(bit < NEAR as u64) << (bit % NEAR as u64)
     }
 
     /// The register of the nearest producer among `near`, or else of the one at or before `far`.
     #[inline(always)]
-    fn register(&self, near: u64, far: u16) -> u8 {
-        let found = near & self.recent;
+    fn register(&self, now: Now, near: u64, far: u16) -> u8 {
+        let found = near & now.recent;
         let age = select_unpredictable(found == 0, far.into(), found.trailing_zeros() + 1);
-        let later = self
-            .producers
-            .wrapping_sub(self.counts[(self.ops - u64::from(age)) as usize % self.counts.len()]);
-        let back = self.next.wrapping_sub(later).wrapping_sub(1);
-        let register = (back.min(back.wrapping_add(ROTATING)) as u8).wrapping_add(1);
-        select_unpredictable((age == 0) | (later >= ROTATING), FAR, register)
+        let producer = self.producers[(now.ops - u64::from(age)) as usize % RECENT];
+        producer as u8
+            | (FAR & sign(producer.wrapping_sub((now.producer | 0xff) + 1 - (ROTATING << 8))))
     }
 
     /// Returns the op's destination.
     #[inline(always)]
-    fn pass(&mut self, site: &Site) -> u8 {
-        let (produces, register) = (site.produces(), self.next as u8 + 1);
-        site.operands
-            .destinations
-            .into_iter()
-            .for_each(|own| self.written[usize::from(own)] = self.ops);
-        self.recent = self.recent << 1 | u64::from(produces);
-        self.producers = self.producers.wrapping_add(produces.into());
-        self.counts[self.ops as usize % self.counts.len()] = self.producers;
-        self.ops += 1;
-        self.next += u32::from(produces);
-        self.next = select_unpredictable(self.next == ROTATING, 0, self.next);
-        select_unpredictable(produces, register, 0)
+    fn pass(&mut self, now: &mut Now, site: &Site) -> u8 {
+        for own in site.operands.destinations {
+            self.written[usize::from(own)] = now.ops;
+        }
+        let produces = u64::from(site.produces());
+        let step = select_unpredictable(now.producer & 0xff == ROTATING, 0x101 - ROTATING, 0x101);
+        now.producer += step * produces;
+        now.recent = now.recent << 1 | produces;
+        self.producers[now.ops as usize % RECENT] = now.producer;
+        now.ops += 1;
+        self.producers[now.ops as usize % RECENT] = 0;
+        (now.producer * produces) as u8
     }
 }
 
@@ -154,50 +162,61 @@ fn ratio(wanted: f64, offered: f64) -> f64 {
 }
 
 impl Ages {
+    /// Replaces the registers that ops have from their sites.
     #[inline(always)]
-    pub(super) fn operands(
+    pub(super) fn give_registers<'a>(
         &self,
-        site: &Site,
+        ops: impl Iterator<Item = (&'a Site, &'a mut Op)>,
         history: &mut History,
         random: &mut Random,
-    ) -> Operands {
-        let (class, mut sources) = (site.operands.class, [0; 4]);
-        let halves = |bits: u64| [bits as u32, (bits >> 32) as u32];
+    ) {
+        let mut now = history.now;
         match self {
-            Self::OfBlocks => return site.operands,
-            Self::Drawn(rows) => {
-                for (sources, rows) in sources.chunks_mut(2).zip(rows[class as usize].chunks(2)) {
-                    for ((source, row), bits) in
-                        sources.iter_mut().zip(rows).zip(halves(random.next()))
-                    {
-                        let (near, far, chance) = row.draw(bits);
-                        *source = select_unpredictable(
-                            chance < row.presence,
-                            history.register(near, far),
-                            0,
-                        );
+            Self::OfBlocks => {}
+            Self::Drawn { rows, classes } => {
+                for (site, op) in ops {
+                    let own = classes[site.operands.class as usize];
+                    let words = [random.quick(), random.quick()];
+                    let draw = |place: usize| {
+                        let row = &rows[usize::from(own[place])];
+                        let (near, far, chance) =
+                            row.draw((words[place / 2] >> (place % 2 * 32)) as u32);
+                        (sign(u64::from(chance).wrapping_sub(row.presence.into())), near, far)
+                    };
+                    let register = |(presence, near, far): (u8, _, _)| {
+                        presence & history.register(now, near, far)
+                    };
+                    op.sources = [register(draw(0)), register(draw(1)), 0, 0];
+                    // Few ops have more.
+                    if draw(2).0 | draw(3).0 != 0 {
+                        [op.sources[2], op.sources[3]] = [register(draw(2)), register(draw(3))];
                     }
+                    op.destinations = [history.pass(&mut now, site), 0];
                 }
             }
             Self::Bent { own, others } => {
-                let mut pair = |first: usize| {
-                    for (place, bits) in (first..).zip(halves(random.next())) {
-                        let (register, (near, far, chance)) =
-                            (site.operands.sources[place], others.draw(bits));
-                        let real = history.source(register);
-                        let keeps = chance < own[real.trailing_zeros() as usize % NEAR];
-                        let near = select_unpredictable(keeps, near | real, near & !real);
-                        sources[place] =
-                            select_unpredictable(register == 0, 0, history.register(near, far));
+                for (site, op) in ops {
+                    let (mut first, sources) = (0, site.operands.sources);
+                    while first == 0 || (first == 2 && sources[2..] != [0; 2]) {
+                        let bits = random.quick();
+                        for (place, bits) in
+                            [(first, bits as u32), (first + 1, (bits >> 32) as u32)]
+                        {
+                            let (near, far, chance) = others.draw(bits);
+                            let real = history.source(now, sources[place]);
+                            let keeps = chance < own[real.trailing_zeros() as usize % NEAR];
+                            let near = select_unpredictable(keeps, near | real, near & !real);
+                            let register = history.register(now, near, far);
+                            op.sources[place] =
+                                register & sign(u64::from(sources[place]).wrapping_neg());
+                        }
+                        first += 2;
                     }
-                };
-                pair(0);
-                if site.operands.sources[2..] != [0; 2] {
-                    pair(2);
+                    op.destinations = [history.pass(&mut now, site), 0];
                 }
             }
         }
-        Operands { class, sources, destinations: [history.pass(site), 0] }
+        history.now = now;
     }
 
     /// For independent ops. Unless `is_hybrid`, the law serves only classes without ages. Also returns
@@ -209,23 +228,25 @@ impl Ages {
         is_hybrid: bool,
     ) -> Result<(Self, f64)> {
         let producing = graph.executions(Site::produces) / graph.executions(|_| true);
-        let mut rows = storage::collect(Class::ALL.map(|_| Vec::new()))?;
-        for class in graph.sites.iter().map(|site| site.operands.class) {
-            let (rows, last) = (
-                &mut rows[class as usize],
-                (0..4).rfind(|&place| workload.presence(class, place) > 0.0),
-            );
-            for place in rows.len()..last.map_or(0, |last| last + 1) {
+        let mut rows = storage::collect([Row::new(0.0, &[0.0; NEAR], law)?])?;
+        let mut classes = [[0; 4]; Class::ALL.len()];
+        for class in Class::ALL {
+            let occurs = graph.sites.iter().any(|site| site.operands.class == class);
+            for place in (0..4).filter(|&place| occurs && workload.presence(class, place) > 0.0) {
+                classes[class as usize][place] = rows.len() as u8;
                 let ages = workload.ages(class, place).filter(|_| !is_hybrid).unwrap_or(*law);
                 let (mut chances, mut served) = ([0.0; NEAR], 0.0);
                 for (chance, wanted) in chances.iter_mut().zip(cumulative(&ages)) {
                     *chance = ratio(wanted - served, producing * (1.0 - served));
                     served += *chance * producing * (1.0 - served);
                 }
-                storage::push(rows, Row::new(workload.presence(class, place), &chances, &ages)?)?;
+                storage::push(
+                    &mut rows,
+                    Row::new(workload.presence(class, place), &chances, &ages)?,
+                )?;
             }
         }
-        Ok((Self::Drawn(rows), producing))
+        Ok((Self::Drawn { rows, classes }, producing))
     }
 
     /// For a walk of blocks under the law. Returns the same.
@@ -260,23 +281,17 @@ struct Read {
 
 fn pilot(graph: &Graph) -> Result<Vec<Read>> {
     let (mut order, mut history) = (Order::new(graph, 1.0, true)?, History::new()?);
-    let (mut reads, mut wanted, mut random) = (Vec::new(), ANYWHERE, Random::new(&[]));
+    let (mut reads, mut group, mut random) = (Vec::new(), Group::new()?, Random::new(&[]));
+    let mut now = history.now;
     order.begin(graph, PILOT, &mut random);
-    while let Some(id) = order.next(wanted, &mut random) {
-        let block = &graph.blocks[id];
-        for site in &graph.sites[block.sites.clone()] {
+    while order.fill(graph, &mut group, &mut random) {
+        for site in group.sites().iter().map(|&site| &graph.sites[site as usize]) {
             for register in site.operands.sources.into_iter().filter(|&register| register != 0) {
-                let read = Read {
-                    producers: history.recent,
-                    real: history.source(register),
-                    unserved: 1.0,
-                };
-                storage::push(&mut reads, read)?;
+                let real = history.source(now, register);
+                storage::push(&mut reads, Read { producers: now.recent, real, unserved: 1.0 })?;
             }
-            history.pass(site);
+            history.pass(&mut now, site);
         }
-        let edge = draw_edge(&graph.edges[block.edges.clone()], chance(random.next()));
-        wanted = edge.map_or(ANYWHERE, |edge| edge.to);
     }
     Ok(reads)
 }

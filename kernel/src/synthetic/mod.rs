@@ -7,6 +7,7 @@
 //! Beyond the paper, a profile holds a sample of the program's basic blocks, and draws are conditioned
 //! on the block. Wrong paths are not generated, as no pipeline here executes them.
 
+mod accesses;
 mod ages;
 mod distribution;
 mod fit;
@@ -15,6 +16,7 @@ mod generator;
 mod graph;
 mod histograms;
 mod order;
+mod phase;
 mod profile;
 mod profiler;
 mod run;

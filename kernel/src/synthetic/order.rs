@@ -5,13 +5,18 @@
 //! edges while it can, and otherwise goes on at any block that has some quota left.
 
 use super::distribution::fill_quantiles;
-use super::graph::{ANYWHERE, Edge, Graph};
+use super::graph::{ANYWHERE, Edge, Graph, LONGEST_BLOCK};
 use crate::error::Result;
 use crate::random::Random;
 use crate::storage;
 use alloc::{boxed::Box, vec::Vec};
 
 const DECK: usize = 1 << 14;
+/// The room in a group. It takes no more blocks once it has `FULL` ops.
+pub(super) const GROUP: usize = 2 * LONGEST_BLOCK;
+const FULL: usize = 192;
+/// A block's sites are listed this many at a time, whether or not it has that many.
+const LANES: usize = 16;
 
 /// Some 24 random bits as a number from 0 to below 1.
 #[inline(always)]
@@ -19,13 +24,40 @@ pub(super) fn chance(bits: u64) -> f32 {
     (bits as i32 & 0xff_ffff) as f32 / (1 << 24) as f32
 }
 
+/// The place of an edge. Rounding leaves what is over to the first.
 #[inline(always)]
-pub(super) fn draw_edge(edges: &[Edge], mut chance: f32) -> Option<&Edge> {
-    let is_drawn = |edge: &&Edge| {
+fn draw_edge(edges: &[Edge], mut chance: f32) -> usize {
+    let passed = edges.iter().filter(|edge| {
         chance -= edge.share;
-        chance < 0.0
-    };
-    edges.iter().find(is_drawn).or(edges.first())
+        chance >= 0.0
+    });
+    Some(passed.count()).filter(|&place| place < edges.len()).unwrap_or(0)
+}
+
+/// Some whole blocks that follow each other in the stream.
+#[derive(Debug)]
+pub(super) struct Group {
+    sites: Box<[u32; GROUP]>,
+    ops: usize,
+    /// For each branch: its place in the group, and its edge.
+    exits: Box<[(u32, u32); FULL]>,
+    branches: usize,
+}
+
+impl Group {
+    pub(super) fn new() -> Result<Self> {
+        Ok(Self { sites: storage::array(0)?, ops: 0, exits: storage::array((0, 0))?, branches: 0 })
+    }
+
+    #[inline(always)]
+    pub(super) fn sites(&self) -> &[u32] {
+        &self.sites[..self.ops]
+    }
+
+    #[inline(always)]
+    pub(super) fn exits(&self) -> &[(u32, u32)] {
+        &self.exits[..self.branches]
+    }
 }
 
 #[derive(Debug)]
@@ -41,11 +73,11 @@ enum Kind {
     Walk {
         quotas: Vec<u32>,
         open: Vec<u32>,
+        /// Where the last edge leads.
+        wanted: u32,
     },
-    Independent {
-        deck: Box<[u8; DECK]>,
-        left: u64,
-    },
+    /// Every block is one op.
+    Independent { deck: Box<[u8; DECK]>, left: u64 },
 }
 
 impl Order {
@@ -53,7 +85,11 @@ impl Order {
     pub(super) fn new(graph: &Graph, share: f64, walks: bool) -> Result<Self> {
         let blocks = graph.blocks.len();
         let kind = if walks {
-            Kind::Walk { quotas: storage::table(blocks, 0)?, open: storage::with_capacity(blocks)? }
+            Kind::Walk {
+                quotas: storage::table(blocks, 0)?,
+                open: storage::with_capacity(blocks)?,
+                wanted: ANYWHERE,
+            }
         } else {
             let mut deck = storage::array(0)?;
             fill_quantiles(
@@ -72,7 +108,8 @@ impl Order {
             Kind::Independent { left, .. } => {
                 *left = (due + scale * graph.executions(|_| true)) as u64
             }
-            Kind::Walk { quotas, open } => {
+            Kind::Walk { quotas, open, wanted } => {
+                *wanted = ANYWHERE;
                 open.clear();
                 for (id, (quota, block)) in quotas.iter_mut().zip(&graph.blocks).enumerate() {
                     due += scale * block.count;
@@ -84,21 +121,45 @@ impl Order {
         }
     }
 
-    /// The next block, after an edge to `wanted`. `None` ends the phase's part of the round.
+    /// Draws the next group. False ends the phase's part of the round.
     #[inline(always)]
-    pub(super) fn next(&mut self, wanted: u32, random: &mut Random) -> Option<usize> {
+    pub(super) fn fill(&mut self, graph: &Graph, group: &mut Group, random: &mut Random) -> bool {
+        let (Group { sites, exits, .. }, mut ops, mut branches) = (&mut *group, 0, 0);
+        let is_branch = |site: usize| graph.sites[site].operands.class.is_control();
         match &mut self.kind {
             Kind::Independent { deck, left } => {
-                *left = left.checked_sub(1)?;
-                Some(deck[random.next() as usize % DECK].into())
+                ops = (*left).min(FULL as u64) as usize;
+                *left -= ops as u64;
+                for (place, site) in sites[..ops].iter_mut().enumerate() {
+                    let id = usize::from(deck[random.quick() as usize % DECK]);
+                    (*site, exits[branches]) =
+                        (id as u32, (place as u32, graph.blocks[id].edges.start as u32));
+                    branches += usize::from(is_branch(id));
+                }
             }
-            Kind::Walk { quotas, open } => {
-                let has_quota = wanted != ANYWHERE && quotas[wanted as usize] != 0;
-                let id = if has_quota { wanted as usize } else { any_open(quotas, open, random)? };
-                quotas[id] -= 1;
-                Some(id)
+            Kind::Walk { quotas, open, wanted } => {
+                while ops < FULL {
+                    let has_quota = quotas.get(*wanted as usize).is_some_and(|&quota| quota != 0);
+                    let id = has_quota.then_some(*wanted as usize);
+                    let Some(id) = id.or_else(|| any_open(quotas, open, random)) else { break };
+                    quotas[id] -= 1;
+                    let block = &graph.blocks[id];
+                    for first in block.sites.clone().step_by(LANES) {
+                        let lanes: [u32; LANES] =
+                            core::array::from_fn(|lane| (first + lane) as u32);
+                        sites[ops + first - block.sites.start..][..LANES].copy_from_slice(&lanes);
+                    }
+                    ops += block.sites.len();
+                    let edges = &graph.edges[block.edges.clone()];
+                    let edge = draw_edge(edges, chance(random.quick()));
+                    *wanted = edges.get(edge).map_or(ANYWHERE, |edge| edge.to);
+                    exits[branches] = (ops as u32 - 1, (block.edges.start + edge) as u32);
+                    branches += usize::from(is_branch(block.sites.end - 1) & !edges.is_empty());
+                }
             }
         }
+        (group.ops, group.branches) = (ops, branches);
+        ops != 0
     }
 }
 

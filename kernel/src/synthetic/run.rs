@@ -1,7 +1,8 @@
 //! Times a synthetic stream, round by round, until its CPI has settled.
 
-use super::generator::{Generator, Phase};
+use super::generator::Generator;
 use super::graph::TLB;
+use super::phase::Phase;
 use super::profile::Profile;
 use super::workload::ACCESSES;
 use crate::config::Config;

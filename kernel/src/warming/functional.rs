@@ -59,6 +59,10 @@ pub(crate) struct Fate {
     pub(crate) verdict: Verdict,
 }
 
+impl Fate {
+    pub(crate) const PLAIN: Self = Self { fetch: None, data: None, verdict: Verdict::NotTaken };
+}
+
 impl Structures {
     pub(crate) fn new(config: &Config) -> Result<Self> {
         // A block has fewer than 2^16 bytes, and a line at least 8.
@@ -103,7 +107,7 @@ impl Structures {
     /// `run_op` without the predictor.
     #[inline]
     pub(super) fn warm_caches_op(&mut self, op: &Op, starts: bool) -> Fate {
-        let mut fate = Fate { fetch: None, data: None, verdict: Verdict::NotTaken };
+        let mut fate = Fate::PLAIN;
         if starts {
             fate.fetch = self.hierarchy.fetch(op.pc, op.last_byte());
         }
