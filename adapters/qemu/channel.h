@@ -11,12 +11,24 @@
 /* Stands in for the block that follows the last one. */
 #define NO_BLOCK UINT32_MAX
 
-enum { REFUSAL_THREADS = 1, REFUSAL_OVERFLOW = 2 };
+/* Added to the length of an instruction that is atomic. */
+#define ATOMIC 0x80
+#define MOST_THREADS 512
+
+enum { REFUSAL_THREADS = 1, REFUSAL_OVERFLOW = 2, REFUSAL_TOO_MANY = 3 };
+
+/* The system call with which a slot ends: none of note, one that starts the next thread, or a wait on
+ * a futex. Slots are one stream up to the first that starts a thread. */
+enum { CALL_OTHER = 0, CALL_CLONE = 1, CALL_FUTEX_WAIT = 2 };
 
 struct slot {
     uint32_t block_count;
     uint32_t definition_bytes;
-    uint8_t padding[56];
+    uint32_t thread;
+    uint32_t call;
+    /* With CALL_CLONE: the word that is cleared when the new thread ends. */
+    uint64_t argument;
+    uint8_t padding[40];
     /* The index of a block's first access, above its number in order of translation. One more
      * entry names the block that follows the slot. */
     uint64_t blocks[SLOT_BLOCKS + 1];

@@ -2,44 +2,26 @@
  * run and the addresses that they touch into shared memory, and the command decodes them on another
  * core. The layout in channel.h is mirrored by trace/src/qemu/channel.rs. */
 #define _GNU_SOURCE
-#include "channel.h"
 #include "plugin_api.h"
-#include "x86_strings.h"
+#include "ring.h"
+#include "threads.h"
+#include "x86.h"
 
 #include <dlfcn.h>
-#include <linux/futex.h>
-#include <pthread.h>
-#include <signal.h>
+#include <sched.h>
 #include <stdio.h>
-#include <string.h>
 #include <sys/mman.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 #define EXPORT __attribute__((visibility("default")))
-#define SPINS 4000
 
-static struct channel *channel;
 static int api_version;
 static int execve_number, execveat_number;
-/* Set in a forked child, whose channel is private memory that nobody reads. */
-static bool detached;
+/* Only for x86-64. */
+static int takes_threads;
 static uint32_t translated;
 /* Where QEMU's description of an access keeps its size and its direction. */
 static unsigned size_position, store_position;
-
-/* The slot being filled. A block that starts at a limit goes to the next slot. */
-static struct slot *slot;
-static uint64_t *next_block, *block_limit;
-static uint32_t access_count;
-
-/* QEMU 10 runs all iterations of an x86 string instruction within one execution of its block. The
- * plugin reports each but the first as a block of that one instruction, as older versions run it. */
 static bool splits_repetitions;
-static struct {
-    uintptr_t block;
-    unsigned accesses_per_iteration, accesses;
-} repetition;
 
 /* QEMU reads this before installing the plugin. Version 2 came with scoreboards, and since then 1
  * is refused; 2 is accepted up to QEMU 10.2. */
@@ -51,42 +33,6 @@ __attribute__((constructor)) static void choose_version(void) {
     }
 }
 
-static void stop(uint32_t reason) {
-    __atomic_store_n(&channel->refusal, reason, __ATOMIC_SEQ_CST);
-    kill(getpid(), SIGKILL);
-}
-
-static void open_slot(void) {
-    uint32_t produced = channel->produced.count;
-    for (unsigned spins = 0;; spins++) {
-        uint32_t consumed = __atomic_load_n(&channel->consumed.count, __ATOMIC_SEQ_CST);
-        if (produced - consumed < SLOTS) {
-            break;
-        }
-        if (spins >= SPINS) {
-            __atomic_store_n(&channel->consumed.awaited, 1, __ATOMIC_SEQ_CST);
-            syscall(SYS_futex, &channel->consumed.count, FUTEX_WAIT, consumed, NULL, NULL, 0);
-        }
-    }
-    slot = &channel->slots[produced % SLOTS];
-    slot->definition_bytes = 0;
-    next_block = slot->blocks;
-    block_limit = slot->blocks + SLOT_BLOCKS;
-    access_count = 0;
-}
-
-static void close_slot(uint32_t following_block) {
-    if (access_count > SLOT_ACCESSES) {
-        stop(REFUSAL_OVERFLOW);
-    }
-    slot->block_count = (uint32_t)(next_block - slot->blocks);
-    *next_block = following_block | (uint64_t)access_count << 32;
-    __atomic_add_fetch(&channel->produced.count, 1, __ATOMIC_SEQ_CST);
-    if (__atomic_exchange_n(&channel->produced.awaited, 0, __ATOMIC_SEQ_CST)) {
-        syscall(SYS_futex, &channel->produced.count, FUTEX_WAKE, 1, NULL, NULL, 0);
-    }
-}
-
 __attribute__((noinline)) static void start_slot_with(uint32_t block) {
     if (!detached) {
         close_slot(block);
@@ -95,33 +41,50 @@ __attribute__((noinline)) static void start_slot_with(uint32_t block) {
     }
 }
 
-static void on_block(unsigned vcpu, void *block) {
-    (void)vcpu;
-    if (next_block >= block_limit || access_count >= SLOT_ACCESSES / 2) {
-        start_slot_with((uint32_t)(uintptr_t)block);
+static inline void take_block(unsigned vcpu, uintptr_t block, bool is_atomic) {
+    if (threaded) {
+        own_block(vcpu, block, is_atomic);
+    } else if (next_block >= block_limit || access_count >= SLOT_ACCESSES / 2) {
+        start_slot_with((uint32_t)block);
     } else {
-        *next_block++ = (uintptr_t)block | (uint64_t)access_count << 32;
+        *next_block++ = block | (uint64_t)access_count << 32;
     }
 }
 
+static void on_block(unsigned vcpu, void *block) {
+    take_block(vcpu, (uintptr_t)block, false);
+}
+
+static void on_atomic_block(unsigned vcpu, void *block) {
+    take_block(vcpu, (uintptr_t)block, true);
+}
+
 static void on_access(unsigned vcpu, uint32_t info, uint64_t address, void *instruction) {
-    (void)vcpu;
     uint32_t kind = (info >> size_position & 7) << 1 | (info >> store_position & 1);
-    slot->accesses[access_count++ % SLOT_ACCESSES] = address << 16 | (uintptr_t)instruction | kind;
+    uint64_t access = address << 16 | (uintptr_t)instruction | kind;
+    if (threaded) {
+        own_access(vcpu, access);
+    } else {
+        slot->accesses[access_count++ % SLOT_ACCESSES] = access;
+    }
+}
+
+static struct repetition *repetition_of(unsigned vcpu) {
+    static struct repetition only;
+    return threaded ? &thread_of(vcpu)->repetition : &only;
 }
 
 static void on_repetition(unsigned vcpu, void *block_and_accesses) {
-    (void)vcpu;
-    repetition.block = (uintptr_t)block_and_accesses >> 2;
-    repetition.accesses_per_iteration = (uintptr_t)block_and_accesses & 3;
-    repetition.accesses = 0;
+    uintptr_t both = (uintptr_t)block_and_accesses;
+    *repetition_of(vcpu) = (struct repetition){.block = both >> 2, .accesses_per_iteration = both & 3};
 }
 
 static void on_repeated_access(unsigned vcpu, uint32_t info, uint64_t address, void *instruction) {
-    unsigned earlier = repetition.accesses++;
-    bool in_first_iteration = earlier < repetition.accesses_per_iteration;
-    if (!in_first_iteration && earlier % repetition.accesses_per_iteration == 0) {
-        on_block(vcpu, (void *)repetition.block);
+    struct repetition *repetition = repetition_of(vcpu);
+    unsigned earlier = repetition->accesses++;
+    bool in_first_iteration = earlier < repetition->accesses_per_iteration;
+    if (!in_first_iteration && earlier % repetition->accesses_per_iteration == 0) {
+        on_block(vcpu, (void *)repetition->block);
     }
     on_access(vcpu, info, address, in_first_iteration ? instruction : NULL);
 }
@@ -159,19 +122,18 @@ static struct code read_code(const struct qemu_plugin_insn *instruction) {
     return code;
 }
 
-static void on_translation(qemu_plugin_id_t id, struct qemu_plugin_tb *block) {
-    (void)id;
-    if (detached) {
-        return;
-    }
+static void translate(struct qemu_plugin_tb *block) {
     uint64_t pc = qemu_plugin_tb_vaddr(block);
     uint16_t count = (uint16_t)qemu_plugin_tb_n_insns(block);
-    qemu_plugin_register_vcpu_tb_exec_cb(block, on_block, QEMU_PLUGIN_CB_NO_REGS,
-                                         (void *)define_block(pc, count));
+    uintptr_t number = define_block(pc, count);
+    bool has_atomic = false;
     for (uintptr_t index = 0; index < count; index++) {
         struct qemu_plugin_insn *instruction = qemu_plugin_tb_get_insn(block, index);
         struct code code = read_code(instruction);
-        define(&code, 1u + code.length);
+        bool atomic = takes_threads && is_atomic(code.bytes, code.length);
+        has_atomic |= atomic;
+        define(&(uint8_t){code.length | (atomic ? ATOMIC : 0)}, 1);
+        define(code.bytes, code.length);
         /* A repeated instruction always ends its block. */
         bool may_repeat = splits_repetitions && index + 1 == count;
         unsigned repeated = may_repeat ? accesses_per_iteration(code.bytes, code.length) : 0;
@@ -186,35 +148,70 @@ static void on_translation(qemu_plugin_id_t id, struct qemu_plugin_tb *block) {
                                          (void *)(index << 4));
         pc += code.length;
     }
-    if (slot->definition_bytes >= SLOT_DEFINITIONS / 2) {
-        block_limit = slot->blocks;
-    }
+    qemu_plugin_register_vcpu_tb_exec_cb(block, has_atomic ? on_atomic_block : on_block,
+                                         QEMU_PLUGIN_CB_NO_REGS, (void *)number);
 }
 
-/* A new thread is announced by its creator, before it runs. */
+static void on_translation(qemu_plugin_id_t id, struct qemu_plugin_tb *block) {
+    (void)id;
+    pthread_mutex_lock(&ring_lock);
+    if (!detached) {
+        translate(block);
+        bool is_full = slot->definition_bytes >= SLOT_DEFINITIONS / 2;
+        if (is_full && threaded) {
+            close_slot(0);
+            open_slot();
+        } else if (is_full) {
+            block_limit = slot->blocks;
+        }
+    }
+    pthread_mutex_unlock(&ring_lock);
+}
+
+/* A new thread is announced before it runs. */
 static void on_thread(qemu_plugin_id_t id, unsigned vcpu) {
     (void)id;
-    if (vcpu != 0 && !detached) {
+    if (vcpu != 0 && !detached && !threaded) {
         stop(REFUSAL_THREADS);
     }
 }
 
 static void on_syscall(qemu_plugin_id_t id, unsigned vcpu, int64_t number, uint64_t a1, uint64_t a2,
                        uint64_t a3, uint64_t a4, uint64_t a5, uint64_t a6, uint64_t a7, uint64_t a8) {
-    (void)id, (void)vcpu, (void)a1, (void)a2, (void)a3, (void)a4, (void)a5, (void)a6, (void)a7, (void)a8;
-    channel->in_exec = number == execve_number || number == execveat_number;
+    (void)id, (void)a3, (void)a5, (void)a6, (void)a7, (void)a8;
+    if (number == execve_number || number == execveat_number) {
+        channel->in_exec = 1;
+    }
+    if (takes_threads && !detached && number == X86_CLONE && (a1 & CLONE_THREAD)) {
+        begin_clone(vcpu, a4);
+    } else if (threaded) {
+        int command = (int)a2 & FUTEX_CMD_MASK;
+        bool waits = number == X86_FUTEX && (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET);
+        flush(thread_of(vcpu), waits ? CALL_FUTEX_WAIT : CALL_OTHER, 0);
+        if (number == X86_EXIT) {
+            end_thread(vcpu);
+        }
+    }
 }
 
 static void on_syscall_return(qemu_plugin_id_t id, unsigned vcpu, int64_t number, int64_t result) {
-    (void)id, (void)vcpu, (void)number, (void)result;
-    channel->in_exec = 0;
+    (void)id;
+    if (number == execve_number || number == execveat_number) {
+        channel->in_exec = 0;
+    }
+    if (threaded && number == X86_CLONE) {
+        end_call(vcpu, result < 0);
+    }
 }
 
 static void on_exit_of_program(qemu_plugin_id_t id, void *unused) {
     (void)id, (void)unused;
+    pthread_mutex_lock(&ring_lock);
     if (!detached) {
         close_slot(NO_BLOCK);
     }
+    detached = true;
+    pthread_mutex_unlock(&ring_lock);
 }
 
 static void count_fork(void) {
@@ -228,7 +225,8 @@ static void detach_child(void) {
     if (mmap(channel, sizeof *channel, PROT_READ | PROT_WRITE, flags, -1, 0) == MAP_FAILED) {
         kill(getpid(), SIGKILL);
     }
-    detached = true;
+    detached = true, threaded = false;
+    pthread_mutex_init(&ring_lock, NULL);
     block_limit = slot->blocks;
 }
 
@@ -237,8 +235,8 @@ EXPORT int qemu_plugin_install(qemu_plugin_id_t id, const struct qemu_info *info
     api_version = info->version;
     splits_repetitions = api_version >= 4 && !strcmp(info->target_name, "x86_64");
     int channel_file, own_file;
-    if (argc != 1 || sscanf(argv[0], "setup=%d:%d:%d:%d", &channel_file, &own_file, &execve_number,
-                            &execveat_number) != 4) {
+    if (argc != 1 || sscanf(argv[0], "setup=%d:%d:%d:%d:%d", &channel_file, &own_file,
+                            &execve_number, &execveat_number, &takes_threads) != 5) {
         return -1;
     }
     channel = mmap(NULL, sizeof *channel, PROT_READ | PROT_WRITE, MAP_SHARED, channel_file, 0);

@@ -172,6 +172,16 @@ impl BlockTable {
         &self.later_accesses[self.later_starts[id as usize] as usize..][..count]
     }
 
+    /// Of a block's loads and stores, in order.
+    #[inline(always)]
+    pub(crate) fn accesses(&self, id: u32) -> [&[AccessInfo]; 2] {
+        let block = self.block(id);
+        match block.first_accesses.get(..block.accesses.into()) {
+            Some(all) => [all, &[]],
+            None => [&block.first_accesses, self.later_accesses(id)],
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn blocks(&self) -> &[Block] {
         &self.blocks

@@ -2,7 +2,8 @@
 //! program's performance with a confidence interval.
 //!
 //! Describe a machine and a method in a [`Config`], feed a [`Simulation`] with [`Op`]s, and read its
-//! [`Estimate`]. [`Cache`] and [`Predictor`] also work on their own.
+//! [`Estimate`]. A [`Multicore`] does the same for a program with threads. [`Cache`] and
+//! [`Predictor`] also work on their own.
 //!
 //! The kernel needs `alloc` only. It has no I/O, threads, clocks or global state.
 
@@ -17,6 +18,9 @@ mod block;
 mod cache;
 mod config;
 mod error;
+mod json;
+mod map;
+mod multicore;
 mod op;
 mod phases;
 mod pipeline;
@@ -39,12 +43,13 @@ pub use block::Batch;
 pub use cache::{Cache, Level, Lookup};
 pub use config::{Config, Key, Preset, Value, parse_count};
 pub use error::{Error, ErrorKind};
+pub use multicore::{Event, Skew};
 pub use op::{Class, Op};
 pub use phases::*;
 pub use plan::{Choice, Plan, Point};
 pub use predictor::{Predictor, Verdict};
-pub use sampling::{Estimate, Statistic};
-pub use simulation::{Phase, Simulation, Step};
+pub use sampling::{Estimate, Shard, Statistic};
+pub use simulation::{Multicore, Phase, Simulation, Step, Turn};
 pub use statistics::Figure;
 pub use synthetic::{Curve, Fit, Generator, Profile, SyntheticOp};
 pub use warming::Digester;

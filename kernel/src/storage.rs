@@ -44,3 +44,12 @@ pub(crate) fn collect<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> 
     }
     Ok(items)
 }
+
+/// A table of `length` items, each of which can fail to be made.
+pub(crate) fn build<T>(length: usize, mut make: impl FnMut() -> Result<T>) -> Result<Vec<T>> {
+    let mut items = with_capacity(length)?;
+    for _ in 0..length {
+        items.push(make()?);
+    }
+    Ok(items)
+}

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::output::OutputFile;
 use skipstone_kernel::{Plan, Simulation};
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Seek};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use zstd::bulk::{Compressor, Decompressor};
@@ -113,30 +113,53 @@ impl CheckpointReader {
         simulation.load_checkpoint(&self.content).map_err(|cause| self.refused(&cause))
     }
 
+    /// Passes over the checkpoints of so many units.
+    pub fn skip(&mut self, units: usize) -> Result<()> {
+        for _ in 0..units {
+            let [_, frame_length, _] = self.read_head()?;
+            self.file
+                .seek_relative(frame_length as i64)
+                .map_err(Error::file("read", &self.path))?;
+        }
+        Ok(())
+    }
+
     fn refused(&self, cause: &skipstone_kernel::Error) -> Error {
         Error::new(format!("{}: {cause}", self.path.display()))
     }
 
-    fn read_record(&mut self) -> Result<()> {
-        let corrupt = |cause| Error::new(format!("{} is corrupt: {cause}", self.path.display()));
+    fn corrupt(&self, cause: &str) -> Error {
+        Error::new(format!("{} is corrupt: {cause}", self.path.display()))
+    }
+
+    /// A record's length, that of its frame, and its checksum.
+    fn read_head(&mut self) -> Result<[usize; 3]> {
         let mut head = [[0; 4]; 3];
         self.file
             .read_exact(head.as_flattened_mut())
-            .map_err(|_| corrupt("a checkpoint is missing"))?;
-        let [length, frame_length, checksum] = head.map(|word| u32::from_le_bytes(word) as usize);
+            .map_err(|_| self.corrupt("a checkpoint is missing"))?;
+        Ok(head.map(|word| u32::from_le_bytes(word) as usize))
+    }
+
+    fn read_record(&mut self) -> Result<()> {
+        let [length, frame_length, checksum] = self.read_head()?;
         if length.max(frame_length) > MAX_BYTES {
-            return Err(corrupt("a checkpoint's length is impossible"));
+            return Err(self.corrupt("a checkpoint's length is impossible"));
         }
         self.frame.clear();
         let mut frame = (&mut self.file).take(frame_length as u64);
         frame.read_to_end(&mut self.frame).map_err(Error::file("read", &self.path))?;
         if crc32fast::hash(&self.frame) as usize != checksum {
-            return Err(corrupt("a checkpoint fails its checksum"));
+            return Err(self.corrupt("a checkpoint fails its checksum"));
         }
         self.content.clear();
         let found = self.content.try_reserve(length).ok().and_then(|()| {
             self.decompressor.decompress_to_buffer(&self.frame, &mut self.content).ok()
         });
-        if found == Some(length) { Ok(()) } else { Err(corrupt("a checkpoint cannot be decoded")) }
+        if found == Some(length) {
+            Ok(())
+        } else {
+            Err(self.corrupt("a checkpoint cannot be decoded"))
+        }
     }
 }

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use std::fs::{self, File, Permissions};
 use std::io::{self, Seek, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{FileExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 /// A file that takes its name only on [`commit`](Self::commit). Until then it has none, so a failure
@@ -36,6 +36,10 @@ impl OutputFile {
     /// Appends bytes.
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.draft.write_all(bytes).map_err(Error::file("write", &self.path))
+    }
+
+    pub(crate) fn rewrite(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
+        self.draft.write_all_at(bytes, offset).map_err(Error::file("write", &self.path))
     }
 
     /// Gives the file its name.

@@ -1,7 +1,7 @@
 //! Where a source sends its stream.
 
 use crate::error::{Error, Result};
-use skipstone_kernel::{Batch, Op, Simulation};
+use skipstone_kernel::{Batch, Event, Op, Simulation};
 
 /// What a sink wants next. A source that can seek uses it to avoid decoding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +40,32 @@ pub trait Sink {
     fn take_digest(&mut self, instructions: u64, _digest: &[u8]) -> Result<()> {
         self.skip(instructions)
     }
+
+    /// Whether it takes the next two calls.
+    fn takes_threads(&self) -> bool {
+        false
+    }
+
+    /// Takes a thread's next blocks, each of which went on to the one after it. What came through
+    /// [`execute`](Self::execute) before is thread 0's.
+    fn execute_thread(
+        &mut self,
+        _thread: usize,
+        _blocks: &[u32],
+        _addresses: &[u64],
+    ) -> Result<()> {
+        Err(one_thread_only())
+    }
+
+    /// Takes a thread's next event, which follows the block that ends after `position` of its
+    /// instructions. This may be long after those blocks. A thread's `Exit` is implied.
+    fn synchronise(&mut self, _thread: usize, _position: u64, _event: Event) -> Result<()> {
+        Err(one_thread_only())
+    }
+}
+
+fn one_thread_only() -> Error {
+    Error::new("the stream has threads, but its consumer takes only one")
 }
 
 impl Sink for Simulation {

@@ -11,7 +11,8 @@ pub use presets::Preset;
 pub(crate) use suggest::unknown_name;
 pub use value::{Value, parse_count};
 
-use crate::error::{Result, error};
+use crate::error::{Result, ensure, error, message};
+use crate::wire::checksum;
 
 /// A machine and how to sample it. The default is the `ooo4` preset.
 #[derive(Clone, Debug, PartialEq)]
@@ -119,6 +120,23 @@ impl Config {
             Value::Real(number) if key.describes_workload() => Some((key.name(), number)),
             _ => None,
         })
+    }
+
+    pub(crate) fn check_one_core(&self) -> Result<()> {
+        ensure!(
+            !self.section("mesh").flag("enabled"),
+            InvalidConfig,
+            "mesh.enabled is set, and a mesh is simulated only in full or by barrier intervals"
+        );
+        Ok(())
+    }
+
+    /// A number for the keys that are not at their defaults, which keys added later leave as it is.
+    pub(crate) fn signature(&self, counts: impl Fn(&Key) -> bool) -> u64 {
+        let set = self.iter().filter(|&(key, value)| value != key.default() && counts(key));
+        let hashes =
+            set.map(|(key, value)| checksum(message(format_args!("{key}={value}")).as_bytes()));
+        hashes.fold(0, u64::wrapping_add)
     }
 
     pub(crate) fn check_real_stream(&self) -> Result<()> {

@@ -23,6 +23,7 @@ const PRESETS: &[Preset] = &[
     Preset { name: "fastest", file: include_str!("../../presets/fastest.toml") },
     Preset { name: "simplescalar", file: include_str!("../../presets/simplescalar.toml") },
     Preset { name: "modern", file: include_str!("../../presets/modern.toml") },
+    Preset { name: "mesh", file: include_str!("../../presets/mesh.toml") },
 ];
 
 impl Preset {

@@ -62,7 +62,7 @@ impl InOrder {
     }
 
     /// The first op issues in cycle 1.
-    pub(super) fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         (self.cycle, self.front, self.held_until, self.last_arrival) = (0, 1, 0, 0);
         self.registers = Scoreboard::IDLE;
         self.held.reset();
@@ -71,7 +71,7 @@ impl InOrder {
         self.stack = Stack::EMPTY;
     }
 
-    pub(super) fn counters(&self) -> Counters {
+    pub(crate) fn counters(&self) -> Counters {
         self.stack.counters(self.cycle)
     }
 
@@ -84,6 +84,41 @@ impl InOrder {
     /// For each miss tag: the cycles until it is free.
     pub(crate) fn tag_waits(&self) -> impl Iterator<Item = u64> {
         self.memory.tags.iter().map(|tag| tag.arrival.saturating_sub(self.cycle))
+    }
+
+    /// The earliest cycle of the next issue.
+    #[inline(always)]
+    pub(crate) fn now(&self) -> u64 {
+        self.front
+    }
+
+    /// The first cycle at which no line is in flight.
+    pub(crate) fn drained(&self) -> u64 {
+        self.front.max(self.last_arrival)
+    }
+
+    /// Fetches nothing before `cycle`, charging the wait to `cause` if there is one.
+    pub(crate) fn wait_until(&mut self, cycle: u64, cause: Option<Counter>) {
+        if let Some(cause) = cause {
+            self.stack.charge(cause, self.front.max(self.cycle + 1), cycle);
+        }
+        self.front = self.front.max(cycle);
+    }
+
+    /// Issues a load or store that misses in a memory system of the caller's. `request` is given the
+    /// cycle in which the miss leaves L1, and says when the line arrives and from where.
+    pub(crate) fn miss(
+        &mut self,
+        operands: &Operands,
+        line: u64,
+        request: impl FnOnce(u64) -> (u64, Level),
+    ) {
+        let fill = self.issue_with_tag(operands, 0, |_, start, _| {
+            let (arrival, level) = request(start);
+            Fill { line, arrival, level }
+        });
+        let done = self.await_fill(operands, fill);
+        self.registers.write(operands, done);
     }
 
     /// Issues an op, no earlier than `not_before`. Returns when its result would be ready on a hit.
@@ -147,13 +182,31 @@ impl InOrder {
             let latest = in_flight.max_by_key(|tag| tag.arrival).copied();
             latest.unwrap_or(Fill { line, arrival: hit, level: Level::L1 })
         } else {
-            let (front, sources) = (self.front, self.registers.sources(operands));
-            let (tag, free) = self.memory.free_tag(front.max(sources));
-            let start = self.issue(operands, free.max(room)) + delay;
-            self.stack.charge_data(self.memory.tags[tag].level, (front + 1).max(sources), free);
-            self.memory.tags[tag] = self.memory.request(line, start, miss, self.cycle);
-            self.memory.tags[tag]
+            self.issue_with_tag(operands, room, |memory, start, now| {
+                memory.request(line, start + delay, miss, now)
+            })
         };
+        self.await_fill(operands, fill)
+    }
+
+    #[inline]
+    fn issue_with_tag(
+        &mut self,
+        operands: &Operands,
+        room: u64,
+        request: impl FnOnce(&mut Memory, u64, u64) -> Fill,
+    ) -> Fill {
+        let (front, sources) = (self.front, self.registers.sources(operands));
+        let (tag, free) = self.memory.free_tag(front.max(sources));
+        let start = self.issue(operands, free.max(room));
+        self.stack.charge_data(self.memory.tags[tag].level, (front + 1).max(sources), free);
+        self.memory.tags[tag] = request(&mut self.memory, start, self.cycle);
+        self.memory.tags[tag]
+    }
+
+    /// When the result of the access that has just issued is ready.
+    #[inline]
+    fn await_fill(&mut self, operands: &Operands, fill: Fill) -> u64 {
         let hit = self.cycle + u64::from(self.units.need(operands.class).latency);
         if fill.arrival > hit {
             self.last_arrival = self.last_arrival.max(fill.arrival);

@@ -1,9 +1,10 @@
 //! The plan: which units of one stream to measure. Every way of choosing units yields one.
 
+mod barriers;
 mod clusters;
-mod json;
 mod text;
 
+pub(crate) use barriers::{MOST_THREADS, Release};
 pub use clusters::Point;
 pub(crate) use clusters::{Cluster, ROUNDING};
 
@@ -80,6 +81,9 @@ pub struct Plan {
     pub(crate) phases: Vec<u64>,
     pub(crate) phase_length: u64,
     pub(crate) choices: Vec<Choice>,
+    /// Of a plan of barrier intervals: the threads, and where each unit but the last ends.
+    pub(crate) threads: u64,
+    pub(crate) releases: Vec<Release>,
     /// In stream order.
     pub(crate) units: Vec<Unit>,
 }
@@ -95,13 +99,16 @@ impl Plan {
         self.units.len() as u64
     }
 
-    /// Instructions measured per unit: the most, in a plan with clusters.
+    /// Instructions measured per unit: the most, where they differ.
     pub fn unit_size(&self) -> u64 {
         self.units.iter().map(|unit| unit.length).max().unwrap_or(0)
     }
 
     /// What following the plan costs: its units with their detailed warm-up.
     pub fn detailed_instructions(&self) -> u64 {
+        if self.threads != 0 {
+            return self.interval_costs().fold(0, u64::saturating_add);
+        }
         let mut end = 0;
         let costs = self.units.iter().map(|unit| {
             let room = unit.start - core::mem::replace(&mut end, unit.end());
@@ -134,6 +141,7 @@ impl Plan {
             clusters: storage::collect(self.clusters.iter().copied())?,
             phases: storage::collect(self.phases.iter().copied())?,
             choices: storage::collect(self.choices.iter().copied())?,
+            releases: storage::collect(self.releases.iter().copied())?,
             units: storage::collect(self.units.iter().copied())?,
             ..*self
         })
@@ -166,6 +174,10 @@ impl Plan {
             Mismatch,
             "the plan's stream or detailed warm-up is longer than 2^62 instructions"
         );
+        if self.method() == "barriers" {
+            return self.check_intervals();
+        }
+        ensure!(self.threads == 0, Mismatch, "only a plan of barrier intervals has threads");
         let (is_clustered, groups) = (!self.clusters.is_empty(), self.clusters.len());
         let length =
             if is_clustered && self.instructions == 0 { LONGEST } else { self.instructions };

@@ -1,8 +1,8 @@
 //! Plans as JSON. `docs/plans.md` describes the fields.
 
-use super::json::Json;
-use super::{Choice, Cluster, Plan, Unit, Word};
+use super::{Choice, Cluster, Plan, Release, Unit, Word};
 use crate::error::{Result, ensure, error};
+use crate::json::{Json, check_version};
 use crate::storage;
 use alloc::vec::Vec;
 use core::fmt;
@@ -10,7 +10,7 @@ use core::fmt;
 const FORMAT: &str = "skipstone-plan";
 const VERSION: u64 = 1;
 /// Beside the format and version. The first `REQUIRED` must be there.
-const FIELDS: [&str; 11] = [
+const FIELDS: [&str; 13] = [
     "method",
     "instructions",
     "detailed_warmup",
@@ -22,6 +22,8 @@ const FIELDS: [&str; 11] = [
     "clusters",
     "phase_length",
     "phases",
+    "threads",
+    "releases",
 ];
 const REQUIRED: usize = 4;
 
@@ -35,6 +37,12 @@ impl fmt::Display for Plan {
         if let Some(warming) = self.warming() {
             writeln!(out, "  \"warming\": \"{warming}\",")?;
         }
+        if self.threads != 0 {
+            writeln!(out, "  \"threads\": {},", self.threads)?;
+        }
+        list(out, "releases", &self.releases, ",", |out, Release { thread, barriers }| {
+            write!(out, "\"thread\": {thread}, \"barriers\": {barriers}")
+        })?;
         list(out, "strata", &self.strata, ",", |out, count| {
             write!(out, "\"candidates\": {count}")
         })?;
@@ -97,11 +105,11 @@ fn list<T>(
 impl Plan {
     /// Reads a plan from JSON.
     pub fn parse(text: &str) -> Result<Self> {
-        check_version(text)?;
+        check_version("plan", text, VERSION)?;
         let (mut plan, mut seen) = (Self::default(), [false; FIELDS.len()]);
         // The first unit without a stratum, without a warm-up length and without a cluster.
         let (mut lacking, mut ids) = ([None; 3], Vec::new());
-        Json::new(text).object(|json, name| {
+        Json::new("plan", text).object(|json, name| {
             if let Some(field) = FIELDS.iter().position(|&known| known == name) {
                 ensure!(!seen[field], Mismatch, "the plan has \"{name}\" twice");
                 seen[field] = true;
@@ -121,6 +129,13 @@ impl Plan {
                 "clusters" => {
                     json.array(|json| storage::push(&mut plan.clusters, cluster(json)?))?
                 }
+                "threads" => plan.threads = json.count()?,
+                "releases" => json.array(|json| {
+                    let [thread, barriers] =
+                        counts(json, ["thread", "barriers"], 2)?.map(Option::unwrap_or_default);
+                    let thread = thread.try_into().unwrap_or(usize::MAX);
+                    storage::push(&mut plan.releases, Release { thread, barriers })
+                })?,
                 "phase_length" => plan.phase_length = json.count()?,
                 "phases" => json.array(|json| storage::push(&mut plan.phases, json.count()?))?,
                 "regimens" => json.array(|json| {
@@ -179,7 +194,9 @@ impl Plan {
         );
         let is_of_phases = ["simpoint", "regions"].contains(&plan.method());
         ensure!(
-            is_of_phases || ["systematic", "random", "guided", "regimen"].contains(&plan.method()),
+            is_of_phases
+                || ["systematic", "random", "guided", "regimen", "barriers"]
+                    .contains(&plan.method()),
             Mismatch,
             "the plan's method is '{}', which this Skipstone does not know",
             plan.method
@@ -196,31 +213,6 @@ impl Plan {
         }
         plan.check().map(|()| plan)
     }
-}
-
-/// This comes first, wherever the fields stand, as another version may mean anything by the rest.
-fn check_version(text: &str) -> Result<()> {
-    let (mut is_plan, mut version) = (false, 0);
-    ensure!(
-        Json::new(text).take("{"),
-        Mismatch,
-        "this is not a Skipstone plan, which is a JSON object"
-    );
-    let mut json = Json::new(text);
-    json.object(|json, name| match name {
-        "format" => json.string().map(|format| is_plan = format == FORMAT),
-        "version" => json.count().map(|number| version = number),
-        _ => json.skip(0),
-    })?;
-    json.end()?;
-    ensure!(is_plan, Mismatch, "this is not a Skipstone plan: its format is not \"{FORMAT}\"");
-    ensure!(version != 0, Mismatch, "the plan lacks \"version\"");
-    ensure!(
-        version == VERSION,
-        Mismatch,
-        "the plan has version {version}, and this Skipstone reads version {VERSION}"
-    );
-    Ok(())
 }
 
 fn word(json: &mut Json<'_>) -> Result<Word> {

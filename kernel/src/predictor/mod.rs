@@ -18,7 +18,7 @@ use crate::error::{Result, ensure};
 use crate::op::{Class, Op, Transfer};
 use crate::random::Random;
 use crate::statistics::{Counter, Counters};
-use crate::wire::Codec;
+use crate::wire::{Codec, Reader, Writer};
 use direction::Direction;
 use return_stack::ReturnStack;
 use reverse::Rebuilder;
@@ -116,6 +116,14 @@ impl Predictor {
         self.direction.exchange(codec);
         self.targets.iter_mut().for_each(|targets| targets.exchange(codec));
         self.returns.iter_mut().for_each(|returns| returns.exchange(codec));
+    }
+
+    /// Takes over what a predictor of the same kind has learnt.
+    pub(crate) fn copy(&mut self, other: &mut Self, scratch: &mut Writer) -> Result<()> {
+        scratch.clear();
+        other.exchange(scratch);
+        self.exchange(&mut Reader(scratch.bytes()?));
+        Ok(())
     }
 
     #[inline]

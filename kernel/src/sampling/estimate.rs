@@ -37,6 +37,10 @@ impl Statistic {
         Self { name: Name::try_from(name).unwrap_or_default(), unit, description, figure }
     }
 
+    pub(super) fn lower(&mut self, by: f64) {
+        self.figure = Figure::point((self.figure.value - by).max(0.0));
+    }
+
     /// The dotted name, such as `l1d.misses`.
     pub fn name(&self) -> &str {
         &self.name
@@ -160,7 +164,7 @@ impl Estimate {
         estimate.cpi = estimate.per_instruction(0);
         ensure!(estimate.cpi.value > 0.0, NoEstimate, "the measured units took zero cycles");
         estimate.list_statistics()?;
-        if regimen.method != Method::Full {
+        if !regimen.method.is_whole() {
             estimate.check_sample()?;
             estimate.check_guide()?;
             estimate.check_warmup()?;
@@ -178,7 +182,7 @@ impl Estimate {
         self.run.detailed_instructions
     }
 
-    /// Units in the sample. A full simulation is one unit.
+    /// Units in the sample, or barrier intervals. A full simulation is one unit.
     pub fn units(&self) -> u64 {
         if self.run.regimen.method == Method::Full { 1 } else { self.run.units.len() as u64 }
     }
@@ -289,7 +293,7 @@ impl Estimate {
             };
             add(&column.name, column.unit, column.description, figure)?;
         }
-        if self.run.regimen.method != Method::Full {
+        if !self.run.regimen.method.is_whole() {
             for ([name, unit, description], count) in self.run.facts.iter() {
                 add(name, unit, description, Figure::point(count as f64))?;
             }

@@ -1,10 +1,11 @@
-//! Estimates that come from a model of the whole stream, and not from units.
+//! Estimates that come from all of a stream or a model of it, and not from a sample.
 
 use super::estimate::{Estimate, PER_INSTRUCTION, RATIO, Run, Statistic};
 use super::regimen::{Method, Regimen};
 use super::sample::{Column, Sample};
 use crate::config::Config;
 use crate::error::{Message, Result};
+use crate::plan::Unit;
 use crate::statistics::{Counter, Counters, Facts, Figure};
 use crate::storage;
 use alloc::vec::Vec;
@@ -29,10 +30,51 @@ impl Estimate {
             strata: Vec::new(),
             clusters: Vec::new(),
         })?;
-        estimate
-            .statistics
-            .retain(|each| !unknown.iter().any(|start| each.name().starts_with(start)));
+        estimate.forget(unknown);
         Ok(estimate)
+    }
+
+    /// The sums over units that cover a whole stream.
+    pub(crate) fn summed(
+        regimen: Regimen,
+        detailed_instructions: u64,
+        units: Vec<Unit>,
+        sample: Sample,
+    ) -> Result<Self> {
+        let sum = |column| {
+            (0..units.len()).map(|row| sample.row(row)[column]).fold(0, u64::saturating_add)
+        };
+        Self::new(Run {
+            regimen,
+            instructions: units.last().map_or(0, |last| last.end()),
+            detailed_instructions,
+            totals: storage::collect((0..sample.columns.len()).map(|column| Some(sum(column))))?,
+            units,
+            sample,
+            cut_unit: None,
+            facts: Facts::default(),
+            strata: Vec::new(),
+            clusters: Vec::new(),
+        })
+    }
+
+    /// Drops the statistics whose names start with one of `unknown`.
+    pub(crate) fn forget(&mut self, unknown: &[&str]) {
+        self.statistics.retain(|each| !unknown.iter().any(|start| each.name().starts_with(start)));
+    }
+
+    /// Moves a part of the CPI out of the stack's base.
+    pub(crate) fn split_base(
+        &mut self,
+        name: &str,
+        meaning: &'static str,
+        value: f64,
+    ) -> Result<()> {
+        self.statistics
+            .iter_mut()
+            .filter(|each| each.name() == "cpi.base")
+            .for_each(|base| base.lower(value));
+        self.add_part_of_cpi(name, meaning, value)
     }
 
     pub(crate) fn add_part_of_cpi(

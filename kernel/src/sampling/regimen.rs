@@ -1,6 +1,6 @@
 //! The sampling and warming keys, read once and checked against each other.
 
-use crate::config::Config;
+use crate::config::{Config, Key};
 use crate::error::{Result, ensure};
 use crate::plan::{Plan, Unit};
 
@@ -14,11 +14,18 @@ pub(crate) enum Method {
     Design,
     SimPoint,
     Regions,
+    Barriers,
 }
 
 impl Method {
     pub(crate) fn name(self) -> &'static str {
-        ["full", "systematic", "random", "guided", "regimen", "simpoint", "regions"][self as usize]
+        ["full", "systematic", "random", "guided", "regimen", "simpoint", "regions", "barriers"]
+            [self as usize]
+    }
+
+    /// Whether every instruction is measured, so that there is no sampling error.
+    pub(crate) fn is_whole(self) -> bool {
+        matches!(self, Self::Full | Self::Barriers)
     }
 
     pub(crate) fn clusters(self) -> bool {
@@ -62,6 +69,8 @@ pub(crate) struct Regimen {
     pub(crate) error: f64,
     pub(crate) seed: u64,
     pub(crate) stream_id: u64,
+    /// The signature of the machine's keys.
+    pub(crate) machine: u64,
     pub(crate) warming: Warming,
     pub(crate) saves_checkpoints: bool,
     pub(crate) block_ops: usize,
@@ -72,6 +81,11 @@ pub(crate) struct Regimen {
 impl Regimen {
     pub(crate) fn new(config: &Config) -> Result<Self> {
         let (sampling, warming) = (config.section("sampling"), config.section("warming"));
+        ensure!(
+            sampling.choice("method") != "barriers",
+            InvalidConfig,
+            "barrier intervals need a multicore simulation, of the preset mesh or another with mesh.enabled"
+        );
         let regimen = Self {
             method: match sampling.choice("method") {
                 "full" => Method::Full,
@@ -102,6 +116,7 @@ impl Regimen {
                 _ => Warming::Functional,
             },
             stream_id: sampling.count("stream_id"),
+            machine: config.signature(Key::describes_machine),
             saves_checkpoints: config.section("checkpoint").flag("save"),
             block_ops: config.section("limits").count("block_ops") as usize,
             tail_percent: warming.real("percent"),
@@ -170,6 +185,11 @@ impl Regimen {
     /// Takes from a plan what it settles, if it is for this stream.
     pub(crate) fn following(self, plan: &Plan) -> Result<Self> {
         ensure!(self.method != Method::Full, InvalidConfig, "a full simulation follows no plan");
+        ensure!(
+            plan.threads == 0,
+            Mismatch,
+            "a plan of barrier intervals needs a multicore simulation"
+        );
         plan.check_id(self.stream_id)?;
         self.length.map_or(Ok(()), |length| plan.check_length(length))?;
         Ok(Self {

@@ -2,7 +2,7 @@
 //! Menezes, section 4), and comparing two machines on the same units.
 
 use super::estimate::{Estimate, Run};
-use super::regimen::{FEW_UNITS, Method};
+use super::regimen::FEW_UNITS;
 use crate::error::{Result, ensure, error};
 use crate::plan::{Unit, ids_agree, lengths_agree};
 use crate::statistics::Figure;
@@ -17,7 +17,7 @@ impl Estimate {
     /// [`combine`](Self::combine) the estimates.
     pub fn more_units(&self) -> u64 {
         let (cpi, wanted) = (self.cpi(), self.run.regimen.error);
-        if wanted == 0.0 || self.run.regimen.method == Method::Full {
+        if wanted == 0.0 || self.run.regimen.method.is_whole() {
             return 0;
         }
         let Some(((low, high), error)) =
@@ -48,7 +48,7 @@ impl Estimate {
         let runs = [&self.run, &other.run];
         self.check_same_stream(other)?;
         ensure!(
-            runs.iter().all(|run| run.is_plain() && run.regimen.method != Method::Full),
+            runs.iter().all(|run| run.is_plain() && !run.regimen.method.is_whole()),
             Mismatch,
             "only plain and one-pass guided samples can be combined"
         );
@@ -58,6 +58,11 @@ impl Estimate {
                 && self.run.regimen.unit_size == other.run.regimen.unit_size,
             Mismatch,
             "the two samples differ in their unit size or their counters"
+        );
+        ensure!(
+            self.run.regimen.machine == other.run.regimen.machine,
+            Mismatch,
+            "the two samples are of different machines"
         );
         let rows = runs.iter().flat_map(|run| {
             run.units.iter().enumerate().map(|(row, &unit)| (unit, run.sample.row(row)))
@@ -81,7 +86,7 @@ impl Estimate {
     /// same units, whose differences then give an interval far narrower than either CPI's.
     pub fn speedup(&self, baseline: &Self) -> Result<Figure> {
         self.check_same_stream(baseline)?;
-        if [self, baseline].iter().all(|estimate| estimate.run.regimen.method == Method::Full) {
+        if [self, baseline].iter().all(|estimate| estimate.run.regimen.method.is_whole()) {
             return Ok(Figure::point(baseline.cpi().value / self.cpi().value));
         }
         let [ours, theirs] = [self, baseline]

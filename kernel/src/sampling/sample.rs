@@ -85,6 +85,10 @@ impl Sample {
         self.columns.iter().position(|column| column.source == source)
     }
 
+    pub(crate) fn rows(&self) -> usize {
+        self.values.len() / self.columns.len()
+    }
+
     pub(crate) fn row(&self, row: usize) -> &[u64] {
         &self.values[row * self.columns.len()..][..self.columns.len()]
     }

@@ -60,6 +60,11 @@ impl Schedule {
         }
     }
 
+    /// The units, if they are known beforehand, and how many are done.
+    pub(crate) fn listed(&self) -> Option<(&[Unit], usize)> {
+        if let Self::Listed { units, done } = self { Some((units, *done)) } else { None }
+    }
+
     pub(crate) fn next(&self) -> Option<Unit> {
         match *self {
             Self::Listed { ref units, done } => units.get(done).copied(),

@@ -3,7 +3,7 @@
 
 use super::Simulation;
 use super::machine::Machine;
-use crate::config::Config;
+use crate::config::{Config, Key};
 use crate::error::{Result, ensure};
 use crate::sampling::{Column, GUIDING, Method, Source};
 
@@ -27,7 +27,9 @@ impl Simulation {
             "a guide needs sampling.method set to guided"
         );
         self.check_unstarted("a guide must be set")?;
-        let guide = Machine::new(guide, true)?;
+        ensure!(self.part.is_none(), OutOfOrder, "a guide must be set before the shard");
+        let (signature, guide) =
+            (guide.signature(Key::describes_machine), Machine::new(guide, true)?);
         ensure!(
             self.planning.is_none() || self.models.guide.is_some(),
             InvalidConfig,
@@ -36,7 +38,7 @@ impl Simulation {
         if self.planning.is_none() {
             self.add_guide_columns(true)?;
         }
-        self.models.guide = Some(guide);
+        (self.models.guide, self.models.guide_signature) = (Some(guide), signature);
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use super::Simulation;
 use super::stage::Stage;
 use crate::error::{Result, ensure, error};
-use crate::sampling::{Column, Name, Source};
+use crate::sampling::{Column, Name, Sample, Source};
 use crate::storage;
 use alloc::vec::Vec;
 
@@ -32,6 +32,80 @@ impl HostCounters {
         self.readings.iter_mut().for_each(|reading| reading.at_unit_start = reading.latest);
     }
 
+    pub(super) fn add(
+        &mut self,
+        sample: &mut Sample,
+        name: &str,
+        source: fn(usize) -> Source,
+    ) -> Result<()> {
+        ensure!(
+            self.reported_at.is_none(),
+            OutOfOrder,
+            "counters must be added before the first report"
+        );
+        ensure!(
+            self.readings.len() <= MAX_COUNTERS,
+            LimitReached,
+            "a host has at most {MAX_COUNTERS} counters"
+        );
+        ensure!(
+            sample.column(name).is_none(),
+            InvalidArgument,
+            "there is already a counter '{name}'"
+        );
+        let name = Name::try_from(name).ok().filter(|name| !name.is_empty());
+        let name =
+            name.ok_or_else(|| error!(InvalidArgument, "a counter's name has 1 to 63 bytes"))?;
+        storage::reserve(&mut self.readings, 1)?;
+        sample.add_column(Column {
+            source: source(self.readings.len()),
+            name,
+            unit: "events",
+            description: "Counted by the host.",
+        })?;
+        self.readings.push(Reading::default());
+        Ok(())
+    }
+
+    pub(super) fn check(
+        &self,
+        sample: &Sample,
+        cycles: u64,
+        counters: &[u64],
+        is_inside_unit: bool,
+    ) -> Result<()> {
+        let (given, added) = (counters.len(), self.readings.len() - 1);
+        ensure!(
+            given == added,
+            InvalidArgument,
+            "{given} counters were reported, but {added} were added"
+        );
+        let values = || core::iter::once(&cycles).chain(counters);
+        let columns = sample
+            .columns
+            .iter()
+            .filter(|column| matches!(column.source, Source::Host(_) | Source::HostGuide(_)));
+        for ((&value, reading), column) in values().zip(&self.readings).zip(columns) {
+            // Between units a host is free to reset its other statistics.
+            let is_guide = matches!(column.source, Source::HostGuide(_));
+            ensure!(
+                value >= reading.latest || !(is_guide || is_inside_unit),
+                InvalidArgument,
+                "{} ran backwards{}, from {} to {value}; was it reset?",
+                column.name,
+                if is_guide { "" } else { " inside a unit" },
+                reading.latest
+            );
+        }
+        Ok(())
+    }
+
+    pub(super) fn take(&mut self, cycles: u64, counters: &[u64], position: u64) {
+        let values = core::iter::once(&cycles).chain(counters);
+        self.readings.iter_mut().zip(values).for_each(|(reading, &value)| reading.latest = value);
+        self.reported_at = Some(position);
+    }
+
     pub(super) fn latest(&self, index: usize) -> u64 {
         self.readings[index].latest
     }
@@ -45,45 +119,19 @@ impl Simulation {
     /// Names a counter of the host's, before the first report. Its whole-program count is then
     /// estimated like the cycles.
     pub fn add_counter(&mut self, name: &str) -> Result<()> {
-        self.add_column(name, Source::Host(self.host.readings.len()))
+        self.add_column(name, Source::Host)
     }
 
     /// The same for a counter that the host keeps from 0 over the whole stream, such as its misses
     /// under functional warming. With `sampling.method=guided` it is a guide. The host must report
     /// once more at the end of the stream.
     pub fn add_guide_counter(&mut self, name: &str) -> Result<()> {
-        self.add_column(name, Source::HostGuide(self.host.readings.len()))
+        self.add_column(name, Source::HostGuide)
     }
 
-    fn add_column(&mut self, name: &str, source: Source) -> Result<()> {
+    fn add_column(&mut self, name: &str, source: fn(usize) -> Source) -> Result<()> {
         self.check_host_timing()?;
-        ensure!(
-            self.host.reported_at.is_none(),
-            OutOfOrder,
-            "counters must be added before the first report"
-        );
-        ensure!(
-            self.host.readings.len() <= MAX_COUNTERS,
-            LimitReached,
-            "a host has at most {MAX_COUNTERS} counters"
-        );
-        ensure!(
-            self.sample.column(name).is_none(),
-            InvalidArgument,
-            "there is already a counter '{name}'"
-        );
-        let name = Name::try_from(name).ok().filter(|name| !name.is_empty());
-        let name =
-            name.ok_or_else(|| error!(InvalidArgument, "a counter's name has 1 to 63 bytes"))?;
-        storage::reserve(&mut self.host.readings, 1)?;
-        self.sample.add_column(Column {
-            source,
-            name,
-            unit: "events",
-            description: "Counted by the host.",
-        })?;
-        self.host.readings.push(Reading::default());
-        Ok(())
+        self.host.add(&mut self.sample, name, source)
     }
 
     /// Takes the host's cumulative cycles, and its counters in the order they were added.
@@ -91,42 +139,14 @@ impl Simulation {
     /// This is due in the [`Report`](super::Phase::Report) phase and harmless in any other.
     pub fn report(&mut self, cycles: u64, counters: &[u64]) -> Result<()> {
         self.check_host_timing()?;
-        let (given, added) = (counters.len(), self.host.readings.len() - 1);
-        ensure!(
-            given == added,
-            InvalidArgument,
-            "{given} counters were reported, but {added} were added"
-        );
-        let values = || core::iter::once(&cycles).chain(counters);
-        let columns = self
-            .sample
-            .columns
-            .iter()
-            .filter(|column| matches!(column.source, Source::Host(_) | Source::HostGuide(_)));
-        for ((&value, reading), column) in values().zip(&self.host.readings).zip(columns) {
-            // Between units a host is free to reset its other statistics.
-            let is_guide = matches!(column.source, Source::HostGuide(_));
-            ensure!(
-                value >= reading.latest || !(is_guide || self.stage.is_inside_unit()),
-                InvalidArgument,
-                "{} ran backwards{}, from {} to {value}; was it reset?",
-                column.name,
-                if is_guide { "" } else { " inside a unit" },
-                reading.latest
-            );
-        }
+        self.host.check(&self.sample, cycles, counters, self.stage.is_inside_unit())?;
         ensure!(
             self.stage != Stage::ReportEnd || cycles != self.host.readings[0].at_unit_start,
             InvalidArgument,
             "the unit at instruction {} took zero cycles; is the host's detailed model running?",
             self.bounds.unit_start
         );
-        self.host
-            .readings
-            .iter_mut()
-            .zip(values())
-            .for_each(|(reading, &value)| reading.latest = value);
-        self.host.reported_at = Some(self.position);
+        self.host.take(cycles, counters, self.position);
         if self.stage.is_report() {
             self.resume();
         }

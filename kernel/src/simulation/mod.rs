@@ -7,12 +7,15 @@ mod hooks;
 mod host;
 mod machine;
 mod models;
+mod multicore;
 mod observing;
 mod phases;
 mod planning;
+mod sharding;
 mod stage;
 mod variants;
 
+pub use multicore::{Multicore, Turn};
 pub use stage::{Phase, Step};
 
 use crate::block::BlockTable;
@@ -20,7 +23,9 @@ use crate::config::Config;
 use crate::error::{Result, ensure};
 use crate::plan::Plan;
 use crate::predictor::Predictor;
-use crate::sampling::{Column, Estimate, Method, Regimen, Run, Sample, Schedule, Source, Warming};
+use crate::sampling::{
+    Column, Estimate, Method, Regimen, Run, Sample, Schedule, Source, Sums, Warming,
+};
 use crate::statistics::{Counter, Fact};
 use crate::storage;
 use alloc::vec::Vec;
@@ -28,6 +33,7 @@ use host::HostCounters;
 use models::Models;
 use phases::Bounds;
 use planning::Planning;
+use sharding::Part;
 use stage::Stage;
 
 /// A sampled, or full, simulation of one instruction stream.
@@ -64,6 +70,8 @@ pub struct Simulation {
     host: HostCounters,
     schedule: Schedule,
     sample: Sample,
+    /// `None` unless it measures one shard.
+    part: Option<Part>,
     /// Instructions so far, and whether the next op continues one.
     position: u64,
     mid_instruction: bool,
@@ -162,6 +170,7 @@ impl Simulation {
             host: HostCounters::new()?,
             schedule,
             sample,
+            part: None,
             position: 0,
             mid_instruction: false,
             stage: Stage::Skip,
@@ -198,23 +207,40 @@ impl Simulation {
     fn run(&self, variant: usize) -> Result<Run> {
         ensure!(!self.mid_instruction, OutOfOrder, "the stream stops inside an instruction");
         let measured = self.schedule.measured()?;
-        let cut = self.stage.is_inside_unit() && self.position > self.bounds.unit_start;
-        let mut facts = self.models.facts();
-        facts[Fact::TailInstructions] = self.spent(Stage::LineTail) + self.spent(Stage::Tail);
+        ensure!(
+            self.part.is_none(),
+            OutOfOrder,
+            "this simulation gives a shard, to be merged with the others"
+        );
+        let Sums { detailed_instructions, facts } = self.sums();
         let rows = measured.iter().map(|&(_, row)| row);
         let sample = self.sample.select(rows, Some(variant).filter(|&number| number != 0))?;
         Ok(Run {
             regimen: self.regimen,
             instructions: self.position,
-            detailed_instructions: self.spent(Stage::Detail) + self.spent(Stage::Measure),
+            detailed_instructions,
             units: storage::collect(measured.iter().map(|&(unit, _)| unit))?,
             totals: self.totals(&sample, variant)?,
             sample,
-            cut_unit: cut.then_some(self.bounds.unit_start),
+            cut_unit: self.cut_unit(),
             facts,
             strata: storage::collect(self.plan.iter().flat_map(|plan| &plan.strata).copied())?,
             clusters: storage::collect(self.plan.iter().flat_map(|plan| &plan.clusters).copied())?,
         })
+    }
+
+    fn cut_unit(&self) -> Option<u64> {
+        Some(self.bounds.unit_start)
+            .filter(|&start| self.stage.is_inside_unit() && self.position > start)
+    }
+
+    fn sums(&self) -> Sums {
+        let mut facts = self.models.facts();
+        facts[Fact::TailInstructions] = self.spent(Stage::LineTail) + self.spent(Stage::Tail);
+        Sums {
+            detailed_instructions: self.spent(Stage::Detail) + self.spent(Stage::Measure),
+            facts,
+        }
     }
 
     fn spent(&self, stage: Stage) -> u64 {

@@ -17,12 +17,16 @@ pub(super) struct Models {
     pub(super) machine: Option<Machine>,
     /// Sees the whole stream, in detail if it has a core.
     pub(super) guide: Option<Machine>,
+    /// Of the keys of a guide that was set.
+    pub(super) guide_signature: u64,
     pub(super) reconstructor: Option<Reconstructor>,
     pub(super) saver: Option<Saver>,
     pub(super) profile: Option<ReuseProfile>,
     pub(super) observer: Option<Observer>,
     /// Whether the machine follows the units.
     pub(super) watches: bool,
+    /// The coming unit is another shard's, and is only warmed.
+    pub(super) is_foreign: bool,
 }
 
 impl Models {
@@ -42,9 +46,11 @@ impl Models {
                 .transpose()?,
             machine,
             guide: counts_events.then(|| Machine::new(config, false)).transpose()?,
+            guide_signature: 0,
             saver: regimen.saves_checkpoints.then(|| Saver::new(config, for_host)).transpose()?,
             profile: None,
             observer: None,
+            is_foreign: false,
             watches: !for_host || regimen.warming == Warming::Reverse,
         })
     }
@@ -86,7 +92,7 @@ impl Models {
                 Some(work) => {
                     work.take_op(&mut machine.structures, op, starts, stage == Stage::Tail)
                 }
-                None => machine.run_op(op, starts, stage.is_detailed()),
+                None => machine.run_op(op, starts, stage.is_detailed() && !self.is_foreign),
             }
         }
         self.guide.iter_mut().for_each(|guide| guide.run_op(op, starts, true));
@@ -111,7 +117,7 @@ impl Models {
                 Some(work) => {
                     work.take_blocks(&mut machine.structures, table, batch, stage == Stage::Tail)
                 }
-                None => machine.run_blocks(table, batch, stage.is_detailed()),
+                None => machine.run_blocks(table, batch, stage.is_detailed() && !self.is_foreign),
             }
         }
         self.guide.iter_mut().for_each(|guide| guide.run_blocks(table, batch, true));

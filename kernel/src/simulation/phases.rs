@@ -164,7 +164,8 @@ impl Simulation {
 
     pub(super) fn begin_gap(&mut self) {
         let (position, never) = (self.position, u64::MAX);
-        self.bounds = match self.schedule.next() {
+        let is_wanted = self.enter_part();
+        self.bounds = match self.schedule.next().filter(|_| is_wanted) {
             Some(unit) => {
                 let warmup = unit.detailed_warmup.unwrap_or(self.regimen.detailed_warmup);
                 let wanted_start = unit.start.saturating_sub(warmup);
@@ -195,8 +196,9 @@ impl Simulation {
             }
             None => {
                 // Warming on to the end makes the counts of the built-in structures exact.
-                let counts_all =
-                    self.models.machine.is_some() && self.regimen.warming == Warming::Functional;
+                let counts_all = is_wanted
+                    && self.models.machine.is_some()
+                    && self.regimen.warming == Warming::Functional;
                 let tail_start = if counts_all { position } else { never };
                 Bounds {
                     line_tail_start: tail_start,

@@ -21,6 +21,8 @@ pub enum Phase {
     /// With checkpoints, before a unit: call [`save_checkpoint`](super::Simulation::save_checkpoint)
     /// or [`load_checkpoint`](super::Simulation::load_checkpoint).
     Checkpoint,
+    /// A [`Multicore`](super::Multicore) needs nothing more.
+    Done,
 }
 
 /// A phase and how long it lasts.

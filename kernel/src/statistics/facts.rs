@@ -24,7 +24,7 @@ const TEXT: [[&str; 3]; 6] = [
 ];
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Facts([u64; TEXT.len()]);
+pub(crate) struct Facts(pub(crate) [u64; TEXT.len()]);
 
 impl Facts {
     /// Each with its name, unit and description.
@@ -32,8 +32,12 @@ impl Facts {
         TEXT.into_iter().zip(self.0)
     }
 
+    pub(crate) fn since(&self, earlier: &Self) -> Self {
+        Self(core::array::from_fn(|index| self.0[index].saturating_sub(earlier.0[index])))
+    }
+
     pub(crate) fn plus(&self, other: &Self) -> Self {
-        Self(core::array::from_fn(|index| self.0[index] + other.0[index]))
+        Self(core::array::from_fn(|index| self.0[index].saturating_add(other.0[index])))
     }
 }
 

@@ -65,6 +65,7 @@ impl Fate {
 
 impl Structures {
     pub(crate) fn new(config: &Config) -> Result<Self> {
+        config.check_one_core()?;
         // A block has fewer than 2^16 bytes, and a line at least 8.
         let code_misses = FETCH_MISS_LIMIT + (1 << 13) + 1;
         Ok(Self {

@@ -5,12 +5,15 @@
 //! kernel block of its own, a *variant*. Nearly all blocks have one, known by its count alone.
 
 use super::channel::Slot;
+use super::threads::Outline;
 use crate::error::{Error, Result};
 use crate::isa::{Access, Decoder, Instruction, InstructionSet};
 use crate::sink::Sink;
 
 const NO_BLOCK: u32 = u32::MAX;
 const NONE: u32 = u32::MAX;
+/// Added to the length of an atomic instruction.
+const ATOMIC: u8 = 0x80;
 const PAGE_SHIFT: u32 = 12;
 /// On x86-64, only pieces at least this large can be continued by the next.
 const VECTOR_PIECE: u8 = 8;
@@ -91,12 +94,13 @@ pub(super) struct Blocks {
     plain: Vec<Plain>,
     variants: Vec<Variant>,
     pieces: Vec<Piece>,
-    defined: u32,
+    /// By kernel block.
+    pub(super) outlines: Vec<Outline>,
     unknown_instructions: u64,
     hidden_stores: u64,
     /// The batch being built.
-    ids: Vec<u32>,
-    addresses: Vec<u64>,
+    pub(super) ids: Vec<u32>,
+    pub(super) addresses: Vec<u64>,
 }
 
 impl Blocks {
@@ -109,7 +113,7 @@ impl Blocks {
             plain: Vec::new(),
             variants: Vec::new(),
             pieces: Vec::new(),
-            defined: 0,
+            outlines: Vec::new(),
             unknown_instructions: 0,
             hidden_stores: 0,
             ids: Vec::new(),
@@ -130,8 +134,13 @@ impl Blocks {
         .map(move |(count, what)| format!("{count} of {instructions} instructions {what}"))
     }
 
-    /// Sends a slot to the sink. Says whether it was the program's last.
-    pub(super) fn translate(&mut self, slot: &Slot<'_>, sink: &mut dyn Sink) -> Result<bool> {
+    /// Makes a batch of a slot, and defines its new blocks in the sink. Returns where execution went
+    /// next, unless the program has ended.
+    pub(super) fn translate(
+        &mut self,
+        slot: &Slot<'_>,
+        sink: &mut dyn Sink,
+    ) -> Result<Option<u64>> {
         self.read_definitions(slot.definitions).ok_or_else(garbled)?;
         self.ids.clear();
         self.addresses.clear();
@@ -157,13 +166,12 @@ impl Blocks {
         }
         let following = rest[0] as u32;
         let next_pc = self.translated.get(following as usize).map_or(0, |block| block.pc);
-        sink.execute(&self.ids, &self.addresses, next_pc)?;
-        Ok(following == NO_BLOCK)
+        Ok((following != NO_BLOCK).then_some(next_pc))
     }
 
     fn read_definitions(&mut self, mut bytes: &[u8]) -> Option<()> {
         while let Some((pc, code)) = bytes.split_first_chunk() {
-            let length = 2 + instructions(code).map(|bytes| 1 + bytes.len()).sum::<usize>();
+            let length = 2 + instructions(code).map(|(bytes, _)| 1 + bytes.len()).sum::<usize>();
             self.translated.push(Translated {
                 pc: u64::from_ne_bytes(*pc),
                 code: self.code.len(),
@@ -217,7 +225,8 @@ impl Blocks {
         let (mut unknown_instructions, mut hidden_stores) = (0, 0);
         let is_x86 = self.set == InstructionSet::X86;
         let smallest = if is_x86 { VECTOR_PIECE } else { 1 };
-        for (index, bytes) in instructions(&self.code[code..]).enumerate() {
+        let (mut made, mut atomic) = (0, None);
+        for (index, (bytes, is_atomic)) in instructions(&self.code[code..]).enumerate() {
             let end = pc + bytes.len() as u64;
             if bytes.is_empty() {
                 break;
@@ -239,17 +248,18 @@ impl Blocks {
             let words = &accesses[used..];
             let count = words.iter().take_while(|&&word| Raw(word).instruction() == index).count();
             gather(&instruction, smallest, &words[..count], &mut pieces[used..], &mut own);
-            used += count;
+            atomic = atomic.or(Some(made).filter(|_| is_atomic && !own.is_empty()));
+            (used, made) = (used + count, made + own.len() as u16);
             instruction.lower(&own, &mut ops);
             regular &= instruction.has_fixed_accesses();
             unknown_instructions += u16::from(!instruction.is_known());
             hidden_stores += u16::from(instruction.hides_a_store());
             pc = end;
         }
-        let id = if ops.is_empty() { NONE } else { self.defined };
+        let id = if ops.is_empty() { NONE } else { self.outlines.len() as u32 };
         if id != NONE {
             sink.define(&ops)?;
-            self.defined += 1;
+            self.outlines.push(Outline::new(&ops, atomic));
             if regular && pieces.iter().all(|piece| piece.role == Role::First) {
                 self.plain[block] = Plain { id, accesses: accesses.len() as u32 };
             }
@@ -298,17 +308,17 @@ fn gather(
     }
 }
 
-/// The bytes of each instruction of a definition, from its count on.
-fn instructions(code: &[u8]) -> impl Iterator<Item = &[u8]> {
+/// The bytes of each instruction of a definition, from its count on, and whether it is atomic.
+fn instructions(code: &[u8]) -> impl Iterator<Item = (&[u8], bool)> {
     let (count, mut rest) = code
         .split_first_chunk()
         .map_or((0, code), |(count, rest)| (u16::from_ne_bytes(*count), rest));
     (0..count).map_while(move |_| {
         let length = *rest.split_off_first()?;
-        rest.split_off(..usize::from(length))
+        Some((rest.split_off(..usize::from(length & !ATOMIC))?, length & ATOMIC != 0))
     })
 }
 
-fn garbled() -> Error {
+pub(super) fn garbled() -> Error {
     Error::new("the plugin's buffers are garbled; did the program write outside its own memory?")
 }

@@ -38,7 +38,10 @@ struct Control {
 struct RawSlot {
     block_count: u32,
     definition_bytes: u32,
-    padding: [u8; 56],
+    thread: u32,
+    call: u32,
+    argument: u64,
+    padding: [u8; 40],
     blocks: [u64; 8192],
     accesses: [u64; 65536],
     definitions: [u8; 131072],
@@ -54,6 +57,16 @@ struct Shared {
 pub(super) enum Refusal {
     Threads,
     Overflow,
+    TooManyThreads,
+}
+
+/// The system call with which a slot ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum SystemCall {
+    Other,
+    /// Starts the next thread, at whose end this word is cleared.
+    Clone(u64),
+    FutexWait,
 }
 
 /// A filled slot, in the encodings of `channel.h`. Dropping it hands it back to the plugin.
@@ -62,6 +75,8 @@ pub(super) struct Slot<'a> {
     pub(super) blocks: &'a [u64],
     pub(super) accesses: &'a [u64],
     pub(super) definitions: &'a [u8],
+    pub(super) thread: usize,
+    pub(super) call: SystemCall,
     consumed: &'a Counter,
 }
 
@@ -103,11 +118,17 @@ impl Channel {
     }
 
     /// Makes a QEMU command load the plugin, lay out memory the same way each time, and die with us.
-    pub(super) fn attach(&self, command: &mut Command, [execve, execveat]: [u32; 2]) {
+    pub(super) fn attach(
+        &self,
+        command: &mut Command,
+        [execve, execveat]: [u32; 2],
+        takes_threads: bool,
+    ) {
+        let threads = u8::from(takes_threads);
         let (memory, plugin) = (self.memory.as_raw_fd(), self.plugin.as_raw_fd());
-        command
-            .arg("-plugin")
-            .arg(format!("/proc/self/fd/{plugin},setup={memory}:{plugin}:{execve}:{execveat}"));
+        command.arg("-plugin").arg(format!(
+            "/proc/self/fd/{plugin},setup={memory}:{plugin}:{execve}:{execveat}:{threads}"
+        ));
         // QEMU 10 lets the host place the program's memory, in a race with a thread of its own that
         // maps a heap. With one heap there is no race. The program does not see the variable.
         let heaps = OsStr::from_bytes(HEAPS_VARIABLE.to_bytes());
@@ -156,6 +177,12 @@ impl Channel {
             accesses: &raw.accesses,
             definitions: &raw.definitions
                 [..raw.definitions.len().min(raw.definition_bytes as usize)],
+            thread: raw.thread as usize,
+            call: match raw.call {
+                1 => SystemCall::Clone(raw.argument),
+                2 => SystemCall::FutexWait,
+                _ => SystemCall::Other,
+            },
             consumed,
         })
     }
@@ -164,6 +191,7 @@ impl Channel {
         match self.control().refusal.load(SeqCst) {
             0 => None,
             1 => Some(Refusal::Threads),
+            3 => Some(Refusal::TooManyThreads),
             _ => Some(Refusal::Overflow),
         }
     }

@@ -5,23 +5,27 @@ mod channel;
 mod elf;
 mod executable;
 mod target;
+mod threads;
 
 use crate::error::{Error, Result};
+use crate::isa::InstructionSet;
 use crate::sink::Sink;
 use blocks::Blocks;
-use channel::{Channel, Refusal};
+use channel::{Channel, Refusal, SystemCall};
 use executable::Executable;
 use std::ffi::{OsStr, OsString};
 use std::io;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use target::Target;
+use threads::Threads;
 
 const PLUGIN: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/plugin.so"));
 /// Names the emulator to use in place of the one on `PATH`.
 const EMULATOR_VARIABLE: &str = "SKIPSTONE_QEMU";
 
-/// An unmodified single-threaded Linux program for x86-64, RV64GC or AArch64, with its arguments.
+/// An unmodified Linux program for x86-64, RV64GC or AArch64, with its arguments. One for x86-64 may
+/// start threads, if the sink [takes them](Sink::takes_threads).
 #[derive(Debug)]
 pub struct Program {
     name: OsString,
@@ -60,15 +64,24 @@ impl Program {
         let executable = executable::inspect(&self.name)?;
         let target = executable.target;
         let mut channel = Channel::new(PLUGIN).map_err(failed)?;
-        let mut emulator = self.start(executable, &channel)?;
+        let takes_threads = sink.takes_threads() && target.set == InstructionSet::X86;
+        let mut emulator = self.start(executable, &channel, takes_threads)?;
         let mut blocks = Blocks::new(target.set);
-        let mut complete = false;
+        let (mut complete, mut threads) = (false, None::<Threads>);
         while !complete {
             let has_ended = emulator.0.try_wait().map_err(failed)?.is_some();
             let mut idle = true;
             while !complete && let Some(slot) = channel.receive() {
-                complete = blocks.translate(&slot, sink)?;
-                idle = false;
+                let next_pc = blocks.translate(&slot, sink)?;
+                match &mut threads {
+                    Some(threads) => threads.take(slot.thread, &blocks, sink)?,
+                    None => sink.execute(&blocks.ids, &blocks.addresses, next_pc.unwrap_or(0))?,
+                }
+                if slot.call != SystemCall::Other {
+                    let first = || Threads::new(emulator.0.id(), sink.instructions());
+                    threads.get_or_insert_with(first).take_system_call(slot.thread, slot.call)?;
+                }
+                (complete, idle) = (next_pc.is_none(), false);
             }
             if has_ended && idle {
                 break;
@@ -78,7 +91,7 @@ impl Program {
         if let Some(cause) = failure(target, &channel, status, complete, sink.instructions()) {
             return Err(Error::new(format!("{name} {cause}")));
         }
-        let mut warnings = Vec::new();
+        let mut warnings = threads.map_or(Ok(Vec::new()), |threads| threads.finish(sink))?;
         if let Some(code) = status.code().filter(|&code| code != 0) {
             warnings.push(format!("the program exited with status {code}"));
         }
@@ -92,7 +105,12 @@ impl Program {
         Ok(warnings)
     }
 
-    fn start(self, executable: Executable, channel: &Channel) -> Result<Emulator> {
+    fn start(
+        self,
+        executable: Executable,
+        channel: &Channel,
+        takes_threads: bool,
+    ) -> Result<Emulator> {
         let Executable { path, target, library_root } = executable;
         let emulator =
             std::env::var_os(EMULATOR_VARIABLE).unwrap_or_else(|| target.emulator().into());
@@ -105,7 +123,7 @@ impl Program {
         if let Some(root) = library_root {
             command.arg("-L").arg(root);
         }
-        channel.attach(&mut command, target.exec_numbers);
+        channel.attach(&mut command, target.exec_numbers, takes_threads);
         command.arg(path).args(&self.arguments).stdout(self.output.unwrap_or_else(Stdio::inherit));
         command.spawn().map(Emulator).map_err(|cause| {
             let emulator = emulator.to_string_lossy();
@@ -129,8 +147,14 @@ fn failure(
     instructions: u64,
 ) -> Option<String> {
     Some(match (channel.refusal(), status.signal()) {
+        (Some(Refusal::Threads), _) if target.set == InstructionSet::X86 => {
+            "started a second thread and was stopped; threads need a multicore machine, such as --machine mesh".into()
+        }
         (Some(Refusal::Threads), _) => {
-            "started a second thread and was stopped; only single-threaded programs can be simulated".into()
+            "started a second thread and was stopped; only programs for x86-64 may have threads".into()
+        }
+        (Some(Refusal::TooManyThreads), _) => {
+            "started more than 512 threads and was stopped; each needs a core, and a mesh has at most 512".into()
         }
         (Some(Refusal::Overflow), _) => "ran a block too large for the plugin's buffers".into(),
         _ if channel.in_exec() => {

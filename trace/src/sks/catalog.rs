@@ -1,8 +1,9 @@
 //! The catalog at the end of a trace: every block's ops, where each chunk is, and the warnings of
 //! the recorded run. With it, any chunk can be read without the others.
 
+use super::events::{self, Events};
 use super::wire::{put_number, take_count, take_number, unzigzag, zigzag};
-use super::{FIRST_VERSION, VERSION};
+use super::{CONTENT_VERSION, FIRST_VERSION, MOST_THREADS, VERSION};
 use crate::content::Content;
 use skipstone_kernel::{Class, Op};
 
@@ -17,6 +18,7 @@ const CONTENTS: [Content; 3] =
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ChunkEntry {
+    pub(super) thread: usize,
     pub(super) bytes: usize,
     pub(super) instructions: u64,
     pub(super) checksum: u32,
@@ -30,8 +32,11 @@ pub(super) struct Catalog {
     pub(super) content: Content,
     pub(super) chunks: Vec<ChunkEntry>,
     pub(super) warnings: Vec<String>,
-    /// By block: its loads and stores.
+    /// By thread; empty in a trace of one stream.
+    pub(super) events: Vec<Events>,
+    /// By block: its loads and stores, and its address and instructions.
     pub(super) accesses: Vec<u16>,
+    pub(super) extents: Vec<(u64, u16)>,
     definitions: Vec<u8>,
     last_pc: u64,
 }
@@ -39,7 +44,11 @@ pub(super) struct Catalog {
 impl Catalog {
     /// The oldest version of the format that can hold it.
     pub(super) fn version(&self) -> u32 {
-        if self.content == Content::Instructions { FIRST_VERSION } else { VERSION }
+        match self.content {
+            _ if !self.events.is_empty() => VERSION,
+            Content::Instructions => FIRST_VERSION,
+            _ => CONTENT_VERSION,
+        }
     }
 
     /// Adds a block whose instructions follow each other.
@@ -53,8 +62,14 @@ impl Catalog {
                 [class, op.length, op.size].iter().chain(&op.sources).chain(&op.destinations),
             );
         }
-        self.accesses.push(ops.iter().filter(|op| op.class.is_memory()).count() as u16);
+        self.measure(ops);
         self.last_pc = pc;
+    }
+
+    fn measure(&mut self, ops: &[Op]) {
+        let count = |counts: fn(&&Op) -> bool| ops.iter().filter(counts).count() as u16;
+        self.accesses.push(count(|op| op.class.is_memory()));
+        self.extents.push((ops.first().map_or(0, |op| op.pc), count(|op| !op.continues())));
     }
 
     pub(super) fn blocks(&self) -> Blocks<'_> {
@@ -66,8 +81,15 @@ impl Catalog {
         if self.version() != FIRST_VERSION {
             put_number(&mut bytes, self.content as u64);
         }
+        if self.version() == VERSION {
+            put_number(&mut bytes, self.events.len() as u64);
+            self.events.iter().for_each(|events| events::encode(events, &mut bytes));
+        }
         put_number(&mut bytes, self.chunks.len() as u64);
         for chunk in &self.chunks {
+            if self.version() == VERSION {
+                put_number(&mut bytes, chunk.thread as u64);
+            }
             put_number(&mut bytes, chunk.bytes as u64);
             put_number(&mut bytes, chunk.instructions);
             bytes.extend(chunk.checksum.to_le_bytes());
@@ -88,11 +110,21 @@ impl Catalog {
         if version != FIRST_VERSION {
             catalog.content = CONTENTS[take_count(&mut bytes, CONTENTS.len() - 1)?];
         }
+        if version == VERSION {
+            for _ in 0..take_count(&mut bytes, MOST_THREADS)? {
+                catalog.events.push(events::decode(&mut bytes)?);
+            }
+        }
         for _ in 0..take_number(&mut bytes)? {
             let checksum = |bytes: &mut &[u8]| {
                 Some(u32::from_le_bytes(bytes.split_off(..4)?.try_into().ok()?))
             };
             catalog.chunks.push(ChunkEntry {
+                thread: if version == VERSION {
+                    take_count(&mut bytes, catalog.events.len().checked_sub(1)?)?
+                } else {
+                    0
+                },
                 bytes: take_count(&mut bytes, MAX_CHUNK_BYTES)?,
                 instructions: take_count(&mut bytes, u32::MAX as usize)? as u64,
                 checksum: checksum(&mut bytes)?,
@@ -106,9 +138,7 @@ impl Catalog {
         }
         let mut blocks = Blocks { bytes, pc: 0, ops: Vec::new() };
         while !blocks.bytes.is_empty() {
-            catalog
-                .accesses
-                .push(blocks.next()?.iter().filter(|op| op.class.is_memory()).count() as u16);
+            catalog.measure(blocks.next()?);
         }
         catalog.definitions = bytes.to_vec();
         Some(catalog)

@@ -59,8 +59,15 @@ impl Sections {
     }
 }
 
+pub(super) fn compressor() -> io::Result<Compressor<'static>> {
+    let mut compressor = Compressor::new(LEVEL)?;
+    // Decoding pays per match, so short ones are not worth their saving.
+    compressor.set_parameter(zstd::zstd_safe::CParameter::MinMatch(7))?;
+    Ok(compressor)
+}
+
+#[derive(Default)]
 pub(super) struct Encoder {
-    compressor: Compressor<'static>,
     sections: Sections,
     /// By block id: its number in this chunk, if `locals` agrees.
     numbers: Vec<u16>,
@@ -71,28 +78,14 @@ pub(super) struct Encoder {
 }
 
 impl Encoder {
-    pub(super) fn new() -> io::Result<Self> {
-        let mut compressor = Compressor::new(LEVEL)?;
-        // Decoding pays per match, so short ones are not worth their saving.
-        compressor.set_parameter(zstd::zstd_safe::CParameter::MinMatch(7))?;
-        Ok(Self {
-            compressor,
-            sections: Sections::default(),
-            numbers: Vec::new(),
-            locals: Vec::new(),
-            sites: Vec::new(),
-            last_first_address: 0,
-            last_leap: 0,
-        })
-    }
-
     pub(super) fn is_empty(&self) -> bool {
         self.sections.order.is_empty()
     }
 
-    pub(super) fn is_full(&self) -> bool {
-        self.sections.order.len() == 2 * MAX_BLOCKS
-            || self.sections.steps.len() >= 4 * FULL_ADDRESSES
+    /// Whether it has reached this fraction of a limit.
+    pub(super) fn is_full(&self, fraction: usize) -> bool {
+        self.sections.order.len() >= 2 * MAX_BLOCKS / fraction
+            || self.sections.steps.len() >= 4 * FULL_ADDRESSES / fraction
     }
 
     pub(super) fn push(&mut self, id: u32, addresses: &[u64]) {
@@ -139,21 +132,21 @@ impl Encoder {
     }
 
     /// Ends the chunk and starts the next.
-    pub(super) fn finish(&mut self, next_pc: u64) -> io::Result<Vec<u8>> {
+    pub(super) fn finish(
+        &mut self,
+        next_pc: u64,
+        compressor: &mut Compressor<'_>,
+    ) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         put_number(&mut bytes, next_pc);
         for (section, _) in self.sections.each() {
-            put_section(&mut bytes, section, &mut self.compressor)?;
+            put_section(&mut bytes, section, compressor)?;
             section.clear();
         }
         self.locals.clear();
         self.sites.clear();
         (self.last_first_address, self.last_leap) = (0, 0);
         Ok(bytes)
-    }
-
-    pub(super) fn compressor(&mut self) -> &mut Compressor<'static> {
-        &mut self.compressor
     }
 }
 

@@ -2,6 +2,8 @@
 
 mod catalog;
 mod chunk;
+mod driver;
+mod events;
 mod prefetch;
 mod reader;
 mod wire;
@@ -11,9 +13,11 @@ pub use reader::Trace;
 pub use writer::Recorder;
 
 const MAGIC: &[u8; 8] = b"SKSTRACE";
-/// A trace of instructions is still written as version 1, which cannot state another content.
+/// A trace is written in the first version that can hold it: 2 states a content, and 3 has threads.
 const FIRST_VERSION: u32 = 1;
-const VERSION: u32 = 2;
+const CONTENT_VERSION: u32 = 2;
+const VERSION: u32 = 3;
+const MOST_THREADS: usize = 512;
 /// The magic and the version.
 const HEADER_BYTES: u64 = 12;
 /// The catalog's length and checksum, and the magic again.

@@ -15,9 +15,9 @@ use std::path::{Path, PathBuf};
 /// An open trace file.
 #[derive(Debug)]
 pub struct Trace {
-    path: PathBuf,
+    pub(super) path: PathBuf,
     file: File,
-    catalog: Catalog,
+    pub(super) catalog: Catalog,
     /// For each chunk and for the end: the offset in the file, and the instructions before it.
     offsets: Vec<u64>,
     starts: Vec<u64>,
@@ -60,6 +60,16 @@ impl Trace {
         self.starts[self.catalog.chunks.len()]
     }
 
+    /// The threads of its program.
+    pub fn threads(&self) -> usize {
+        self.catalog.events.len().max(1)
+    }
+
+    /// The warnings of the recorded run.
+    pub fn warnings(&self) -> &[String] {
+        &self.catalog.warnings
+    }
+
     /// A number for `sampling.stream_id`, from the checksums of the trace's chunks. Never 0.
     pub fn id(&self) -> u64 {
         let mut hasher = crc32fast::Hasher::new();
@@ -70,6 +80,13 @@ impl Trace {
     /// Sends the whole trace to a sink that has seen nothing yet, decoding on a second thread.
     /// Returns the warnings of the recorded run.
     pub fn stream(&self, sink: &mut dyn Sink) -> Result<Vec<String>> {
+        if self.threads() > 1 {
+            return Err(Error::new(format!(
+                "{} has {} threads, which only a multicore machine such as mesh can run, in full or by barrier intervals",
+                self.path.display(),
+                self.threads()
+            )));
+        }
         let mut blocks = self.catalog.blocks();
         while let Some(ops) = blocks.next() {
             sink.define(ops)?;
@@ -157,7 +174,7 @@ impl Trace {
     }
 }
 
-fn corrupt(path: &Path, cause: &str) -> Error {
+pub(super) fn corrupt(path: &Path, cause: &str) -> Error {
     Error::new(format!("{} is corrupt: {cause}", path.display()))
 }
 

@@ -1,30 +1,37 @@
 //! Writing a trace.
 
-use super::MAGIC;
 use super::catalog::{self, Catalog, ChunkEntry};
-use super::chunk::Encoder;
+use super::chunk::{self, Encoder};
 use super::wire::put_section;
+use super::{MAGIC, MOST_THREADS, events};
 use crate::content::Content;
 use crate::error::{Error, Result};
 use crate::output::OutputFile;
 use crate::sink::Sink;
-use skipstone_kernel::{Batch, Digester, Op};
+use skipstone_kernel::{Batch, Digester, Event, Op};
 use std::path::Path;
+use zstd::bulk::Compressor;
 
 /// Far more than a chunk of real code makes. A chunk with more gets no digest.
 const DIGEST_USES: usize = 1 << 19;
+/// A reader holds a chunk of each thread, so those are smaller by this factor.
+const THREAD_FRACTION: usize = 4;
+
+#[derive(Default)]
+struct Thread {
+    encoder: Encoder,
+    instructions: u64,
+    chunk_start: u64,
+}
 
 /// A sink that writes a trace file. The file appears, whole, on [`finish`](Self::finish).
 pub struct Recorder {
     file: OutputFile,
     bytes: u64,
     catalog: Catalog,
-    /// By block: its address and its instructions.
-    blocks: Vec<(u64, u16)>,
-    encoder: Encoder,
+    compressor: Compressor<'static>,
+    threads: Vec<Thread>,
     digester: Digester,
-    instructions: u64,
-    chunk_start: u64,
     /// Where the last batch said that execution went.
     next_pc: u64,
 }
@@ -45,11 +52,9 @@ impl Recorder {
             file: OutputFile::create(path)?,
             bytes: 0,
             catalog: Catalog::default(),
-            blocks: Vec::new(),
-            encoder: Encoder::new().map_err(compression_failed)?,
+            compressor: chunk::compressor().map_err(compression_failed)?,
+            threads: vec![Thread::default()],
             digester: Digester::new(DIGEST_USES)?,
-            instructions: 0,
-            chunk_start: 0,
             next_pc: 0,
         };
         recorder.catalog.content = content;
@@ -59,14 +64,16 @@ impl Recorder {
 
     /// Ends the trace, with the warnings that every run on it should repeat. Returns its bytes.
     pub fn finish(mut self, warnings: &[String]) -> Result<u64> {
-        self.end_chunk()?;
+        (0..self.threads.len()).try_for_each(|thread| self.end_chunk(thread))?;
+        self.file.rewrite(MAGIC.len() as u64, &self.catalog.version().to_le_bytes())?;
         self.catalog.warnings = warnings.to_vec();
         let (catalog, mut section) = (self.catalog.encode(), Vec::new());
         if catalog.len() > catalog::MAX_BYTES {
-            return Err(Error::new("the program has too much code for a trace: over 1 GiB of ops"));
+            return Err(Error::new(
+                "the program is too large for a trace: it has over 1 GiB of ops and events",
+            ));
         }
-        put_section(&mut section, &catalog, self.encoder.compressor())
-            .map_err(compression_failed)?;
+        put_section(&mut section, &catalog, &mut self.compressor).map_err(compression_failed)?;
         let (length, checksum) = (section.len() as u64, crc32fast::hash(&section));
         self.write(
             &[section.as_slice(), &length.to_le_bytes(), &checksum.to_le_bytes(), MAGIC].concat(),
@@ -80,15 +87,62 @@ impl Recorder {
         self.file.write(bytes)
     }
 
-    fn end_chunk(&mut self) -> Result<()> {
-        if self.encoder.is_empty() {
+    /// The threads so far.
+    pub fn threads(&self) -> usize {
+        self.threads.len()
+    }
+
+    fn add_threads(&mut self, last: usize) -> Result<()> {
+        if last >= MOST_THREADS || self.catalog.content != Content::Instructions {
+            return Err(Error::new(format!(
+                "only a trace of instructions has threads, and at most {MOST_THREADS}"
+            )));
+        }
+        if self.catalog.events.is_empty() {
+            self.end_chunk(0)?;
+        }
+        let count = self.threads.len().max(last + 1);
+        self.threads.resize_with(count, Thread::default);
+        self.catalog.events.resize_with(count, Vec::new);
+        Ok(())
+    }
+
+    fn check(&self, blocks: &[u32], addresses: &[u64]) -> Result<()> {
+        let accesses = blocks
+            .iter()
+            .map(|&id| self.catalog.accesses.get(id as usize).map(|&count| usize::from(count)));
+        if accesses.sum::<Option<usize>>() != Some(addresses.len()) {
+            return Err(Error::new(
+                "a batch has an undefined block or the wrong number of addresses",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Returns how many of the addresses were the block's.
+    fn push(&mut self, thread: usize, id: u32, addresses: &[u64]) -> usize {
+        let (thread, count) =
+            (&mut self.threads[thread], self.catalog.accesses[id as usize].into());
+        thread.encoder.push(id, &addresses[..count]);
+        thread.instructions += u64::from(self.catalog.extents[id as usize].1);
+        count
+    }
+
+    fn end_chunk(&mut self, thread: usize) -> Result<()> {
+        let own = &mut self.threads[thread];
+        if own.encoder.is_empty() {
             return Ok(());
         }
-        let bytes = self.encoder.finish(self.next_pc).map_err(compression_failed)?;
+        let bytes =
+            own.encoder.finish(self.next_pc, &mut self.compressor).map_err(compression_failed)?;
         let instructions =
-            self.instructions - std::mem::replace(&mut self.chunk_start, self.instructions);
-        let digest = self.digester.finish()?.unwrap_or_default().to_vec();
+            own.instructions - std::mem::replace(&mut own.chunk_start, own.instructions);
+        let digest = match self.catalog.events.is_empty() {
+            true => self.digester.finish()?.unwrap_or_default().to_vec(),
+            false => Vec::new(),
+        };
         self.catalog.chunks.push(ChunkEntry {
+            thread,
             bytes: bytes.len(),
             instructions,
             checksum: crc32fast::hash(&bytes),
@@ -103,38 +157,30 @@ impl Sink for Recorder {
     fn define(&mut self, ops: &[Op]) -> Result<()> {
         self.digester.register_block(ops)?;
         self.catalog.define(ops);
-        self.blocks.push((ops[0].pc, ops.iter().filter(|op| !op.continues()).count() as u16));
         Ok(())
     }
 
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
-        let accesses = blocks
-            .iter()
-            .map(|&id| self.catalog.accesses.get(id as usize).map(|&count| usize::from(count)));
-        if accesses.sum::<Option<usize>>() != Some(addresses.len()) {
-            return Err(Error::new(
-                "a batch has an undefined block or the wrong number of addresses",
-            ));
+        if !self.catalog.events.is_empty() {
+            return self.execute_thread(0, blocks, addresses);
         }
+        self.check(blocks, addresses)?;
         // The blocks and addresses that are digested, and the addresses that are encoded.
         let (mut digested, mut encoded) = ((0, 0), 0);
         for (index, &id) in blocks.iter().enumerate() {
-            let (pc, instructions) = self.blocks[id as usize];
+            let pc = self.catalog.extents[id as usize].0;
             if index != 0 {
                 self.next_pc = pc;
             }
             // Only a chunk's last block can go somewhere else than the next block's start.
-            if self.encoder.is_full() || self.next_pc != pc {
+            if self.threads[0].encoder.is_full(1) || self.next_pc != pc {
                 let (blocks, addresses) =
                     (&blocks[digested.0..index], &addresses[digested.1..encoded]);
                 self.digester.execute(Batch::new(blocks, addresses, self.next_pc))?;
                 digested = (index, encoded);
-                self.end_chunk()?;
+                self.end_chunk(0)?;
             }
-            let own = &addresses[encoded..][..self.catalog.accesses[id as usize].into()];
-            self.encoder.push(id, own);
-            encoded += own.len();
-            self.instructions += u64::from(instructions);
+            encoded += self.push(0, id, &addresses[encoded..]);
         }
         if !blocks.is_empty() {
             self.next_pc = next_pc;
@@ -147,6 +193,42 @@ impl Sink for Recorder {
     }
 
     fn instructions(&self) -> u64 {
-        self.instructions
+        self.threads.iter().map(|thread| thread.instructions).sum()
+    }
+
+    fn takes_threads(&self) -> bool {
+        true
+    }
+
+    fn execute_thread(
+        &mut self,
+        thread: usize,
+        blocks: &[u32],
+        mut addresses: &[u64],
+    ) -> Result<()> {
+        self.check(blocks, addresses).and_then(|()| self.add_threads(thread))?;
+        for &id in blocks {
+            if self.threads[thread].encoder.is_full(THREAD_FRACTION) {
+                self.next_pc = self.catalog.extents[id as usize].0;
+                self.end_chunk(thread)?;
+            }
+            addresses = &addresses[self.push(thread, id, addresses)..];
+        }
+        self.next_pc = 0;
+        Ok(())
+    }
+
+    fn synchronise(&mut self, thread: usize, position: u64, event: Event) -> Result<()> {
+        self.add_threads(thread)?;
+        let events = &mut self.catalog.events[thread];
+        if !(events.last().map_or(0, |last| last.0)..=self.threads[thread].instructions)
+            .contains(&position)
+        {
+            return Err(Error::new(format!(
+                "an event of thread {thread} is out of order, at its instruction {position}"
+            )));
+        }
+        events.extend(events::numbers(event).map(|_| (position, event)));
+        Ok(())
     }
 }

@@ -43,7 +43,20 @@ pub(super) const GROUPS: &[&[Key]] = &[
         Declare("ras").count("entries", [8, 1, K], "Entries of the circular return address stack."),
         Declare("ras").flag("perfect", false, "Know every return address."),
     ],
+    &mesh(Declare("mesh")),
 ];
+
+#[rustfmt::skip]
+const fn mesh(mesh: Declare) -> [Key; 6] {
+    [
+        mesh.flag("enabled", false, "Many in-order cores, each with its L1 caches and a slice of l2.size, for programs with threads."),
+        mesh.count("cores", [0, 0, 512], "Cores; 0 is one for each thread."),
+        mesh.count("hop_latency", [3, 1, 100], "Cycles through one router and link."),
+        mesh.bytes("link_width", [16, 1, 4 * K], "Bytes that a link moves per cycle: a flit."),
+        mesh.count("wake_latency", [20, 0, SLOWEST], "Cycles that a barrier, lock or wait adds to the hops from the core that ends it."),
+        mesh.count("quantum", [100, 1, 1000], "Cycles that a core is simulated before the next has its turn."),
+    ]
+}
 
 #[rustfmt::skip]
 const fn core(core: Declare) -> [Key; 10] {

@@ -10,6 +10,7 @@ pub(super) const GROUPS: &[&[Key]] = &[
     &regimen(Declare("regimen")),
     &simpoint(Declare("simpoint")),
     &regions(Declare("regions")),
+    &barriers(Declare("barriers")),
     &warming(Declare("warming")),
     &checkpoint(Declare("checkpoint")),
     &cist(Declare("cist")),
@@ -22,7 +23,7 @@ pub(super) const GROUPS: &[&[Key]] = &[
 #[rustfmt::skip]
 const fn sampling(sampling: Declare) -> [Key; 14] {
     [
-        sampling.choice("method", &["systematic", "random", "full", "guided", "regimen", "simpoint", "regions"], "How units are chosen; full simulates everything, and the last three make a plan first."),
+        sampling.choice("method", &["systematic", "random", "full", "guided", "regimen", "simpoint", "regions", "barriers"], "How units are chosen; full simulates everything, and the last four make a plan first. A mesh takes barriers, and simulates in full otherwise."),
         sampling.choice("timing", &["model", "host"], "Whose cycles are measured: the built-in pipeline's or the host's."),
         sampling.count("units", [1000, 1, 10_000_000], "Units in the sample."),
         sampling.count("unit_size", [1000, 1, 1_000_000_000_000], "Instructions measured per unit."),
@@ -82,6 +83,15 @@ const fn regions(regions: Declare) -> [Key; 7] {
 }
 
 #[rustfmt::skip]
+const fn barriers(barriers: Declare) -> [Key; 3] {
+    [
+        barriers.count("interval", [0, 0, LONGEST], "The fewest instructions in a barrier interval, below which it is merged; 0 follows the program's length and the warm-up."),
+        barriers.count("warmup", [1_000_000, 0, LONGEST], "Instructions of all threads together that are simulated in detail, unmeasured, before each interval."),
+        barriers.flag("timestamps", true, "Rebuild the caches and directory from the memory timestamp record before that warm-up; false starts it from empty ones."),
+    ]
+}
+
+#[rustfmt::skip]
 const fn warming(warming: Declare) -> [Key; 5] {
     [
         warming.choice("method", &["functional", "fresh", "stale", "fixed", "reverse", "mrrl", "blrl", "checkpoints"], "What caches and predictors hold when a unit begins."),
@@ -128,8 +138,10 @@ const fn synthetic(synthetic: Declare) -> [Key; 4] {
 }
 
 #[rustfmt::skip]
-const fn limits(limits: Declare) -> [Key; 6] {
+const fn limits(limits: Declare) -> [Key; 8] {
     [
+        limits.bytes("timestamp_bytes", [4 << 30, 1 << 10, 256 << 30], "Memory for the memory timestamp record, which takes 32 bytes for each line that the program uses."),
+        limits.count("objects", [10_000_000, 1, 1_000_000_000], "Locks, barriers and posted objects that are known at once, and releases that a planner keeps."),
         limits.bytes("profile_bytes", [1 << 30, 1 << 10, 64 << 30], "Memory for the basic blocks of a profiler; at it new blocks are left out."),
         limits.bytes("cist_bytes", [512 << 20, 64 << 10, 8 << 30], "Memory for a CIST while it is built; near it segments merge more loosely, and at it compression stops."),
         limits.bytes("vector_bytes", [1 << 30, 1 << 10, 64 << 30], "Memory for basic-block vectors and their blocks; at it collecting stops."),

@@ -71,6 +71,10 @@ impl Key {
         self.section == "workload"
     }
 
+    pub(crate) fn is_limit(&self) -> bool {
+        self.section == "limits"
+    }
+
     pub(super) fn name(&self) -> &'static str {
         self.name
     }

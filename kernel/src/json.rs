@@ -1,29 +1,33 @@
-//! As much of a JSON reader as plans need. It allocates nothing.
+//! As much of a JSON reader as plans and shards need. It allocates nothing.
 
-use crate::error::{Error, Result, error};
+use crate::error::{Error, Result, ensure, error};
 
 const DEEPEST: u32 = 32;
 
-pub(super) struct Json<'a> {
+pub(crate) struct Json<'a> {
+    /// What the text is, for messages.
+    kind: &'static str,
     text: &'a str,
     rest: &'a str,
 }
 
 impl<'a> Json<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
-        Self { text, rest: text.trim_start_matches('\u{feff}') }
+    pub(crate) fn new(kind: &'static str, text: &'a str) -> Self {
+        Self { kind, text, rest: text.trim_start_matches('\u{feff}') }
     }
 
-    pub(super) fn expected(&self, what: &str) -> Error {
+    pub(crate) fn expected(&self, what: &str) -> Error {
         let line = 1 + self.text[..self.text.len() - self.rest.len()].matches('\n').count();
         match self.rest.trim() {
-            "" => error!(Mismatch, "the plan is cut short: it ends where {what} should be"),
-            _ => error!(Mismatch, "line {line} of the plan needs {what}"),
+            "" => {
+                error!(Mismatch, "the {} is cut short: it ends where {what} should be", self.kind)
+            }
+            _ => error!(Mismatch, "line {line} of the {} needs {what}", self.kind),
         }
     }
 
     /// Takes `token` if it is next.
-    pub(super) fn take(&mut self, token: &str) -> bool {
+    pub(crate) fn take(&mut self, token: &str) -> bool {
         self.rest = self.rest.trim_start();
         self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
     }
@@ -32,7 +36,7 @@ impl<'a> Json<'a> {
         if self.take(token) { Ok(()) } else { Err(self.expected(token)) }
     }
 
-    pub(super) fn end(&self) -> Result<()> {
+    pub(crate) fn end(&self) -> Result<()> {
         if self.rest.trim().is_empty() { Ok(()) } else { Err(self.expected("nothing more")) }
     }
 
@@ -44,7 +48,7 @@ impl<'a> Json<'a> {
     }
 
     /// Other programs may write a whole number as `1000.0` or `1e3`.
-    pub(super) fn count(&mut self) -> Result<u64> {
+    pub(crate) fn count(&mut self) -> Result<u64> {
         let word = self.word();
         let count = crate::config::parse_count(word).ok();
         let count = count.filter(|_| word.ends_with(|last: char| last.is_ascii_digit()));
@@ -53,7 +57,7 @@ impl<'a> Json<'a> {
         Ok(count)
     }
 
-    pub(super) fn real(&mut self) -> Result<f64> {
+    pub(crate) fn real(&mut self) -> Result<f64> {
         let word = self.word();
         let real = word.parse().ok().filter(|real: &f64| real.is_finite());
         let real = real.ok_or_else(|| self.expected("a number"))?;
@@ -61,13 +65,13 @@ impl<'a> Json<'a> {
         Ok(real)
     }
 
-    pub(super) fn flag(&mut self) -> Result<bool> {
+    pub(crate) fn flag(&mut self) -> Result<bool> {
         let flag = [false, true].into_iter().zip(["false", "true"]).find(|flag| self.take(flag.1));
         flag.map(|flag| flag.0).ok_or_else(|| self.expected("true or false"))
     }
 
     /// Escapes are left as they are.
-    pub(super) fn string(&mut self) -> Result<&'a str> {
+    pub(crate) fn string(&mut self) -> Result<&'a str> {
         if !self.take("\"") {
             return Err(self.expected("a name in double quotes"));
         }
@@ -106,11 +110,11 @@ impl<'a> Json<'a> {
         }
     }
 
-    pub(super) fn array(&mut self, item: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+    pub(crate) fn array(&mut self, item: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
         self.sequence(["[", "]"], item)
     }
 
-    pub(super) fn object(
+    pub(crate) fn object(
         &mut self,
         mut field: impl FnMut(&mut Self, &str) -> Result<()>,
     ) -> Result<()> {
@@ -122,7 +126,7 @@ impl<'a> Json<'a> {
     }
 
     /// Passes over any value, which lies in `depth` others.
-    pub(super) fn skip(&mut self, depth: u32) -> Result<()> {
+    pub(crate) fn skip(&mut self, depth: u32) -> Result<()> {
         let word = self.word();
         match self.rest.bytes().next() {
             _ if depth > DEEPEST => Err(self.expected("less nesting")),
@@ -133,4 +137,36 @@ impl<'a> Json<'a> {
             _ => self.require(word),
         }
     }
+}
+
+/// Checks the fields `format`, which is `skipstone-` and the kind, and `version`. This comes first,
+/// wherever they stand, as another version may mean anything by the rest.
+pub(crate) fn check_version(kind: &'static str, text: &str, known: u64) -> Result<()> {
+    let (mut is_of_kind, mut version) = (false, 0);
+    ensure!(
+        Json::new(kind, text).take("{"),
+        Mismatch,
+        "this is not a Skipstone {kind}, which is a JSON object"
+    );
+    let mut json = Json::new(kind, text);
+    json.object(|json, name| match name {
+        "format" => {
+            json.string().map(|format| is_of_kind = format.strip_prefix("skipstone-") == Some(kind))
+        }
+        "version" => json.count().map(|number| version = number),
+        _ => json.skip(0),
+    })?;
+    json.end()?;
+    ensure!(
+        is_of_kind,
+        Mismatch,
+        "this is not a Skipstone {kind}: its format is not \"skipstone-{kind}\""
+    );
+    ensure!(version != 0, Mismatch, "the {kind} lacks \"version\"");
+    ensure!(
+        version == known,
+        Mismatch,
+        "the {kind} has version {version}, and this Skipstone reads version {known}"
+    );
+    Ok(())
 }

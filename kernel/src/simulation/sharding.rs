@@ -1,0 +1,150 @@
+//! Spreading a run's units over several simulations, whose shards merge into the same estimate.
+//!
+//! Each shard has a stretch of the units. Where a unit's state depends on the units before it, a
+//! shard takes those through the caches too, without timing. The last shard sees the whole stream.
+
+use super::Simulation;
+use crate::error::{Result, ensure, error};
+use crate::plan::Unit;
+use crate::sampling::{Estimate, Run, Schedule, Shard, Share, Sums, Warming};
+use crate::statistics::Fact;
+use crate::storage;
+use core::ops::Range;
+
+#[derive(Debug)]
+pub(super) struct Part {
+    share: Share,
+    units: Range<usize>,
+    /// The work before the gap of its first unit, once that is reached.
+    before: Option<Sums>,
+}
+
+impl Simulation {
+    /// Before the first instruction: measures only the units of shard `index` of `count`, and returns
+    /// their numbers. The units must be known: from a plan, or from `sampling.length`.
+    ///
+    /// The merged shards give exactly the unsharded estimate. With the host's timing that needs a
+    /// host whose warming leaves the same state as its detailed simulation.
+    pub fn set_shard(&mut self, index: usize, count: usize) -> Result<Range<usize>> {
+        let share = Share::new(index, count)?;
+        self.check_unstarted("a shard must be set")?;
+        ensure!(self.part.is_none(), OutOfOrder, "the shard is set already");
+        ensure!(
+            !self.regimen.saves_checkpoints,
+            InvalidConfig,
+            "checkpoints are saved by a run without shards"
+        );
+        let all = self.shared_units()?;
+        let units = self.boundary(all, index, count)..self.boundary(all, index + 1, count);
+        let gap_start = units.start.checked_sub(1).map_or(0, |previous| all[previous].end());
+        let warming = self.regimen.warming;
+        let jumps = self.regimen.host_timing
+            || matches!(warming, Warming::Functional | Warming::Fresh | Warming::Checkpoints);
+        let mut before = (jumps || units.start == 0).then(Sums::default);
+        if let Some(before) = before.as_mut().filter(|_| warming == Warming::Functional) {
+            before.facts[Fact::TailInstructions] = gap_start;
+        }
+        self.part = Some(Part { share, units: units.clone(), before });
+        self.models.is_foreign = before.is_none();
+        let is_idle = units.is_empty() && !share.is_last();
+        if is_idle || (jumps && units.start != 0) {
+            if let Schedule::Listed { done, .. } = &mut self.schedule {
+                *done = units.start;
+            }
+            self.begin_gap();
+            self.settle();
+        }
+        Ok(units)
+    }
+
+    /// After the whole stream: what a simulation with a [shard](Self::set_shard) has measured.
+    pub fn shard(&self) -> Result<Shard> {
+        self.check_between_instructions()?;
+        let part = self.part.as_ref().ok_or_else(|| error!(OutOfOrder, "no shard was set"))?;
+        let (now, done) = (self.sums(), self.schedule.listed().map_or(0, |listed| listed.1));
+        let sums = part.before.map_or(Sums::default(), |before| Sums {
+            detailed_instructions: now.detailed_instructions - before.detailed_instructions,
+            facts: now.facts.since(&before.facts),
+        });
+        let units = (part.units.start..done).map(|unit| (unit, unit));
+        let mut shard =
+            Shard::new((part.share, self.signature()?), self.position, sums, &self.sample, units)?;
+        if part.share.is_last() {
+            shard.totals = self.totals(&self.sample, 0)?;
+        }
+        shard.cut_unit = self.cut_unit().filter(|_| part.before.is_some());
+        Ok(shard)
+    }
+
+    /// The estimate from all the shards of a run, in any order. This simulation must have been set
+    /// up as theirs were; it need not have seen the stream.
+    pub fn merge(&self, shards: &[&Shard]) -> Result<Estimate> {
+        let units = self.shared_units()?;
+        let (last, sums, sample) =
+            Shard::gather(shards, self.signature()?, &self.sample, units.len())?;
+        ensure!(!last.totals.is_empty(), Mismatch, "the last shard is damaged: it has no totals");
+        self.plan.as_ref().map_or(Ok(()), |plan| plan.check_length(last.instructions))?;
+        Estimate::new(Run {
+            regimen: self.regimen,
+            instructions: last.instructions,
+            detailed_instructions: sums.detailed_instructions,
+            units: storage::collect(units[..sample.rows()].iter().copied())?,
+            sample,
+            totals: storage::collect(last.totals.iter().copied())?,
+            cut_unit: shards.iter().find_map(|shard| shard.cut_unit),
+            facts: sums.facts,
+            strata: storage::collect(self.plan.iter().flat_map(|plan| &plan.strata).copied())?,
+            clusters: storage::collect(self.plan.iter().flat_map(|plan| &plan.clusters).copied())?,
+        })
+    }
+
+    fn shared_units(&self) -> Result<&[Unit]> {
+        self.check_not_observing("a shard")?;
+        let has_variants =
+            self.models.machine.as_ref().is_some_and(|machine| machine.cores.len() > 1);
+        ensure!(
+            self.planning.is_none() && !has_variants,
+            OutOfOrder,
+            "a planner, or a run with variants, has no shards"
+        );
+        let units = self.schedule.listed().map(|listed| listed.0);
+        units.ok_or_else(|| {
+            error!(
+                InvalidConfig,
+                "shards need the units of a sample beforehand: give a plan, or sampling.length"
+            )
+        })
+    }
+
+    fn signature(&self) -> Result<u64> {
+        let guide = self.models.guide_signature;
+        Ok(Shard::signature(&self.config, self.shared_units()?, guide))
+    }
+
+    /// The first unit of a shard. A unit that follows another without a gap stays with it.
+    fn boundary(&self, units: &[Unit], index: usize, count: usize) -> usize {
+        let follows_a_gap = |&place: &usize| {
+            let warmup = units[place].detailed_warmup.unwrap_or(self.regimen.detailed_warmup);
+            place == 0 || units[place].start.saturating_sub(warmup) > units[place - 1].end()
+        };
+        let even = (units.len() as u64 * index as u64 / count as u64) as usize;
+        (even..units.len()).find(follows_a_gap).unwrap_or(units.len())
+    }
+
+    /// At the start of a gap. Says whether the rest of the stream is of any use.
+    pub(super) fn enter_part(&mut self) -> bool {
+        let (Some(part), Some((_, done))) = (&self.part, self.schedule.listed()) else {
+            return true;
+        };
+        let is_wanted = done < part.units.end || part.share.is_last();
+        if done == part.units.start && part.before.is_none() {
+            let before = Some(self.sums());
+            self.part.iter_mut().for_each(|part| part.before = before);
+            self.models.is_foreign = false;
+        }
+        if !is_wanted {
+            self.models.guide = None;
+        }
+        is_wanted
+    }
+}
