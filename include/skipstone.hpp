@@ -71,6 +71,12 @@ private:
     std::unique_ptr<T, Deleter> handle_;
 };
 
+template <class T, class O> std::vector<const T *> handles(const std::vector<O> &objects) {
+    std::vector<const T *> all;
+    for (const O &object : objects) all.push_back(object.handle());
+    return all;
+}
+
 } // namespace detail
 
 class Config : public detail::Handle<sks_config, sks_config_free, sks_config_error> {
@@ -116,6 +122,8 @@ public:
     void clear() { call(sks_predictor_clear); }
 };
 
+class Estimate;
+class Multicore;
 class Simulation;
 
 class Plan : public detail::Handle<sks_plan, sks_plan_free, sks_plan_error> {
@@ -126,8 +134,23 @@ public:
     static Plan from_json(const Config &config, const std::string &json) {
         return Plan(make(config, sks_plan_new_from_json, json.c_str()));
     }
+    static Plan from_multicore(const Multicore &planner);
 
     std::string get_json() const { return read<const char *>(sks_plan_get_json); }
+    double get_speedup(size_t workers) const { return read<double>(sks_plan_get_speedup, workers); }
+};
+
+class Shard : public detail::Handle<sks_shard, sks_shard_free, sks_shard_error> {
+    using Handle::Handle;
+
+public:
+    explicit Shard(const Simulation &simulation);
+    static Shard from_multicore(const Multicore &multicore);
+    static Shard from_json(const Config &config, const std::string &json) {
+        return Shard(make(config, sks_shard_new_from_json, json.c_str()));
+    }
+
+    std::string get_json() const { return read<const char *>(sks_shard_get_json); }
 };
 
 class Simulation
@@ -199,17 +222,77 @@ public:
     void load_checkpoint(const uint8_t *bytes, size_t size) {
         call(sks_simulation_load_checkpoint, bytes, size);
     }
+    size_t set_shard(size_t index, size_t count) {
+        return read<size_t>(sks_simulation_set_shard, index, count);
+    }
+    Estimate merge(const std::vector<Shard> &shards) const;
+};
+
+class Multicore : public detail::Handle<sks_multicore, sks_multicore_free, sks_multicore_error> {
+    using Handle::Handle;
+
+public:
+    Multicore(const Config &config, size_t threads)
+        : Handle(make(config, sks_multicore_new, threads)) {}
+    static Multicore planner(const Config &config, size_t threads) {
+        return Multicore(make(config, sks_multicore_new_planner, threads));
+    }
+    static Multicore with_plan(const Config &config, const Plan &plan, size_t index = 0,
+                               size_t count = 1) {
+        return Multicore(make(config, sks_multicore_new_with_plan, plan.handle(), index, count));
+    }
+    static Multicore skew_pass(const Multicore &full) {
+        return Multicore(make(full, sks_multicore_new_skew_pass));
+    }
+
+    sks_turn turn() const { return read_sized<sks_turn>(sks_multicore_turn); }
+    uint32_t register_block(const sks_op *ops, size_t count) {
+        return read<uint32_t>(sks_multicore_register_block, ops, count);
+    }
+    void retire(size_t thread, const sks_op &op) { call(sks_multicore_retire, thread, &op); }
+    sks_extent execute(size_t thread, uint64_t start, const uint32_t *blocks, size_t block_count,
+                       const uint64_t *addresses, size_t address_count, uint64_t next_pc) {
+        return read<sks_extent>(sks_multicore_execute, thread, start, blocks, block_count,
+                                addresses, address_count, next_pc);
+    }
+    void skip(size_t thread, uint64_t instructions) {
+        call(sks_multicore_skip, thread, instructions);
+    }
+    void synchronise(size_t thread, sks_event event, uint64_t object = 0, uint32_t threads = 0) {
+        call(sks_multicore_synchronise, thread, event, object, threads);
+    }
+    void add_counter(const std::string &name) { call(sks_multicore_add_counter, name.c_str()); }
+    void report(uint64_t cycles, const uint64_t *counters = nullptr, size_t count = 0) {
+        call(sks_multicore_report, cycles, counters, count);
+    }
+    // The array in it belongs to this object.
+    sks_skew get_skew(size_t index) const {
+        return read_sized<sks_skew>(sks_multicore_get_skew, index);
+    }
+    Estimate merge(const std::vector<Shard> &shards) const;
 };
 
 inline Plan::Plan(const Simulation &simulation) : Handle(make(simulation, sks_plan_new)) {}
+inline Plan Plan::from_multicore(const Multicore &planner) {
+    return Plan(make(planner, sks_plan_new_from_multicore));
+}
+inline Shard::Shard(const Simulation &simulation) : Handle(make(simulation, sks_shard_new)) {}
+inline Shard Shard::from_multicore(const Multicore &multicore) {
+    return Shard(make(multicore, sks_shard_new_from_multicore));
+}
 
 class Estimate : public detail::Handle<sks_estimate, sks_estimate_free, sks_estimate_error> {
     using Handle::Handle;
     friend class Cist;
+    friend class Multicore;
     friend class Profile;
+    friend class Simulation;
 
 public:
     explicit Estimate(const Simulation &simulation) : Handle(make(simulation, sks_estimate_new)) {}
+    static Estimate from_multicore(const Multicore &multicore) {
+        return Estimate(make(multicore, sks_estimate_new_from_multicore));
+    }
     static Estimate combined(const Estimate &one, const Estimate &other) {
         return Estimate(make(one, sks_estimate_new_combined, other.handle()));
     }
@@ -234,6 +317,15 @@ public:
     }
 };
 
+inline Estimate Simulation::merge(const std::vector<Shard> &shards) const {
+    const auto all = detail::handles<sks_shard>(shards);
+    return Estimate(read<sks_estimate *>(sks_simulation_merge, all.data(), all.size()));
+}
+inline Estimate Multicore::merge(const std::vector<Shard> &shards) const {
+    const auto all = detail::handles<sks_shard>(shards);
+    return Estimate(read<sks_estimate *>(sks_multicore_merge, all.data(), all.size()));
+}
+
 class Cist : public detail::Handle<sks_cist, sks_cist_free, sks_cist_error> {
     using Handle::Handle;
 
@@ -249,8 +341,7 @@ public:
         return std::vector<uint8_t>(bytes, bytes + size);
     }
     std::vector<Estimate> estimate(const std::vector<Config> &machines) const {
-        std::vector<const sks_config *> handles;
-        for (const Config &machine : machines) handles.push_back(machine.handle());
+        const auto handles = detail::handles<sks_config>(machines);
         std::vector<sks_estimate *> made(machines.size());
         std::vector<Estimate> estimates;
         estimates.reserve(made.size());

@@ -1,5 +1,6 @@
 //! The command line's grammar.
 
+use crate::cluster::Share;
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use skipstone_trace::Format;
@@ -22,6 +23,8 @@ Examples:
   skipstone run --method guided --error 1 xz.sks
   skipstone run --method regions --budget 3% xz.sks
   skipstone compare --set l2.size=2M xz.sks
+  skipstone run --method barriers --html result.html -- ./fft -p16
+  skipstone submit --shards 20 results sweep --vary l2.size=256K..8M*2 xz.sks
   skipstone run mcf.champsimtrace.xz";
 
 #[derive(Debug, Subcommand)]
@@ -36,6 +39,10 @@ pub enum Command {
     Record(RecordArguments),
     /// Estimate the performance of a grid of machines
     Sweep(Box<crate::sweep::Arguments>),
+    /// Put the shards of a run or a sweep together
+    Merge(crate::cluster::merge::Arguments),
+    /// Give a run or a sweep to Slurm, as an array of shards and their merge
+    Submit(crate::cluster::submit::Arguments),
     /// Compress a stream into a CIST, on which in-order machines take milliseconds
     Cist(Box<crate::cist::Arguments>),
     /// Reduce a stream to a statistical profile, from which synthetic streams are drawn
@@ -72,7 +79,7 @@ impl SourceArguments {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Machine")]
 pub struct MachineArguments {
-    /// A preset, a TOML file or a SimpleScalar -config file [default: ooo4, or a CIST's or profile's own; inorder for cist]
+    /// A preset, a TOML file or a SimpleScalar -config file [default: ooo4; mesh for threads; a CIST's or profile's own; inorder for cist]
     #[arg(long, value_name = "NAME|FILE.toml")]
     pub machine: Option<PathBuf>,
     /// Set a key; `skipstone machines` lists them
@@ -83,8 +90,8 @@ pub struct MachineArguments {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Sampling")]
 pub struct SamplingArguments {
-    /// What caches and predictors hold when a unit begins [default: functional; stale for regions]
-    #[arg(long, value_parser = ["fresh", "stale", "fixed", "functional", "reverse", "mrrl", "blrl"])]
+    /// What caches and predictors hold when a unit begins [default: functional; stale for regions; timestamps for barriers]
+    #[arg(long, value_parser = ["fresh", "stale", "fixed", "functional", "reverse", "mrrl", "blrl", "timestamps"])]
     pub warm: Option<String>,
     /// A machine that times the whole stream, as the guide of guided sampling
     #[arg(long, value_name = "NAME|FILE.toml")]
@@ -101,7 +108,7 @@ pub struct SamplingArguments {
     /// Instructions measured per unit [default: 1000; 10M for simpoint]
     #[arg(long, value_name = "N", value_parser = count)]
     pub unit_size: Option<u64>,
-    /// Instructions in detail, unmeasured, before each unit [default: 2000]
+    /// Instructions in detail, unmeasured, before each unit [default: 2000; 1M for barriers]
     #[arg(long, value_name = "N", value_parser = count)]
     pub detailed_warmup: Option<u64>,
     /// The least distance between systematic units, in instructions
@@ -130,8 +137,8 @@ const CHOICE_OF_UNITS: [&str; 6] =
 
 #[derive(Debug, Args)]
 pub struct MethodArguments {
-    /// How units are chosen; full is the unsampled reference [default: systematic]
-    #[arg(long, value_parser = ["full", "systematic", "random", "guided", "simpoint", "regions"])]
+    /// How units are chosen; full is the unsampled reference [default: systematic; full on a mesh]
+    #[arg(long, value_parser = ["full", "systematic", "random", "guided", "simpoint", "regions", "barriers"])]
     pub method: Option<String>,
     /// Measure the units of a plan
     #[arg(long, value_name = "FILE", conflicts_with = "method", conflicts_with_all = CHOICE_OF_UNITS)]
@@ -151,9 +158,19 @@ pub struct RunArguments {
     #[arg(long, value_name = "FILE", conflicts_with_all = CHOICE_OF_UNITS)]
     #[arg(conflicts_with_all = ["method", "warm", "plan", "save_checkpoints"])]
     pub checkpoints: Option<PathBuf>,
+    /// Threads that share the units [default: 1; one for each core for barriers]
+    #[arg(long, value_name = "N", value_parser = jobs(), conflicts_with_all = ["shard", "save_checkpoints"])]
+    pub jobs: Option<u16>,
+    /// Measure only share I of N, from 0, and write it to --json for `merge`
+    #[arg(long, value_name = "I/N", value_parser = Share::parse, requires = "json")]
+    #[arg(conflicts_with_all = ["html", "error", "save_checkpoints", "program", "synthetic"])]
+    pub shard: Option<Share>,
     /// Write the result as JSON; - is standard output
     #[arg(long, value_name = "FILE")]
     pub json: Option<PathBuf>,
+    /// Write a page with plots
+    #[arg(long, value_name = "FILE", value_parser = file())]
+    pub html: Option<PathBuf>,
     #[command(flatten)]
     pub machine: MachineArguments,
     #[command(flatten)]
@@ -161,13 +178,14 @@ pub struct RunArguments {
 }
 
 impl RunArguments {
-    pub fn refuse_checkpoints(&self, source: &str) -> crate::Result<()> {
-        match self.checkpoints.as_ref().or(self.save_checkpoints.as_ref()) {
-            Some(_) => {
-                Err(crate::Error::new(format!("checkpoints belong to a trace, not to {source}")))
-            }
-            None => Ok(()),
-        }
+    /// Refuses the flags that a model, which has no units, cannot follow.
+    pub fn refuse_units(&self, source: &str) -> crate::Result<()> {
+        let what = match self.checkpoints.as_ref().or(self.save_checkpoints.as_ref()) {
+            Some(_) => "checkpoints",
+            None if self.shard.is_some() || self.jobs.is_some() => "the shards and jobs of a run",
+            None => return Ok(()),
+        };
+        Err(crate::Error::new(format!("{what} belong to a trace, not to {source}")))
     }
 }
 
@@ -175,7 +193,7 @@ impl RunArguments {
 pub struct CompareArguments {
     #[command(flatten)]
     pub source: SourceArguments,
-    /// The machine to compare with [default: the other without its --set, or else ooo4]
+    /// The machine to compare with [default: the other without its --set, or else ooo4 or mesh]
     #[arg(long, value_name = "NAME|FILE.toml")]
     pub baseline: Option<PathBuf>,
     #[command(flatten)]
@@ -197,8 +215,11 @@ pub struct PlanArguments {
     #[arg(short, long, value_name = "PLAN.json", value_parser = file())]
     pub output: PathBuf,
     /// How units are chosen [default: systematic]
-    #[arg(long, value_parser = ["systematic", "random", "guided", "regimen", "simpoint", "regions"])]
+    #[arg(long, value_parser = ["systematic", "random", "guided", "regimen", "simpoint", "regions", "barriers"])]
     pub method: Option<String>,
+    /// Predict the speed-up of barrier intervals on so many workers [default: 2, 4, 8 and so on]
+    #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(1..))]
+    pub workers: Vec<u32>,
     /// Write the plan's size as JSON; - is standard output
     #[arg(long, value_name = "FILE")]
     pub json: Option<PathBuf>,
@@ -234,6 +255,10 @@ pub fn file() -> impl TypedValueParser<Value = PathBuf> {
         Some("-") => Err("expected a file's name; only --json takes - for standard output"),
         _ => Ok(path),
     })
+}
+
+pub fn jobs() -> impl TypedValueParser<Value = u16> {
+    clap::value_parser!(u16).range(1..=4096)
 }
 
 pub fn count(text: &str) -> Result<u64, String> {

@@ -20,6 +20,8 @@ pub fn run(arguments: &RunArguments, source: &Source) -> Result<()> {
         ("--plan", arguments.method.plan.is_some()),
         ("--checkpoints", arguments.checkpoints.is_some()),
         ("--save-checkpoints", arguments.save_checkpoints.is_some()),
+        ("--html", arguments.html.is_some()),
+        ("--shard", arguments.shard.is_some()),
         ("--guide", sampling.guide.is_some()),
         ("--method guided", method == Some("guided") || has_method(&config, "guided")),
         ("--error", sampling.error.is_some() || wants_precision(&config)),
@@ -30,6 +32,7 @@ pub fn run(arguments: &RunArguments, source: &Source) -> Result<()> {
         .try_for_each(|(flag, _)| source.require_timing(flag))?;
     let mut flags = vec![
         ("--method", method.is_some_and(|method| method != "full")),
+        ("--jobs", arguments.jobs.is_some()),
         ("--length", sampling.length.is_some()),
         ("--confidence", sampling.confidence.is_some()),
         ("keys of sampling and warming", samples_otherwise(&config)),

@@ -5,7 +5,7 @@ use crate::arguments::{
 };
 use crate::grid::Grid;
 use crate::machine::{self, set_if_given};
-use crate::report::{Destination, Model, Outcome, json, text};
+use crate::report::{Destination, Model, Optional, Outcome, json, text};
 use crate::source::Source;
 use crate::{Error, Result, usage};
 use serde_json::json;
@@ -130,12 +130,13 @@ pub fn unused(method: &MethodArguments, sampling: &SamplingArguments) -> Option<
 }
 
 pub fn run(arguments: &RunArguments, cist: &Cist) -> Result<()> {
-    arguments.refuse_checkpoints("a CIST")?;
+    arguments.refuse_units("a CIST")?;
     let config = configure(cist, &arguments.machine)?;
     let destination = Destination::new(arguments.json.as_deref(), false)?;
+    let page = Optional::create(arguments.html.as_deref())?;
     let estimate = cist.estimate(&[&config])?.remove(0);
     let mut outcome =
         Outcome::of_model(Model::Cist, arguments.machine.name_or(OWN_MACHINE), config, estimate);
     outcome.warnings.extend(unused(&arguments.method, &arguments.sampling));
-    destination.deliver(&text::summary(&outcome), &json::result(&outcome))
+    outcome.deliver(destination, page)
 }

@@ -5,7 +5,7 @@ use crate::measure::{Checkpoints, Passes, has_method, wants_precision};
 use crate::report::{Destination, Outcome, json, text};
 use crate::source::Source;
 use crate::{Error, Result, machine, usage};
-use skipstone_kernel::Config;
+use skipstone_kernel::{Config, Plan};
 
 pub fn compare(arguments: &CompareArguments) -> Result<()> {
     let source = Source::open(&arguments.source)?;
@@ -20,7 +20,7 @@ pub fn compare(arguments: &CompareArguments) -> Result<()> {
         let method = arguments.method.method.as_deref();
         let mut config = sampling.configure(source, &arguments.machine, method, plan.as_ref())?;
         sampling.prefer_full(source, &arguments.method, &mut config)?;
-        let mut other = Config::default();
+        let mut other = Config::preset(if machine::is_mesh(&config) { "mesh" } else { "ooo4" })?;
         baseline.apply(&mut other).and_then(|()| machine::check(&other))?;
         // How to sample is the same for both, however it was set.
         Ok([machine::transplant(&other, &config)?, config])
@@ -40,10 +40,13 @@ pub fn compare(arguments: &CompareArguments) -> Result<()> {
     let source = source.repeatable(&destination)?;
     let mut passes = Passes::new(&source, &destination, guide.as_ref());
     let [mut first, mut second] = configure(&source)?;
-    let plan = passes.cluster([&mut first, &mut second], plan)?;
+    let plan = passes.common_plan([&mut first, &mut second], plan)?;
     let mut measure = |machine: &MachineArguments, config: Config| -> Result<Outcome> {
         let estimate = passes.measure(&config, plan.as_ref(), Checkpoints::None)?;
-        let mut outcome = Outcome::new(machine.name(), config, estimate, &passes, plan.as_ref())?;
+        let (name, method) = (machine.name_of(&config), plan.as_ref().map(Plan::method));
+        let mut outcome =
+            Outcome::new(name, config, estimate, &passes.warnings, passes.guide, method)?;
+        outcome.threads = source.threads();
         outcome.warnings.extend(unused.clone());
         Ok(outcome)
     };

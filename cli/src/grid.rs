@@ -5,12 +5,10 @@ use crate::{Error, Result, machine};
 use skipstone_kernel::{Config, Key};
 use std::path::Path;
 
-/// A point with its JSON takes about 50 kB.
-const MOST_POINTS: usize = 20_000;
 /// In place of a key: the values are presets or files.
 const MACHINE: &str = "machine";
 
-#[derive(Debug, clap::Args)]
+#[derive(Clone, Debug, clap::Args)]
 pub struct Grid {
     /// Try each value: a list, FROM..TO, FROM..TO+STEP or FROM..TO*FACTOR. KEY+KEY move together,
     /// and the key `machine` takes presets or files
@@ -85,10 +83,13 @@ fn range(key: &str, from: &str, rest: &str) -> std::result::Result<Vec<String>, 
         std::iter::successors(Some(from), |&value| next(value)).take_while(|&value| value <= to);
     let shown =
         |value: f64| read(&value.to_string()).map_or(value.to_string(), |value| value.to_string());
-    Ok(values.take(MOST_POINTS + 1).map(shown).collect())
+    Ok(values.take(Grid::MOST_POINTS + 1).map(shown).collect())
 }
 
 impl Grid {
+    /// A point with its JSON takes about 50 kB.
+    pub const MOST_POINTS: usize = 20_000;
+
     /// The presets and files that it names.
     pub fn machines(&self) -> impl Iterator<Item = &Path> {
         self.vary
@@ -124,9 +125,9 @@ impl Grid {
                 )));
             }
         }
-        let count = self.vary.iter().map(|axis| axis.values.len()).fold(1, usize::saturating_mul);
-        if count > MOST_POINTS {
-            return Err(Error::new(format!("the grid has more than {MOST_POINTS} points")));
+        let count = self.count();
+        if count > Self::MOST_POINTS {
+            return Err(Error::new(format!("the grid has more than {} points", Self::MOST_POINTS)));
         }
         // A machine replaces every key, so it comes first, and then what --set changes.
         let load = |name| {
@@ -136,11 +137,8 @@ impl Grid {
             machine::transplant(&loaded, base)
         };
         let machines = self.machines().map(load).collect::<Result<Vec<_>>>()?;
-        let point = |mut number: usize| {
-            let mut place = vec![0; self.vary.len()];
-            for (index, axis) in place.iter_mut().zip(&self.vary).rev() {
-                (*index, number) = (number % axis.values.len(), number / axis.values.len());
-            }
+        let point = |number: usize| {
+            let place = self.place(number);
             let chosen = self.vary.iter().position(Axis::is_of_machines);
             let machine = chosen.map_or(base, |axis| &machines[place[axis]]);
             let mut config = machine.clone();
@@ -152,6 +150,19 @@ impl Grid {
             check(&config, machine).map(|()| Point { place, config })
         };
         (0..count).map(point).collect()
+    }
+
+    /// Its points.
+    pub fn count(&self) -> usize {
+        self.vary.iter().map(|axis| axis.values.len()).fold(1, usize::saturating_mul)
+    }
+
+    pub fn place(&self, mut number: usize) -> Vec<usize> {
+        let mut place = vec![0; self.vary.len()];
+        for (index, axis) in place.iter_mut().zip(&self.vary).rev() {
+            (*index, number) = (number % axis.values.len(), number / axis.values.len());
+        }
+        place
     }
 
     /// Each axis with its value at a point.

@@ -2,7 +2,7 @@
 
 use crate::arguments::MachineArguments;
 use crate::{Error, Result, text_file};
-use skipstone_kernel::{Config, Key, Preset, Simulation};
+use skipstone_kernel::{Config, Key, Multicore, Preset, Simulation};
 use std::path::Path;
 use toml::{Table, Value};
 
@@ -12,6 +12,11 @@ impl MachineArguments {
     /// The machine's name, for reports.
     pub fn name(&self) -> String {
         self.name_or("ooo4")
+    }
+
+    /// The same for a configuration that may have become a mesh by default.
+    pub fn name_of(&self, config: &Config) -> String {
+        self.name_or(if is_mesh(config) { "mesh" } else { "ooo4" })
     }
 
     /// The same where the default machine is another.
@@ -53,9 +58,17 @@ pub fn are_same(one: &Config, other: &Config) -> bool {
     pairs.all(|((key, one), (_, other))| one == other || !key.describes_machine())
 }
 
+pub fn is_mesh(config: &Config) -> bool {
+    config.get("mesh.enabled") == Ok(skipstone_kernel::Value::Flag(true))
+}
+
 /// Whether the machine can be built, before anything slow is done.
 pub fn check(config: &Config) -> Result<()> {
-    Ok(Simulation::new(&transplant(config, &Config::default())?).map(drop)?)
+    let machine = transplant(config, &Config::default())?;
+    Ok(match is_mesh(config) {
+        true => Multicore::new(&machine, 1).map(drop),
+        false => Simulation::new(&machine).map(drop),
+    }?)
 }
 
 /// Whether this names a file, and not a preset.

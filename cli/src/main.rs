@@ -3,6 +3,7 @@
 mod arguments;
 mod caches;
 mod cist;
+mod cluster;
 mod compare;
 mod grid;
 mod html;
@@ -21,6 +22,7 @@ mod source;
 mod sweep;
 mod synthetic;
 mod text_file;
+mod threads;
 mod usage;
 
 use arguments::{Arguments, Command};
@@ -40,6 +42,8 @@ fn execute(command: &Command) -> Result<()> {
         Command::Plan(arguments) => plan::plan(arguments),
         Command::Record(arguments) => record::record(arguments),
         Command::Sweep(arguments) => sweep::sweep(arguments),
+        Command::Merge(arguments) => cluster::merge::merge(arguments),
+        Command::Submit(arguments) => cluster::submit::submit(arguments),
         Command::Cist(arguments) => cist::compress(arguments),
         Command::Profile(arguments) => synthetic::profile::profile(arguments),
         Command::Phases(command) => command.execute(),

@@ -7,7 +7,14 @@ use std::path::{Path, PathBuf};
 
 pub fn check(command: &Command) -> Result<()> {
     let (inputs, outputs) = files(command);
-    let inputs: Vec<_> = inputs.into_iter().flatten().filter_map(identity).collect();
+    check_files(inputs.into_iter().flatten(), outputs)
+}
+
+pub fn check_files<'a>(
+    inputs: impl Iterator<Item = &'a Path>,
+    outputs: Vec<Option<&Path>>,
+) -> Result<()> {
+    let inputs: Vec<_> = inputs.filter_map(identity).collect();
     let mut written = Vec::new();
     for output in outputs.into_iter().flatten().filter(|&output| output != Path::new("-")) {
         let Some(file) = identity(output) else { continue };
@@ -25,7 +32,7 @@ pub fn check(command: &Command) -> Result<()> {
 }
 
 /// What a command reads, and what it writes.
-fn files(command: &Command) -> (Vec<Option<&Path>>, Vec<Option<&Path>>) {
+pub fn files(command: &Command) -> (Vec<Option<&Path>>, Vec<Option<&Path>>) {
     match command {
         Command::Run(run) => (
             vec![
@@ -35,7 +42,7 @@ fn files(command: &Command) -> (Vec<Option<&Path>>, Vec<Option<&Path>>) {
                 run.method.plan.as_deref(),
                 run.checkpoints.as_deref(),
             ],
-            vec![run.json.as_deref(), run.save_checkpoints.as_deref()],
+            vec![run.json.as_deref(), run.html.as_deref(), run.save_checkpoints.as_deref()],
         ),
         Command::Compare(compare) => (
             vec![
@@ -80,6 +87,8 @@ fn files(command: &Command) -> (Vec<Option<&Path>>, Vec<Option<&Path>>) {
             vec![source(&profile.source), machine_file(&profile.machine.machine)],
             vec![Some(&profile.output), profile.html.as_deref(), profile.json.as_deref()],
         ),
+        // These find their files in a directory.
+        Command::Merge(_) | Command::Submit(_) => (Vec::new(), Vec::new()),
         Command::Phases(command) => command.files(),
         Command::Machines(list) => {
             (vec![machine_file(&list.machine.machine)], vec![list.json.as_deref(), None])

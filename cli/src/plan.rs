@@ -4,7 +4,7 @@ use crate::arguments::PlanArguments;
 use crate::measure::{Passes, count, has_method, profile_method};
 use crate::report::{Destination, text};
 use crate::source::Source;
-use crate::{Result, machine, usage};
+use crate::{Error, Result, machine, usage};
 use serde_json::json;
 use skipstone_kernel::{Config, Plan};
 use skipstone_trace::OutputFile;
@@ -20,11 +20,15 @@ pub fn plan(arguments: &PlanArguments) -> Result<()> {
     let method = arguments.method.as_deref();
     let configure = |source: &Source| sampling.configure(source, &arguments.machine, method, None);
     let config = configure(&source)?;
+    if has_method(&config, "full") && machine::is_mesh(&config) {
+        return Err(Error::new("a plan for a mesh needs --method barriers"));
+    }
     let guide = sampling.read_guide()?;
     let mut file = OutputFile::create(&arguments.output)?;
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let profile = profile_method(&config);
-    let is_repeated = has_method(&config, "regimen") || has_method(&config, "regions");
+    let is_repeated =
+        ["regimen", "regions", "barriers"].iter().any(|name| has_method(&config, name));
     if profile.is_some() || is_repeated || source.is_foreign() {
         source = source.repeatable(&destination)?;
     }
@@ -45,12 +49,25 @@ pub fn plan(arguments: &PlanArguments) -> Result<()> {
     let mut warnings = passes.warnings;
     warnings
         .extend(unused(arguments, &config, &plan).into_iter().chain(shortfall(&config, &plan)?));
-    let summary =
-        format!("{}: {}{}", arguments.output.display(), describe(&plan), text::warnings(&warnings));
-    destination.deliver(
-        &summary,
-        &json!({"version": 1, "method": plan.method(), "units": plan.units(), "unit_size": plan.unit_size(), "warnings": warnings}),
-    )
+    let mut summary = format!("{}: {}", arguments.output.display(), describe(&plan));
+    let mut json = json!({"version": 1, "method": plan.method(), "units": plan.units(), "unit_size": plan.unit_size(), "warnings": warnings});
+    if plan.threads() != 0 {
+        let speedups = speedups(&plan, &arguments.workers)?;
+        let shown = speedups.iter().map(|(workers, speedup)| format!("{speedup:.1} on {workers}"));
+        summary +=
+            &format!("predicted speed-up, by workers: {}\n", Vec::from_iter(shown).join(", "));
+        let listed = speedups.iter().map(|each| json!({"workers": each.0, "speedup": each.1}));
+        (json["threads"], json["speedups"]) = (plan.threads().into(), listed.collect());
+    }
+    destination.deliver(&(summary + &text::warnings(&warnings)), &json)
+}
+
+/// For the workers that were named, or else powers of two until each interval has one.
+fn speedups(plan: &Plan, named: &[u32]) -> Result<Vec<(u32, f64)>> {
+    let powers = (1..20).map(|power| 1 << power);
+    let usual = powers.take_while(|&workers| u64::from(workers) / 2 < plan.units().max(2));
+    let counts = if named.is_empty() { usual.collect() } else { named.to_vec() };
+    counts.into_iter().map(|workers| Ok((workers, plan.speedup(workers as usize)?))).collect()
 }
 
 fn unused(arguments: &PlanArguments, config: &Config, plan: &Plan) -> Option<String> {
@@ -76,11 +93,20 @@ fn shortfall(config: &Config, plan: &Plan) -> Result<Option<String>> {
     let is_short = units < wanted
         && count(config, "sampling.period")? == 0
         && !has_method(config, "regimen")
+        && plan.threads() == 0
         && plan.points().next().is_none();
     Ok(is_short.then(|| format!("the stream ended after only {units} of {wanted} units")))
 }
 
 fn describe(plan: &Plan) -> String {
+    if plan.threads() != 0 {
+        return format!(
+            "{} barrier intervals of {} threads, the longest of {} instructions\n",
+            text::grouped(plan.units()),
+            plan.threads(),
+            text::short_count(plan.unit_size() as f64)
+        );
+    }
     let lengths =
         plan.warming().map(|name| format!(", with {name} warm-up lengths")).unwrap_or_default();
     let mut text = format!(

@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::report::text::short_count;
 use indicatif::{ProgressBar, ProgressStyle};
-use skipstone_kernel::Op;
+use skipstone_kernel::{Event, Op};
 use skipstone_trace::{Demand, Sink};
 use std::io::{IsTerminal, Write};
 use std::time::{Duration, Instant};
@@ -12,9 +12,8 @@ const QUIET_START: Duration = Duration::from_secs(1);
 const TERMINAL_PERIOD: Duration = Duration::from_millis(200);
 const LOG_PERIOD: Duration = Duration::from_secs(30);
 
-/// Passes a stream on to a sink, and shows how far it is.
-pub struct Progress<'a> {
-    sink: &'a mut dyn Sink,
+/// Shows how far a pass is.
+pub struct Meter {
     total: Option<u64>,
     started: Instant,
     next_update: Duration,
@@ -22,8 +21,8 @@ pub struct Progress<'a> {
     line: Option<ProgressBar>,
 }
 
-impl<'a> Progress<'a> {
-    pub fn new(sink: &'a mut dyn Sink, total: Option<u64>) -> Self {
+impl Meter {
+    pub fn new(total: Option<u64>) -> Self {
         let style = ProgressStyle::with_template("{wide_msg}")
             .unwrap_or_else(|_| ProgressStyle::default_spinner());
         let line =
@@ -34,15 +33,15 @@ impl<'a> Progress<'a> {
             _ if line.is_some() => QUIET_START,
             _ => LOG_PERIOD,
         };
-        Self { sink, total, started: Instant::now(), next_update, line }
+        Self { total, started: Instant::now(), next_update, line }
     }
 
-    fn update(&mut self) {
+    pub fn update(&mut self, done: u64) {
         let elapsed = self.started.elapsed();
         if elapsed < self.next_update {
             return;
         }
-        let (done, seconds) = (self.sink.instructions(), elapsed.as_secs_f64());
+        let seconds = elapsed.as_secs_f64();
         let mut text = format!(
             "{} instructions, {:.0} MIPS",
             short_count(done as f64),
@@ -61,9 +60,21 @@ impl<'a> Progress<'a> {
     }
 }
 
-impl Drop for Progress<'_> {
+impl Drop for Meter {
     fn drop(&mut self) {
         self.line.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
+
+/// Passes a stream on to a sink, and shows how far it is.
+pub struct Progress<'a> {
+    sink: &'a mut dyn Sink,
+    meter: Meter,
+}
+
+impl<'a> Progress<'a> {
+    pub fn new(sink: &'a mut dyn Sink, total: Option<u64>) -> Self {
+        Self { sink, meter: Meter::new(total) }
     }
 }
 
@@ -74,7 +85,7 @@ impl Sink for Progress<'_> {
 
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
         self.sink.execute(blocks, addresses, next_pc)?;
-        self.update();
+        self.meter.update(self.sink.instructions());
         Ok(())
     }
 
@@ -92,5 +103,19 @@ impl Sink for Progress<'_> {
 
     fn take_digest(&mut self, instructions: u64, digest: &[u8]) -> Result<()> {
         self.sink.take_digest(instructions, digest)
+    }
+
+    fn takes_threads(&self) -> bool {
+        self.sink.takes_threads()
+    }
+
+    fn execute_thread(&mut self, thread: usize, blocks: &[u32], addresses: &[u64]) -> Result<()> {
+        self.sink.execute_thread(thread, blocks, addresses)?;
+        self.meter.update(self.sink.instructions());
+        Ok(())
+    }
+
+    fn synchronise(&mut self, thread: usize, position: u64, event: Event) -> Result<()> {
+        self.sink.synchronise(thread, position, event)
     }
 }

@@ -12,13 +12,14 @@ pub fn record(arguments: &RecordArguments) -> Result<()> {
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let mut recorder = Recorder::with_content(&arguments.output, source.content())?;
     let mut warnings = source.stream(&mut recorder, &destination)?;
-    let length = recorder.instructions();
+    let (length, threads) = (recorder.instructions(), recorder.threads());
     let bytes = recorder.finish(&warnings)?;
     warnings.extend(source.limitation());
     let (item, instructions) =
         if source.has_fetches() { ("instruction", length) } else { ("reference", 0) };
+    let owners = if threads > 1 { format!(" of {threads} threads") } else { String::new() };
     let summary = format!(
-        "{}: {} {item}s in {} bytes, {:.3} per {item}\n{}",
+        "{}: {} {item}s{owners} in {} bytes, {:.3} per {item}\n{}",
         arguments.output.display(),
         text::grouped(length),
         text::grouped(bytes),
@@ -27,6 +28,6 @@ pub fn record(arguments: &RecordArguments) -> Result<()> {
     );
     destination.deliver(
         &summary,
-        &json!({"version": 1, "instructions": instructions, "bytes": bytes, "warnings": warnings}),
+        &json!({"version": 1, "instructions": instructions, "threads": threads, "bytes": bytes, "warnings": warnings}),
     )
 }

@@ -47,11 +47,22 @@ impl SamplingArguments {
         let mut config = Config::default();
         source.describe(&mut config)?;
         let method = self.implied(method, machine);
+        let has_barriers = plan.map(Plan::method).or(method) == Some("barriers");
+        let sets_mesh = machine.set.iter().any(|(key, _)| key.starts_with("mesh."));
+        if has_barriers || sets_mesh || source.threads() > 1 {
+            config.apply_preset("mesh")?;
+        }
         let is_of_regions = plan.map(Plan::method).or(method) == Some("regions");
         let warming = plan.and_then(Plan::warming).or(is_of_regions.then_some("stale"));
         set_if_given(&mut config, "warming.method", warming)?;
         machine.apply(&mut config)?;
         set_if_given(&mut config, "sampling.method", method)?;
+        if has_barriers || has_method(&config, "barriers") || machine::is_mesh(&config) {
+            return self.configure_mesh(config, method, plan);
+        }
+        if self.warm.as_deref() == Some("timestamps") {
+            return Err(Error::new("--warm timestamps needs --method barriers"));
+        }
         if let Some(budget) = self.budget {
             let (instructions, percent) = match budget {
                 Budget::Instructions(instructions) => (instructions, 0.0),
@@ -84,6 +95,45 @@ impl SamplingArguments {
                 "sampling.timing is host, which only a simulator that links the library can be",
             ));
         }
+        machine::check(&config).map(|()| config)
+    }
+
+    /// A mesh runs in full, or by barrier intervals.
+    fn configure_mesh(
+        &self,
+        mut config: Config,
+        method: Option<&str>,
+        plan: Option<&Plan>,
+    ) -> Result<Config> {
+        let own = config.get("sampling.method")?.to_string();
+        let method = plan.map(Plan::method).or(method);
+        match method.unwrap_or(if own == "systematic" { "full" } else { &own }) {
+            method @ ("full" | "barriers") => config.set("sampling.method", method)?,
+            method => {
+                return Err(Error::new(format!(
+                    "a mesh runs in full or by --method barriers, not by {method}"
+                )));
+            }
+        }
+        let mut warmup = plan.map(Plan::detailed_warmup).or(self.detailed_warmup);
+        match self.warm.as_deref().filter(|_| has_method(&config, "barriers")) {
+            Some("fresh") if warmup.unwrap_or(0) != 0 => {
+                return Err(Error::new(
+                    "--warm fresh is no warm-up at all, but the plan or --detailed-warmup gives one",
+                ));
+            }
+            Some(warm @ ("fresh" | "fixed" | "timestamps")) => {
+                config.set("barriers.timestamps", &(warm == "timestamps").to_string())?;
+                warmup = warmup.or((warm == "fresh").then_some(0));
+            }
+            Some(warm) => {
+                return Err(Error::new(format!(
+                    "barrier intervals take --warm fresh, fixed or timestamps, not {warm}"
+                )));
+            }
+            None => {}
+        }
+        set_if_given(&mut config, "barriers.warmup", warmup)?;
         machine::check(&config).map(|()| config)
     }
 

@@ -2,10 +2,10 @@
 
 use crate::arguments::SourceArguments;
 use crate::machine::set_if_given;
-use crate::progress::Progress;
+use crate::progress::{Meter, Progress};
 use crate::report::Destination;
 use crate::{Error, Result};
-use skipstone_kernel::Config;
+use skipstone_kernel::{Config, Multicore};
 use skipstone_trace::{AnyTrace, Content, Foreign, Program, Recorder, Sink, Trace};
 use std::ffi::OsString;
 use std::sync::Mutex;
@@ -95,6 +95,11 @@ impl Source {
         self.trace().map(Trace::instructions)
     }
 
+    /// 1 where that is not known yet.
+    pub fn threads(&self) -> usize {
+        self.trace().map_or(1, Trace::threads)
+    }
+
     /// Sets the keys that a trace knows. A program has no id, as its next run may differ a little.
     pub fn describe(&self, config: &mut Config) -> Result<()> {
         set_if_given(config, "sampling.length", self.length())?;
@@ -116,6 +121,15 @@ impl Source {
         recorder.finish(&warnings)?;
         // The open file outlives its name.
         Trace::open(&path).map(if self.is_program() { Self::Recording } else { Self::Converted })
+    }
+
+    /// Takes a multicore simulation through a [`repeatable`](Self::repeatable) stream, showing
+    /// progress. Returns the source's warnings.
+    pub fn drive(&self, run: &mut Multicore) -> Result<Vec<String>> {
+        let trace = self.trace().ok_or(Error::new("a mesh needs a recorded stream"))?;
+        let mut meter = Meter::new(self.length());
+        trace.drive(run, |done| meter.update(done))?;
+        Ok(trace.warnings().to_vec())
     }
 
     /// Sends the whole stream to `sink`, showing progress. Returns the source's warnings. A second

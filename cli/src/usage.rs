@@ -5,7 +5,9 @@ use clap::CommandFactory;
 use clap::error::ErrorKind;
 
 /// The keys that a plan settles.
-const CHOICE_OF_UNITS: [&str; 8] = [
+const CHOICE_OF_UNITS: [&str; 10] = [
+    "barriers.interval",
+    "barriers.warmup",
     "sampling.budget",
     "sampling.budget_percent",
     "sampling.units",
@@ -27,7 +29,8 @@ pub fn check(command: &Command) {
                 .or(settled(has_checkpoints, "--checkpoints", &CHOICE_OF_UNITS, &run.machine))
                 .or(settled(has_checkpoints, "--checkpoints", &["warming.method"], &run.machine))
                 .or((method == Some("full") && run.save_checkpoints.is_some())
-                    .then(|| "--method full has no units to save checkpoints for".into()));
+                    .then(|| "--method full has no units to save checkpoints for".into()))
+                .or((method == Some("full") && run.shard.is_some()).then(|| FULL_IS_WHOLE.into()));
             ("run", conflict)
         }
         Command::Compare(compare) => {
@@ -46,7 +49,9 @@ pub fn check(command: &Command) {
             let conflict = method_conflict(method, &plan.sampling, &plan.machine)
                 .or((method != Some("regimen") && plan.sampling.error.is_some()).then(|| {
                     "--error needs --method regimen; `run --error` adds units as it goes".into()
-                }));
+                }))
+                .or((method != Some("barriers") && !plan.workers.is_empty())
+                    .then(|| "--workers needs --method barriers".into()));
             ("plan", conflict)
         }
         Command::Sweep(sweep) => {
@@ -66,6 +71,8 @@ pub fn check(command: &Command) {
     grammar.error(ErrorKind::ArgumentConflict, conflict).exit()
 }
 
+pub const FULL_IS_WHOLE: &str =
+    "a full simulation has no shards; sample it, or use --method barriers for threads";
 pub const ERROR_IS_FOR_ONE: &str = "--error is for one machine's CPI; give more --units instead";
 
 fn method_conflict(
@@ -76,6 +83,12 @@ fn method_conflict(
     let method = sampling.implied(method, machine)?;
     if sampling.guide.is_some() && method != "guided" {
         return Some(format!("--guide needs --method guided, not {method}"));
+    }
+    if method == "barriers" {
+        let flags = sampling_flags(sampling).into_iter();
+        let mut others = flags.filter(|(flag, _)| !["--warm", "--detailed-warmup"].contains(flag));
+        let (flag, _) = others.find(|(_, given)| *given)?;
+        return Some(format!("--method barriers takes no sample, so it has no use for {flag}"));
     }
     if !["simpoint", "regions"].contains(&method) {
         return sampling

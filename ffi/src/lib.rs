@@ -25,6 +25,7 @@ mod estimate;
 mod generator;
 mod handover;
 mod long_text;
+mod multicore;
 mod op;
 mod phases;
 mod plan;
@@ -34,6 +35,7 @@ mod profile;
 #[cfg_attr(feature = "std", path = "runtime/hosted.rs")]
 #[cfg_attr(not(feature = "std"), path = "runtime/freestanding.rs")]
 mod runtime;
+mod shard;
 mod simulation;
 mod status;
 mod text;

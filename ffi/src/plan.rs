@@ -20,7 +20,7 @@ impl Opaque for sks_plan {
     type Inner = Planned;
 }
 
-fn planned(plan: Plan) -> Result<Planned> {
+pub(crate) fn planned(plan: Plan) -> Result<Planned> {
     Ok(Planned { json: LongText::new(&plan)?, plan })
 }
 
@@ -91,6 +91,22 @@ pub unsafe extern "C" fn sks_plan_get_json(
     unsafe {
         with(plan, |planned| {
             output(json, "json")?.write(planned.json.as_ptr());
+            Ok(())
+        })
+    }
+}
+
+/// For a plan of barrier intervals: how many times faster than a full simulation so many workers
+/// should be, going by the instructions that each simulates in detail.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sks_plan_get_speedup(
+    plan: *mut sks_plan,
+    workers: usize,
+    speedup: *mut f64,
+) -> sks_status {
+    unsafe {
+        with(plan, |planned| {
+            output(speedup, "speedup")?.write(planned.plan.speedup(workers)?);
             Ok(())
         })
     }

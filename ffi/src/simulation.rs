@@ -34,6 +34,8 @@ pub enum sks_phase {
     SKS_PHASE_REPLAY = 6,
     /// With checkpoints, before a unit: call sks_simulation_save_checkpoint or _load_checkpoint.
     SKS_PHASE_CHECKPOINT = 7,
+    /// Of an sks_multicore: it needs nothing more.
+    SKS_PHASE_DONE = 8,
 }
 
 impl From<Phase> for sks_phase {
@@ -48,6 +50,7 @@ impl From<Phase> for sks_phase {
             Phase::Log => Self::SKS_PHASE_LOG,
             Phase::Replay => Self::SKS_PHASE_REPLAY,
             Phase::Checkpoint => Self::SKS_PHASE_CHECKPOINT,
+            Phase::Done => Self::SKS_PHASE_DONE,
             _ => unreachable!("every phase of the kernel has a number"),
         }
     }

@@ -29,7 +29,7 @@ pub enum sks_status {
     SKS_ERROR_VERSION = 9,
     /// A bug in Skipstone. The handle can only be freed.
     SKS_ERROR_INTERNAL = 10,
-    /// A plan, checkpoint or CIST is damaged, or was made for another stream or machine.
+    /// A plan, checkpoint, CIST, profile or shard is damaged, or was made for another stream or machine.
     SKS_ERROR_MISMATCH = 11,
 }
 
@@ -50,7 +50,7 @@ pub extern "C" fn sks_status_describe(status: u32) -> *const c_char {
         c"too little was measured for an estimate",
         c"the library does not know this SKS_VERSION; is skipstone.h newer?",
         c"internal error",
-        c"a plan or checkpoint is damaged or does not fit",
+        c"something stored is damaged or does not fit",
     ];
     meanings.get(status as usize).unwrap_or(&c"unknown status").as_ptr()
 }

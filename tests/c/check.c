@@ -88,6 +88,7 @@ int main(void) {
     test_guides();
     test_cists();
     test_profiles();
+    test_threads();
     test_phases();
     return failures ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -21,6 +21,10 @@ extern struct outputs {
     sks_cist *cist;
     sks_profile *profile;
     sks_generator *generator;
+    sks_multicore *multicore;
+    sks_shard *shard;
+    sks_turn turn;
+    sks_extent extent;
     const char *text;
     const uint8_t *bytes;
     size_t count;
@@ -77,5 +81,6 @@ void test_guides(void);
 void test_cists(void);
 void test_phases(void);
 void test_profiles(void);
+void test_threads(void);
 
 #endif

@@ -171,10 +171,63 @@ static void a_profile_gives_estimates_and_ops() {
     assert(ops[1].op.kind == SKS_KIND_MULTIPLY && generator.get_warning(0).empty());
 }
 
+static void shards_merge() {
+    const Config config = config_with("");
+    std::vector<Shard> shards;
+    for (size_t index = 0; index < 2; index++) {
+        Simulation part(config);
+        assert(part.set_shard(index, 2) == 5 * index);
+        shards.push_back(Shard::from_json(config, Shard(retire_stream(std::move(part))).get_json()));
+    }
+    const double whole = cpi(retire_stream(Simulation(config)));
+    assert(Simulation(config).merge(shards).summarize().cpi.value == whole);
+}
+
+// Two threads meet after each 100 loads. The host's clock is the instructions of both.
+static Multicore take_turns(Multicore run) {
+    const sks_op op = load(0);
+    const uint32_t id = run.register_block(&op, 1);
+    uint64_t clock = 0;
+    for (sks_turn turn; (turn = run.turn()).phase != SKS_PHASE_DONE;) {
+        if (turn.phase == SKS_PHASE_REPORT) run.report(clock, &clock, 1);
+        else if (turn.events == 4) run.synchronise(turn.thread, SKS_EVENT_EXIT);
+        else if (turn.position == 100 * (turn.events + 1))
+            run.synchronise(turn.thread, SKS_EVENT_BARRIER, 7, 2);
+        else if (clock++, !turn.needs_ops) run.skip(turn.thread, 1);
+        else if (turn.thread == 0) run.retire(0, op);
+        else assert(run.execute(1, turn.position, &id, 1, &op.address, 1, op.pc).addresses == 1);
+    }
+    return run;
+}
+
+static void threads_take_turns() {
+    Config config;
+    config.apply_preset("mesh");
+    config.set("barriers.warmup", "0");
+    const Multicore full = take_turns(Multicore(config, 2));
+    assert(Estimate::from_multicore(full).get("sync.barriers").value == 4);
+    const Multicore pass = take_turns(Multicore::skew_pass(full));
+    assert(pass.get_skew(0).threads && !pass.get_skew(9999).threads);
+    const Plan plan = Plan::from_multicore(take_turns(Multicore::planner(config, 2)));
+    assert(plan.get_speedup(2) == 2);
+    config.set("sampling.timing", "host");
+    std::vector<Shard> shards;
+    for (size_t index = 0; index < 3; index++) {
+        Multicore part = Multicore::with_plan(config, plan, index, 3);
+        part.add_counter("again");
+        shards.push_back(Shard::from_multicore(take_turns(std::move(part))));
+    }
+    Multicore whole = Multicore::with_plan(config, plan);
+    whole.add_counter("again");
+    assert(whole.merge(shards).get("again").value == 800);
+}
+
 int main() {
     errors_carry_status_and_cause();
     models_work_alone();
     ways_in_and_plans_agree();
     a_host_has_its_own_timing();
     a_profile_gives_estimates_and_ops();
+    shards_merge();
+    threads_take_turns();
 }

@@ -1,6 +1,7 @@
 //! Reports as one page that needs no other file and no script. All text is escaped here.
 
 pub mod plot;
+pub mod timeline;
 
 use plot::Svg;
 

@@ -46,7 +46,7 @@ pub fn import(arguments: &Arguments) -> Result<()> {
         "{}: {} points\n{}{}",
         arguments.output.display(),
         plan.units(),
-        super::columns(&show::table(&plan)),
+        text::table(&show::table(&plan)),
         text::warnings(&warnings)
     );
     destination.deliver(&summary, &show::json(&plan, &warnings))

@@ -71,14 +71,3 @@ fn positive(text: &str) -> std::result::Result<u64, String> {
         .filter(|&count| count > 0)
         .ok_or("expected 1 or more".into())
 }
-
-/// Rows as columns of text, aligned to the right.
-fn columns(rows: &[Vec<String>]) -> String {
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
-    let widths = Vec::from_iter((0..rows[0].len()).filter_map(width));
-    let line = |row: &Vec<String>| {
-        let cells = row.iter().zip(&widths).map(|(cell, width)| format!("{cell:>width$}"));
-        Vec::from_iter(cells).join("  ") + "\n"
-    };
-    rows.iter().map(line).collect()
-}

@@ -32,7 +32,7 @@ pub fn show(arguments: &Arguments) -> Result<()> {
         page.table(&rows);
         file.write(page.finish().as_bytes()).and_then(|()| file.commit())?;
     }
-    let summary = super::columns(&rows) + &text::warnings(&warnings);
+    let summary = text::table(&rows) + &text::warnings(&warnings);
     destination.deliver(&summary, &json(&plan, &warnings))
 }
 

@@ -28,6 +28,20 @@ pub fn number(statistic: &Statistic, number: f64) -> Json {
 }
 
 pub fn result(outcome: &Outcome) -> Json {
+    let mut result = figures(outcome);
+    result["config"] = keys(outcome).into();
+    result["guide"] = outcome.guide.as_ref().map(machine).into();
+    if !outcome.skews.is_empty() {
+        let skews = outcome.skews.iter().map(|skew| {
+            json!({"instructions": skew.instructions, "release": skew.is_release, "threads": skew.threads})
+        });
+        result["skew"] = skews.collect();
+    }
+    result
+}
+
+/// A result without its configuration, which is most of its size.
+pub fn figures(outcome: &Outcome) -> Json {
     let estimate = &outcome.estimate;
     let (cpi, statistics) = (estimate.cpi(), outcome.statistics());
     let values =
@@ -36,6 +50,26 @@ pub fn result(outcome: &Outcome) -> Json {
         let (low, high) = each.figure().bounds?;
         Some((each.name().to_owned(), json!([number(each, low), number(each, high)])))
     });
+    json!({
+        "version": 1,
+        "instructions": estimate.instructions(),
+        "detailed_instructions": estimate.detailed_instructions(),
+        "threads": outcome.threads,
+        "units": estimate.units(),
+        "cpi": cpi.value,
+        "ipc": 1.0 / cpi.value,
+        "cpi_low": cpi.bounds.map(|(low, _)| low),
+        "cpi_high": cpi.bounds.map(|(_, high)| high),
+        "confidence": estimate.confidence(),
+        "stats": values.collect::<Map<_, _>>(),
+        "intervals": intervals.collect::<Map<_, _>>(),
+        "warnings": outcome.warnings,
+        "plan": outcome.plan,
+        "model": outcome.model.map(|model| if model == Model::Cist { "cist" } else { "profile" }),
+    })
+}
+
+fn keys(outcome: &Outcome) -> Map<String, Json> {
     let (mut keys, all) = (machine(&outcome.config), config(&outcome.config));
     match outcome.model {
         None => keys = all,
@@ -49,24 +83,7 @@ pub fn result(outcome: &Outcome) -> Json {
                 .map(|key| (key.into(), Json::Null)),
         );
     }
-    json!({
-        "version": 1,
-        "instructions": estimate.instructions(),
-        "detailed_instructions": estimate.detailed_instructions(),
-        "units": estimate.units(),
-        "cpi": cpi.value,
-        "ipc": 1.0 / cpi.value,
-        "cpi_low": cpi.bounds.map(|(low, _)| low),
-        "cpi_high": cpi.bounds.map(|(_, high)| high),
-        "confidence": estimate.confidence(),
-        "stats": values.collect::<Map<_, _>>(),
-        "intervals": intervals.collect::<Map<_, _>>(),
-        "warnings": outcome.warnings,
-        "plan": outcome.plan,
-        "model": outcome.model.map(|model| if model == Model::Cist { "cist" } else { "profile" }),
-        "config": keys,
-        "guide": outcome.guide.as_ref().map(machine),
-    })
+    keys
 }
 
 pub fn machine(whole: &Config) -> Map<String, Json> {

@@ -1,11 +1,13 @@
 //! Reports, and where they go.
 
 pub mod json;
+mod page;
 pub mod text;
 
-use crate::measure::{Passes, has_method};
+use crate::measure::has_method;
+use crate::threads::Skews;
 use crate::{Error, Result, machine};
-use skipstone_kernel::{Config, Estimate, Plan, Statistic};
+use skipstone_kernel::{Config, Estimate, Statistic};
 use skipstone_trace::OutputFile;
 use std::io::{self, Write};
 use std::path::Path;
@@ -24,6 +26,8 @@ pub struct Outcome {
     /// The method of the plan that was followed.
     pub plan: Option<String>,
     pub model: Option<Model>,
+    pub threads: usize,
+    pub skews: Skews,
 }
 
 /// What stood in for the stream.
@@ -39,27 +43,19 @@ impl Outcome {
         machine: String,
         mut config: Config,
         estimate: Estimate,
-        passes: &Passes<'_>,
-        plan: Option<&Plan>,
+        of_source: &[String],
+        guide: Option<&Config>,
+        plan: Option<&str>,
     ) -> Result<Self> {
         if has_method(&config, "full") {
             config.set("warming.method", "functional")?;
         }
-        if let Some(plan) = plan.filter(|_| !has_method(&config, "guided")) {
-            config.set("sampling.method", plan.method())?;
+        if let Some(method) = plan.filter(|_| !has_method(&config, "guided")) {
+            config.set("sampling.method", method)?;
         }
-        let warnings =
-            passes.warnings.iter().cloned().chain(estimate.warnings().map(String::from)).collect();
-        let plan = plan.map(|plan| plan.method().to_owned());
-        let mut outcome = Self {
-            machine,
-            config,
-            estimate,
-            warnings,
-            guide: passes.guide.cloned(),
-            plan,
-            model: None,
-        };
+        let mut outcome = Self::plain(machine, config, estimate);
+        outcome.warnings.splice(0..0, of_source.iter().cloned());
+        (outcome.guide, outcome.plan) = (guide.cloned(), plan.map(String::from));
         if outcome.guides_itself() {
             let warning = "the guide is the measured machine, which was thus simulated in full";
             outcome.warnings.push(warning.into());
@@ -68,8 +64,19 @@ impl Outcome {
     }
 
     pub fn of_model(model: Model, machine: String, config: Config, estimate: Estimate) -> Self {
+        Self { model: Some(model), ..Self::plain(machine, config, estimate) }
+    }
+
+    fn plain(machine: String, config: Config, estimate: Estimate) -> Self {
         let warnings = estimate.warnings().map(String::from).collect();
-        Self { machine, config, estimate, warnings, guide: None, plan: None, model: Some(model) }
+        let (guide, plan, model, skews) = (None, None, None, Vec::new());
+        Self { machine, config, estimate, warnings, guide, plan, model, threads: 1, skews }
+    }
+
+    /// Each report is delivered even if another cannot be.
+    pub fn deliver(&self, destination: Destination, html: Optional) -> Result<()> {
+        let saved = html.save(|| page::page(self));
+        saved.and(destination.deliver(&text::summary(self), &json::result(self)))
     }
 
     fn guides_itself(&self) -> bool {
@@ -83,20 +90,34 @@ impl Outcome {
     }
 }
 
+/// A file that may have been asked for.
+pub struct Optional(Option<OutputFile>);
+
+impl Optional {
+    /// Fails now, not after a long run, if the file cannot be written.
+    pub fn create(path: Option<&Path>) -> Result<Self> {
+        path.map(OutputFile::create).transpose().map(Self)
+    }
+
+    pub fn save(self, text: impl FnOnce() -> Result<String>) -> Result<()> {
+        let Some(mut file) = self.0 else { return Ok(()) };
+        file.write(text()?.as_bytes()).and_then(|()| file.commit())
+    }
+}
+
 /// Standard output belongs to the JSON if it is asked for there, else to a program being run, else
 /// to the summary. Whatever it does not belong to goes to standard error.
 pub enum Destination {
     JsonOnly,
-    Summary { json_file: Option<OutputFile>, beside_program: bool },
+    Summary { json_file: Optional, beside_program: bool },
 }
 
 impl Destination {
-    /// Fails now, not after a long run, if the file cannot be written.
     pub fn new(json: Option<&Path>, beside_program: bool) -> Result<Self> {
         if json == Some(Path::new("-")) {
             return Ok(Self::JsonOnly);
         }
-        Ok(Self::Summary { json_file: json.map(OutputFile::create).transpose()?, beside_program })
+        Ok(Self::Summary { json_file: Optional::create(json)?, beside_program })
     }
 
     pub fn program_output(&self) -> Stdio {
@@ -112,8 +133,7 @@ impl Destination {
             return print(io::stdout(), &json);
         };
         // Each of the two is delivered even if the other cannot be.
-        let saved = json_file
-            .map_or(Ok(()), |mut file| file.write(json.as_bytes()).and_then(|()| file.commit()));
+        let saved = json_file.save(|| Ok(json));
         saved.and(if beside_program {
             print(io::stderr(), summary)
         } else {

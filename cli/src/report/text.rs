@@ -3,6 +3,9 @@
 use super::{GAIN, Model, Outcome};
 use skipstone_kernel::{Estimate, Figure};
 
+/// A smaller part of the CPI would show as 0.
+pub const LEAST_PART: f64 = 0.0005;
+
 const EVENTS: [(&str, &str); 7] = [
     ("L1I", "l1i.misses"),
     ("L1D", "l1d.misses"),
@@ -55,6 +58,12 @@ pub fn method(outcome: &Outcome) -> String {
     };
     match key("sampling.method") {
         method if method == "full" => "full simulation".into(),
+        method if method == "barriers" => format!(
+            "{} barrier intervals, each after {} instructions of warm-up{}",
+            grouped(estimate.units()),
+            key("barriers.warmup"),
+            if key("barriers.timestamps") == "true" { " and the timestamp record" } else { "" }
+        ),
         method => format!(
             "{}, {} units of {}, {warming}, {:.2}% in detail",
             outcome.plan.as_ref().map_or(method, |method| format!("{method} plan")),
@@ -82,24 +91,44 @@ pub fn labelled(lines: &[(&str, String)]) -> String {
     lines.map(|(label, text)| format!("{label:<14} {text}\n")).collect()
 }
 
+/// Columns that are aligned to the right.
+pub fn table(cells: &[Vec<String>]) -> String {
+    let width =
+        |column: usize| cells.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..cells[0].len()).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let padded = row.iter().zip(&widths).map(|(cell, width)| format!("{cell:>width$}"));
+        padded.collect::<Vec<_>>().join("  ") + "\n"
+    };
+    cells.iter().map(line).collect()
+}
+
 pub fn summary(outcome: &Outcome) -> String {
+    labelled(&facts(outcome)) + &warnings(&outcome.warnings)
+}
+
+pub fn facts(outcome: &Outcome) -> Vec<(&'static str, String)> {
     let estimate = &outcome.estimate;
     let gain = outcome
         .statistics()
         .find(|each| each.name() == GAIN)
         .map(|gain| format!("as precise as {:.1} times the units without it", gain.figure().value));
-    labelled(&[
+    let of_threads = |text: String| if outcome.threads > 1 { text } else { String::new() };
+    let cycles = (estimate.cpi().value * estimate.instructions() as f64).round() as u64;
+    vec![
         ("machine", outcome.machine.clone()),
+        ("threads", of_threads(outcome.threads.to_string())),
         ("instructions", grouped(estimate.instructions())),
         ("method", method(outcome)),
         ("stream", synthetic(outcome).unwrap_or_default()),
         ("guide", gain.unwrap_or_default()),
+        ("cycles", of_threads(grouped(cycles))),
         ("CPI", figure(estimate.cpi(), estimate.confidence())),
         ("IPC", format!("{:.4}", 1.0 / estimate.cpi().value)),
         ("CPI stack", stack(estimate)),
         ("busy", utilisation(estimate)),
         ("misses per 1k", events(estimate)),
-    ]) + &warnings(&outcome.warnings)
+    ]
 }
 
 pub fn comparison(baseline: &Outcome, machine: &Outcome, speedup: Figure) -> String {
@@ -126,7 +155,7 @@ pub fn comparison(baseline: &Outcome, machine: &Outcome, speedup: Figure) -> Str
 pub fn parts<'a>(estimate: &'a Estimate, prefix: &'a str) -> impl Iterator<Item = (&'a str, f64)> {
     let all = estimate.statistics().iter();
     all.filter_map(move |each| Some((each.name().strip_prefix(prefix)?, each.figure().value)))
-        .filter(|&(_, value)| value >= 0.0005)
+        .filter(|&(_, value)| value >= LEAST_PART)
 }
 
 fn stack(estimate: &Estimate) -> String {

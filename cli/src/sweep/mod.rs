@@ -1,19 +1,23 @@
 //! `skipstone sweep`: a grid of machines, on a CIST, on a profile or on the same units of a stream.
 
 mod page;
+pub mod row;
 mod table;
 
 use crate::arguments::{
     self, MachineArguments, MethodArguments, SamplingArguments, SourceArguments,
 };
+use crate::cluster::{Share, file};
 use crate::grid::{Grid, Point};
-use crate::measure::{Checkpoints, Passes, has_method, lacks_lengths, wants_precision};
-use crate::report::{Destination, Model, Outcome};
+use crate::measure::{
+    Checkpoints, Passes, Setup, has_method, lacks_lengths, wants_precision, with_threads,
+};
+use crate::report::{Destination, Model, Optional, Outcome};
 use crate::source::Source;
 use crate::{Error, Result, cist, machine, synthetic, usage};
 use rayon::prelude::*;
-use skipstone_kernel::{Cist, Config, Estimate, Figure, Plan, Profile, Simulation, Value};
-use skipstone_trace::OutputFile;
+use row::{Row, Table};
+use skipstone_kernel::{Cist, Config, Estimate, Plan, Profile, Value};
 use std::path::PathBuf;
 
 /// More cores than this over one set of caches would no longer fit the host's own caches.
@@ -29,8 +33,12 @@ pub struct Arguments {
     #[command(flatten)]
     pub method: MethodArguments,
     /// Threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(long, value_name = "N", value_parser = arguments::jobs())]
     jobs: Option<u16>,
+    /// Measure only share I of N of the points, from 0, and write it to --json for `merge`
+    #[arg(long, value_name = "I/N", value_parser = Share::parse, requires = "json")]
+    #[arg(conflicts_with_all = ["csv", "html", "program"])]
+    pub shard: Option<Share>,
     /// Write every result as JSON; - is standard output
     #[arg(long, value_name = "FILE")]
     pub json: Option<PathBuf>,
@@ -46,49 +54,66 @@ pub struct Arguments {
     pub sampling: SamplingArguments,
 }
 
-/// The result at one point of the grid.
-struct Row {
-    place: Vec<usize>,
-    outcome: Outcome,
-    /// Over the first point, where the units allow that.
-    speedup: Option<Figure>,
-}
-
 pub fn sweep(arguments: &Arguments) -> Result<()> {
-    let create = |path: &Option<PathBuf>| path.as_deref().map(OutputFile::create).transpose();
-    let (csv, html) = (create(&arguments.csv)?, create(&arguments.html)?);
+    let csv = Optional::create(arguments.csv.as_deref())?;
+    let html = Optional::create(arguments.html.as_deref())?;
     let destination = Destination::new(arguments.json.as_deref(), arguments.source.is_program())?;
-    let threads =
-        rayon::ThreadPoolBuilder::new().num_threads(arguments.jobs.map_or(0, usize::from)).build();
-    let threads = threads.map_err(|cause| Error::new(format!("cannot start threads: {cause}")))?;
     let profile = synthetic::read(&arguments.source)?;
-    let mut rows = threads.install(|| match (&profile, cist::read(&arguments.source)?) {
-        (Some(profile), _) => on_profile(arguments, profile),
-        (_, Some(stored)) => on_cist(arguments, &stored),
-        _ => on_stream(arguments, &destination),
+    let results = with_threads(arguments.jobs.map_or(0, usize::from), || {
+        match (&profile, cist::read(&arguments.source)?) {
+            (Some(profile), _) => on_profile(arguments, profile),
+            (_, Some(stored)) => on_cist(arguments, &stored),
+            _ => on_stream(arguments, &destination),
+        }
     })?;
-    for index in 0..rows.len() {
-        rows[index].speedup = rows[index].outcome.estimate.speedup(&rows[0].outcome.estimate).ok();
+    let table = Table::new(&arguments.grid, &results, arguments.json.is_some());
+    match arguments.shard {
+        Some(share) => destination
+            .deliver(&share.summary(arguments.json.as_deref()), &file::of_sweep(share, table)),
+        None => table.deliver(destination, csv, html, profile.as_ref()),
     }
-
-    // Each is delivered even if another cannot be.
-    let save = |file: Option<OutputFile>, text: &dyn Fn() -> Result<String>| {
-        let Some(mut file) = file else { return Ok(()) };
-        file.write(text()?.as_bytes()).and_then(|()| file.commit())
-    };
-    let saved = save(csv, &|| Ok(table::csv(&arguments.grid, &rows)))
-        .and(save(html, &|| page::page(&arguments.grid, &rows, profile.as_ref())));
-    let json = arguments.json.as_ref().map(|_| table::json(&arguments.grid, &rows));
-    saved.and(destination.deliver(&table::text(&arguments.grid, &rows), &json.unwrap_or_default()))
 }
 
-/// Runs `work` on all threads, on groups of at most `most` points that have one organisation. The rows
-/// and the first error are those that one thread would give.
+impl Table {
+    /// Each report is delivered even if another cannot be.
+    pub fn deliver(
+        self,
+        destination: Destination,
+        csv: Optional,
+        html: Optional,
+        profile: Option<&Profile>,
+    ) -> Result<()> {
+        let saved =
+            csv.save(|| Ok(table::csv(&self))).and(html.save(|| page::page(&self, profile)));
+        let text = table::text(&self);
+        let mut json = serde_json::json!({"version": 1});
+        json["points"] = self.rows.into_iter().map(|Row { point, .. }| point).collect();
+        saved.and(destination.deliver(&text, &json))
+    }
+}
+
+/// Each point's place with its result, in the grid's order.
+type Results = Vec<(Vec<usize>, Outcome)>;
+
+impl Arguments {
+    /// A shard's points. Every shard has the first too, over which speed-ups are taken.
+    fn own(&self, points: Vec<Point>) -> Vec<Point> {
+        let own = self.shard.map_or(0..points.len(), |share| share.of(points.len()));
+        let numbered = points.into_iter().enumerate();
+        numbered
+            .filter(|(index, _)| *index == 0 || own.contains(index))
+            .map(|each| each.1)
+            .collect()
+    }
+}
+
+/// Runs `work` on all threads, on groups of at most `most` points that have one organisation. The
+/// results and the first error are those that one thread would give.
 fn in_groups(
     points: &[Point],
     most: usize,
     work: impl Fn(&[&Point]) -> Result<Vec<Outcome>> + Sync,
-) -> Result<Vec<Row>> {
+) -> Result<Results> {
     let mut alike: Vec<Vec<&Point>> = Vec::new();
     for point in points {
         match alike.iter_mut().find(|group| group[0].config.has_organisation_of(&point.config)) {
@@ -98,22 +123,17 @@ fn in_groups(
     }
     let groups: Vec<&[&Point]> = alike.iter().flat_map(|group| group.chunks(most)).collect();
     let outcomes: Vec<_> = groups.par_iter().with_max_len(1).map(|group| work(group)).collect();
-    let mut rows = Vec::new();
+    let mut results = Results::new();
     for (group, outcomes) in groups.iter().zip(outcomes) {
-        let row = |(point, outcome): (&&Point, _)| Row {
-            place: point.place.clone(),
-            outcome,
-            speedup: None,
-        };
-        rows.extend(group.iter().zip(outcomes?).map(row));
+        results.extend(group.iter().map(|point| point.place.clone()).zip(outcomes?));
     }
-    rows.sort_by(|one, other| one.place.cmp(&other.place));
-    Ok(rows)
+    results.sort_by(|one, other| one.0.cmp(&other.0));
+    Ok(results)
 }
 
-fn on_cist(arguments: &Arguments, stored: &Cist) -> Result<Vec<Row>> {
+fn on_cist(arguments: &Arguments, stored: &Cist) -> Result<Results> {
     let base = cist::configure(stored, &arguments.machine)?;
-    let points = arguments.grid.points(&base, &arguments.machine)?;
+    let points = arguments.own(arguments.grid.points(&base, &arguments.machine)?);
     let unused = cist::unused(&arguments.method, &arguments.sampling);
     in_groups(&points, Cist::MACHINES_PER_PASS, |group| {
         let configs = Vec::from_iter(group.iter().map(|point| &point.config));
@@ -127,14 +147,14 @@ fn on_cist(arguments: &Arguments, stored: &Cist) -> Result<Vec<Row>> {
     })
 }
 
-fn on_profile(arguments: &Arguments, profile: &Profile) -> Result<Vec<Row>> {
+fn on_profile(arguments: &Arguments, profile: &Profile) -> Result<Results> {
     let Arguments { grid, machine, method, sampling, .. } = arguments;
     let runner = synthetic::Runner::new(profile, machine, method, sampling)?;
     let points =
         grid.points_with(&runner.config, machine, synthetic::shapes_stream, |config, named| {
             synthetic::check_organisation(profile, config, named)
         })?;
-    in_groups(&points, 1, |group| {
+    in_groups(&arguments.own(points), 1, |group| {
         let outcome = |point: &&Point| {
             runner.outcome(&point.config).map_err(|cause| grid.blame(&point.place, cause))
         };
@@ -142,7 +162,7 @@ fn on_profile(arguments: &Arguments, profile: &Profile) -> Result<Vec<Row>> {
     })
 }
 
-fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Vec<Row>> {
+fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Results> {
     let source = Source::open(&arguments.source)?;
     source.require_timing("sweep")?;
     let (plan, sampling) = (arguments.method.read_plan()?, &arguments.sampling);
@@ -164,52 +184,39 @@ fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Vec<Row
         machine::check(&point.config).map_err(|cause| arguments.grid.blame(&point.place, cause))?;
     }
     let source = source.repeatable(destination)?;
-    let mut points = configure(&source)?;
+    let mut points = arguments.own(configure(&source)?);
     let configs = points.iter_mut().map(|point| &mut point.config);
-    let plan = Passes::new(&source, destination, None).cluster(configs, plan)?;
-    let plan = plan.as_ref();
-    let base = &points[0].config;
+    let plan = Passes::new(&source, destination, None).common_plan(configs, plan)?;
+    let (plan, guide, base) = (plan.as_ref(), guide.as_ref(), &points[0].config);
     let unused = usage::unused_in_full(sampling).filter(|_| has_method(base, "full"));
     // Machines that differ in timing alone can share functional warming, and so a pass.
-    let shares =
-        base.get("warming.method")? == Value::Choice("functional") && !lacks_lengths(base, plan);
+    let shares = base.get("warming.method")? == Value::Choice("functional")
+        && !lacks_lengths(base, plan)
+        && !points.iter().any(|point| machine::is_mesh(&point.config));
     let each_thread = points.len().div_ceil(rayon::current_num_threads());
     in_groups(&points, if shares { each_thread.min(MOST_VARIANTS) } else { 1 }, |group| {
-        let mut passes = Passes::new(&source, destination, guide.as_ref());
-        let estimates = match group {
-            [point] => vec![passes.measure(&point.config, plan, Checkpoints::None)?],
-            _ => {
-                measure_together(group, plan, &mut passes, |sink| source.stream(sink, destination))?
+        let (mut passes, config) = (Passes::new(&source, destination, guide), &group[0].config);
+        let estimates = if let [point] = group {
+            let estimate = passes.measure(config, plan, Checkpoints::None);
+            vec![estimate.map_err(|cause| arguments.grid.blame(&point.place, cause))?]
+        } else {
+            let mut simulation = Setup { config, plan, guide }.simulation()?;
+            for point in &group[1..] {
+                simulation.add_variant(&point.config)?;
             }
+            passes.warnings = source.stream(&mut simulation, destination)?;
+            let estimates = (0..group.len()).map(|number| Ok(simulation.estimate_variant(number)?));
+            estimates.collect::<Result<_>>()?
         };
         let outcome = |(point, estimate): (&&Point, Estimate)| {
-            let mut outcome = Outcome::new(
-                arguments.machine.name(),
-                point.config.clone(),
-                estimate,
-                &passes,
-                plan,
-            )?;
+            let (name, config) = (arguments.machine.name_of(base), point.config.clone());
+            let method = plan.map(Plan::method);
+            let mut outcome =
+                Outcome::new(name, config, estimate, &passes.warnings, guide, method)?;
+            outcome.threads = source.threads();
             outcome.warnings.extend(unused.clone());
             Ok(outcome)
         };
         group.iter().zip(estimates).map(outcome).collect()
     })
-}
-
-fn measure_together(
-    group: &[&Point],
-    plan: Option<&Plan>,
-    passes: &mut Passes<'_>,
-    stream: impl Fn(&mut Simulation) -> Result<Vec<String>>,
-) -> Result<Vec<Estimate>> {
-    let first = &group[0].config;
-    let mut simulation =
-        plan.map_or_else(|| Simulation::new(first), |plan| Simulation::with_plan(first, plan))?;
-    passes.guide.map(|guide| simulation.set_guide(guide)).transpose()?;
-    for point in &group[1..] {
-        simulation.add_variant(&point.config)?;
-    }
-    passes.warnings = stream(&mut simulation)?;
-    (0..group.len()).map(|number| Ok(simulation.estimate_variant(number)?)).collect()
 }

@@ -1,6 +1,7 @@
 //! A sweep's results as a page.
 
-use super::{Row, table};
+use super::row::{Row, Table};
+use super::table;
 use crate::Result;
 use crate::grid::Grid;
 use crate::html::{Page, plot};
@@ -13,13 +14,10 @@ const MOST_LINES: usize = 8;
 const MOST_BARS: usize = 40;
 const MOST_ROWS: usize = 2000;
 
-fn ipc(row: &Row) -> f64 {
-    1.0 / row.outcome.estimate.cpi().value
-}
-
-pub fn page(grid: &Grid, rows: &[Row], profile: Option<&Profile>) -> Result<String> {
+pub fn page(whole: &Table, profile: Option<&Profile>) -> Result<String> {
+    let Table { grid, rows, .. } = whole;
     let mut page = Page::new(&format!("Sweep of {} points", text::grouped(rows.len() as u64)));
-    page.facts(&table::facts(rows));
+    page.facts(&whole.facts());
     page.warnings(&table::warnings(grid, rows));
     let varied =
         Vec::from_iter((0..grid.vary.len()).filter(|&axis| grid.vary[axis].values.len() > 1));
@@ -29,7 +27,7 @@ pub fn page(grid: &Grid, rows: &[Row], profile: Option<&Profile>) -> Result<Stri
     if let [down, across] = varied[..] {
         let (down, across) = (&grid.vary[down], &grid.vary[across]);
         page.heading("IPC by both keys");
-        let values = Vec::from_iter(rows.iter().map(ipc));
+        let values = Vec::from_iter(rows.iter().map(Row::ipc));
         page.heat_map(
             &format!("{} ↓  {} →", down.name(), across.name()),
             &down.values,
@@ -41,12 +39,10 @@ pub fn page(grid: &Grid, rows: &[Row], profile: Option<&Profile>) -> Result<Stri
         let bar = |row: &Row| {
             let label =
                 Vec::from_iter(grid.settings(&row.place).map(|setting| setting.1)).join(", ");
-            (
-                label,
-                text::parts(&row.outcome.estimate, "cpi.")
-                    .map(|(name, part)| (name.to_owned(), part))
-                    .collect(),
-            )
+            let parts = row.statistics().filter_map(|(name, part)| {
+                Some((name.strip_prefix("cpi.")?.to_owned(), part.as_f64()?))
+            });
+            (label, parts.filter(|part| part.1 >= text::LEAST_PART).collect())
         };
         let keys = Vec::from_iter(grid.vary.iter().map(|axis| axis.name())).join(", ");
         page.heading("CPI stack");
@@ -80,25 +76,18 @@ fn along(page: &mut Page, grid: &Grid, rows: &[Row], axis: usize, varied: &[usiz
                 )
             });
             let marks = (0..values.len()).filter_map(|index| at(index).nth(number)).map(|row| {
-                let bounds = row
-                    .outcome
-                    .estimate
-                    .cpi()
-                    .bounds
-                    .map(|(low, high)| (1.0 / high, 1.0 / low.max(high / 10.0)));
-                plot::Mark { value: ipc(row), bounds }
+                let bounds =
+                    row.bounds("cpi").map(|(low, high)| (1.0 / high, 1.0 / low.max(high / 10.0)));
+                plot::Mark { value: row.ipc(), bounds }
             });
             lines.push((others.collect::<Vec<_>>().join(" "), marks.collect()));
         }
-        let estimate = &rows[0].outcome.estimate;
-        estimate
-            .cpi()
-            .bounds
-            .map(|_| format!("Bars are {}% intervals.", estimate.confidence()))
-            .unwrap_or_default()
+        let confidence = rows[0].point["confidence"].as_f64().unwrap_or(0.0);
+        let caption = rows[0].bounds("cpi").map(|_| format!("Bars are {confidence}% intervals."));
+        caption.unwrap_or_default()
     } else {
         let marks = (0..values.len()).map(|index| {
-            let mut all = Vec::from_iter(at(index).map(ipc));
+            let mut all = Vec::from_iter(at(index).map(Row::ipc));
             all.sort_by(f64::total_cmp);
             plot::Mark { value: all[all.len() / 2], bounds: Some((all[0], all[all.len() - 1])) }
         });

@@ -7,7 +7,7 @@ use crate::arguments::{
     MachineArguments, MethodArguments, RunArguments, SamplingArguments, SourceArguments,
 };
 use crate::machine::{self, set_if_given};
-use crate::report::{Destination, Model, Outcome, json, text};
+use crate::report::{Destination, Model, Optional, Outcome};
 use crate::{Error, Result, text_file, usage};
 use skipstone_kernel::{Config, Profile};
 use std::fs::File;
@@ -96,9 +96,10 @@ impl<'a> Runner<'a> {
 }
 
 pub fn run(arguments: &RunArguments, profile: &Profile) -> Result<()> {
-    arguments.refuse_checkpoints("a profile")?;
+    arguments.refuse_units("a profile")?;
     let runner = Runner::new(profile, &arguments.machine, &arguments.method, &arguments.sampling)?;
     let destination = Destination::new(arguments.json.as_deref(), false)?;
+    let page = Optional::create(arguments.html.as_deref())?;
     let outcome = runner.outcome(&runner.config)?;
-    destination.deliver(&text::summary(&outcome), &json::result(&outcome))
+    outcome.deliver(destination, page)
 }

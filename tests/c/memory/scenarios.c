@@ -287,6 +287,63 @@ static void cluster(const char *const *keys) {
     sks_config_free(config);
 }
 
+static void merge_shards(void) {
+    sks_config *config = config_with("ooo4", KEYS("sampling.seed", "3"));
+    sks_simulation *simulation;
+    sks_shard *shard, *copy;
+    sks_estimate *estimate;
+    const char *json;
+    TRY(sks_simulation_new(config, &simulation));
+    TRY(sks_simulation_set_shard(simulation, 0, 1, NULL));
+    feed(simulation, 0);
+    TRY(sks_shard_new(simulation, &shard));
+    TRY(sks_shard_get_json(shard, &json));
+    TRY(sks_shard_new_from_json(config, json, &copy));
+    TRY(sks_simulation_merge(simulation, (const sks_shard *[]){copy}, 1, &estimate));
+    hash_estimate(estimate);
+    sks_estimate_free(estimate);
+    sks_shard_free(shard);
+    sks_shard_free(copy);
+    sks_simulation_free(simulation);
+    sks_config_free(config);
+}
+
+/* Two threads meet after each 50 instructions. Says whether it came to its end: one that is refused
+ * memory between its calls stops. */
+static bool take_turns(sks_multicore *run) {
+    for (sks_turn turn = {.size = sizeof turn};;) {
+        if (has_stopped(sks_multicore_turn(run, &turn))) return false;
+        if (turn.phase == SKS_PHASE_DONE) return true;
+        const sks_op op = op_at(turn.position);
+        const sks_event event = turn.events == 3 ? SKS_EVENT_EXIT : SKS_EVENT_BARRIER;
+        const bool meets = turn.events == 3 || turn.position == 50 * (turn.events + 1);
+        const sks_status status = meets ? sks_multicore_synchronise(run, turn.thread, event, 1, 2)
+                                        : sks_multicore_retire(run, turn.thread, &op);
+        if (status == SKS_OK) allow_fallback();
+        must_repeat(status, "a thread's turn");
+    }
+}
+
+static void run_threads(void) {
+    sks_config *config = config_with("mesh", KEYS("barriers.warmup", "20"));
+    sks_multicore *planner, *run;
+    sks_plan *plan;
+    sks_estimate *estimate;
+    TRY(sks_multicore_new_planner(config, 2, &planner));
+    if (!take_turns(planner)) leave(4);
+    TRY(sks_plan_new_from_multicore(planner, &plan));
+    TRY(sks_multicore_new_with_plan(config, plan, 0, 1, &run));
+    if (take_turns(run)) {
+        TRY(sks_estimate_new_from_multicore(run, &estimate));
+        hash_estimate(estimate);
+        sks_estimate_free(estimate);
+    }
+    sks_multicore_free(run);
+    sks_multicore_free(planner);
+    sks_plan_free(plan);
+    sks_config_free(config);
+}
+
 #define HOST "sampling.timing", "host"
 
 static void sample_in_each_way(void) {
@@ -323,6 +380,7 @@ uint64_t scenario(unsigned number) {
     static void (*const scenarios[SCENARIOS])(void) = {
         use_models,       compare_and_combine, sample_in_each_way, save_and_load,
         plan_in_each_way, compress,            find_phases,        synthesize,
+        merge_shards,     run_threads,
     };
     results = 0;
     scenarios[number]();

@@ -4,7 +4,7 @@ mod gem5;
 mod results;
 mod table;
 
-use super::{Files, columns, points, positive};
+use super::{Files, points, positive};
 use crate::report::{Destination, text};
 use crate::{Error, Result};
 use results::{Given, Measured};
@@ -93,7 +93,7 @@ pub fn combine(arguments: &Arguments) -> Result<()> {
     let length = arguments.interval.or(arguments.plan.as_ref().map(|_| plan.unit_size()));
     warnings.extend(odd_lengths(&measured, length));
 
-    let summary = columns(&rows(&measured))
+    let summary = text::table(&rows(&measured))
         + &text::labelled(&[
             ("coverage", format!("{percent:.1}%, by {found} points")),
             ("CPI", format!("{cpi:.6}  (one point per cluster gives no interval)")),

@@ -4,7 +4,6 @@ use super::Arguments;
 use crate::Result;
 use crate::html::Page;
 use crate::phases::chart::{self, Stretch};
-use crate::phases::columns;
 use crate::report::text;
 use serde_json::{Value, json};
 use skipstone_kernel::{Cluster, Clustering, Points};
@@ -19,7 +18,7 @@ pub struct Report<'a> {
 impl Report<'_> {
     pub fn summary(&self) -> Result<String> {
         Ok(text::labelled(&self.facts()?)
-            + &columns(&self.table())
+            + &text::table(&self.table())
             + &text::warnings(&self.warnings))
     }
 

@@ -1,0 +1,174 @@
+//! The file of one shard. `docs/clusters.md` describes its fields.
+
+use super::Share;
+use crate::grid::{Axis, Grid};
+use crate::measure::Setup;
+use crate::report::{Outcome, json};
+use crate::sweep::row::{Row, Table};
+use crate::{Error, Result, text_file};
+use serde_json::{Map, Value as Json, json};
+use skipstone_kernel::{Config, Plan, Shard};
+use std::path::{Path, PathBuf};
+
+const FORMAT: &str = "skipstone-shard-file";
+const VERSION: u64 = 1;
+const LARGEST_FILE: u64 = 1 << 30;
+
+pub struct ShardFile {
+    pub path: PathBuf,
+    pub share: Share,
+    json: Json,
+}
+
+fn envelope(command: &str, share: Share, machine: &str, common: Json, own: Json) -> Json {
+    let mut json = json!({
+        "format": FORMAT, "version": VERSION, "command": command,
+        "index": share.index, "count": share.count, "machine": machine,
+    });
+    (json["common"], json["own"]) = (common, own);
+    json
+}
+
+/// `followed` is the method of a plan that the user gave.
+pub fn of_run(
+    machine: &str,
+    Setup { config, plan, guide }: Setup<'_>,
+    followed: Option<&str>,
+    shard: &Shard,
+    warnings: &[String],
+) -> Result<Json> {
+    let embedded = |text: String| {
+        serde_json::from_str::<Json>(&text).map_err(|cause| Error::new(cause.to_string()))
+    };
+    let common = json!({
+        "config": json::config(config),
+        "guide": guide.map(json::machine),
+        "plan": plan.map(|plan| embedded(plan.to_string())).transpose()?,
+        "followed": followed,
+        "warnings": warnings,
+    });
+    let share = Share { index: shard.index(), count: shard.count() };
+    Ok(envelope("run", share, machine, common, embedded(shard.to_string())?))
+}
+
+/// The table has the grid's first point, and the shard's.
+pub fn of_sweep(share: Share, Table { grid, machine, method, rows }: Table) -> Json {
+    let vary = grid.vary.iter().map(|axis| json!({"keys": axis.keys, "values": axis.values}));
+    let common = json!({"vary": Json::from_iter(vary), "method": method, "first": rows[0].point});
+    let others = rows.len() - share.of(grid.count()).len();
+    let own = rows.into_iter().skip(others).map(|row| row.point).collect();
+    envelope("sweep", share, &machine, common, own)
+}
+
+fn texts(list: &Json) -> Vec<String> {
+    list.as_array().into_iter().flatten().filter_map(Json::as_str).map(String::from).collect()
+}
+
+fn config(keys: &Map<String, Json>) -> Result<Config> {
+    let mut config = Config::default();
+    for (key, value) in keys {
+        config.set(key, &value.as_str().map_or_else(|| value.to_string(), String::from))?;
+    }
+    Ok(config)
+}
+
+impl ShardFile {
+    pub fn read(path: &Path) -> Result<Self> {
+        let refused = |cause: &str| Error::new(format!("{} {cause}", path.display()));
+        let json: Json = serde_json::from_str(&text_file::read(path, LARGEST_FILE)?)
+            .map_err(|cause| refused(&format!("is not a whole shard: {cause}")))?;
+        if json["format"] != FORMAT {
+            return Err(refused("is not a shard, which --shard writes"));
+        }
+        if json["version"] != VERSION {
+            let version = &json["version"];
+            let cause = format!("has shard format {version}, and this Skipstone reads {VERSION}");
+            return Err(refused(&cause));
+        }
+        let number = |name: &str| json[name].as_u64().map_or(usize::MAX, |number| number as usize);
+        let share = Share::new(number("index"), number("count"))
+            .map_err(|cause| refused(&format!("is damaged: {cause}")))?;
+        Ok(Self { path: path.to_owned(), share, json })
+    }
+
+    pub fn is_of_sweep(&self) -> bool {
+        self.json["command"] == "sweep"
+    }
+
+    /// What shows that another shard is not of the same run, if anything does.
+    pub fn difference(&self, other: &Self) -> Option<String> {
+        let (own, others) = (&self.json["common"], &other.json["common"]);
+        if self.json["command"] != other.json["command"] {
+            return Some("command".into());
+        } else if self.share.count != other.share.count {
+            return Some("number of shards".into());
+        }
+        let keys = |common: &Json| common.get("first").unwrap_or(common)["config"].clone();
+        let (keys, other_keys) = (keys(own), keys(others));
+        let mut keys = keys.as_object().into_iter().flatten();
+        Some(match keys.find(|&(key, value)| other_keys[key] != *value) {
+            Some((key, _)) if ["sampling.length", "sampling.stream_id"].contains(&key.as_str()) => {
+                "stream".into()
+            }
+            Some((key, _)) => key.clone(),
+            None if own["vary"] != others["vary"] => "grid".into(),
+            None if own != others => "stream, plan or guide".into(),
+            None => return None,
+        })
+    }
+
+    fn damaged(&self, cause: &dyn std::fmt::Display) -> Error {
+        Error::new(format!("{} is damaged: {cause}", self.path.display()))
+    }
+
+    fn text(field: &Json) -> String {
+        field.as_str().unwrap_or_default().to_owned()
+    }
+
+    /// From all the shards of a run.
+    pub fn outcome(files: &[Self]) -> Result<Outcome> {
+        let (first, common) = (&files[0], &files[0].json["common"]);
+        let keys = |name: &str| {
+            common[name].as_object().map(config).transpose().map_err(|cause| first.damaged(&cause))
+        };
+        let config = keys("config")?.ok_or_else(|| first.damaged(&"it has no configuration"))?;
+        let guide = keys("guide")?;
+        let plan = common["plan"].is_object().then(|| Plan::parse(&common["plan"].to_string()));
+        let plan = plan.transpose().map_err(|cause| first.damaged(&cause))?;
+        let parse = |file: &Self| {
+            Shard::parse(&file.json["own"].to_string()).map_err(|cause| file.damaged(&cause))
+        };
+        let shards = files.iter().map(parse).collect::<Result<Vec<_>>>()?;
+        let (plan, guide) = (plan.as_ref(), guide.as_ref());
+        let estimate = Setup { config: &config, plan, guide }.merge(&shards)?;
+        let (machine, warnings) = (Self::text(&first.json["machine"]), texts(&common["warnings"]));
+        let followed = common["followed"].as_str();
+        let mut outcome = Outcome::new(machine, config, estimate, &warnings, guide, followed)?;
+        outcome.threads = plan.map_or(0, Plan::threads).max(1);
+        Ok(outcome)
+    }
+
+    /// From all the shards of a sweep, in order.
+    pub fn table(files: Vec<Self>) -> Result<Table> {
+        let (first, common) = (&files[0], &files[0].json["common"]);
+        let axis =
+            |axis: &Json| Axis { keys: texts(&axis["keys"]), values: texts(&axis["values"]) };
+        let grid =
+            Grid { vary: common["vary"].as_array().into_iter().flatten().map(axis).collect() };
+        if !(1..=Grid::MOST_POINTS).contains(&grid.count()) {
+            return Err(first.damaged(&"its grid is impossible"));
+        }
+        let (machine, method) = (Self::text(&first.json["machine"]), Self::text(&common["method"]));
+        let mut rows = Vec::new();
+        for mut file in files {
+            let own = file.share.of(grid.count());
+            let is_result = |point: &Json| point["ipc"].as_f64().is_some_and(|ipc| ipc > 0.0);
+            let points = match file.json["own"].take() {
+                Json::Array(all) if all.len() == own.len() && all.iter().all(is_result) => all,
+                _ => return Err(file.damaged(&"it lacks some of its points")),
+            };
+            rows.extend(own.zip(points).map(|(at, point)| Row { place: grid.place(at), point }));
+        }
+        Ok(Table { grid, machine, method, rows })
+    }
+}
