@@ -20,7 +20,7 @@ SOURCES := Makefile Cargo.toml Cargo.lock packaging/seal.sh \
     $(shell find kernel ffi trace cli adapters/qemu -name tests -prune -o -type f -print)
 
 .PHONY: all workspace figures library freestanding install uninstall test test-package demo generated \
-    bench accuracy axcis simpoint synthetic hosts lint lint-python clean
+    bench accuracy axcis simpoint synthetic threads hosts lint lint-python clean
 # Cargo is parallel by itself.
 .NOTPARALLEL:
 
@@ -75,7 +75,7 @@ generated:
 	SKIPSTONE_UPDATE=1 $(CARGO) test --locked -p skipstone-ffi --test header
 	SKIPSTONE_UPDATE=1 $(CARGO) test --locked -p skipstone-kernel --test reference
 
-bench accuracy axcis simpoint synthetic: figures $(SUITE)/suite.txt
+bench accuracy axcis simpoint synthetic threads: figures $(SUITE)/suite.txt
 	SUITE="$(SUITE)" PROGRAMS="$(PROGRAMS)" $(RELEASE)/$@ $(SECTIONS)
 
 # The adapters in real simulators, which the environment names; see docs/figures.md.

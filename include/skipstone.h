@@ -81,7 +81,7 @@ enum sks_status
    */
   SKS_ERROR_INTERNAL = 10,
   /**
-   * A plan, checkpoint or CIST is damaged, or was made for another stream or machine.
+   * A plan, checkpoint, CIST, profile or shard is damaged, or was made for another stream or machine.
    */
   SKS_ERROR_MISMATCH = 11,
 };
@@ -166,12 +166,52 @@ enum sks_phase
    * With checkpoints, before a unit: call sks_simulation_save_checkpoint or _load_checkpoint.
    */
   SKS_PHASE_CHECKPOINT = 7,
+  /**
+   * Of an sks_multicore: it needs nothing more.
+   */
+  SKS_PHASE_DONE = 8,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
 typedef enum sks_phase sks_phase;
 #else
 typedef uint32_t sks_phase;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+/**
+ * What a thread does to synchronise. An object is any number, such as an address. Barriers, locks
+ * and posts have objects of their own.
+ */
+enum sks_event
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  /**
+   * Waits at the object until so many threads, this one among them, have come.
+   */
+  SKS_EVENT_BARRIER = 0,
+  /**
+   * Waits until no other thread holds the object, and takes it.
+   */
+  SKS_EVENT_LOCK = 1,
+  SKS_EVENT_UNLOCK = 2,
+  /**
+   * Lets one wait for the object go on, now or later: a thread's start, a join or a signal.
+   */
+  SKS_EVENT_POST = 3,
+  SKS_EVENT_WAIT = 4,
+  /**
+   * Every thread ends with this.
+   */
+  SKS_EVENT_EXIT = 5,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum sks_event sks_event;
+#else
+typedef uint32_t sks_event;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
@@ -261,6 +301,16 @@ typedef struct sks_estimate sks_estimate;
 typedef struct sks_generator sks_generator;
 
 /**
+ * A simulation of a program with threads: in full, or by barrier intervals. Ask whose turn it is,
+ * and give that thread's next instructions or its next event, until the phase is SKS_PHASE_DONE. A
+ * planner, and a host with its own timing, may feed threads in any order instead.
+ *
+ * Events, the timestamp record and the start of an interval allocate, up to the keys
+ * limits.objects and limits.timestamp_bytes. If the last two cannot, every later call fails.
+ */
+typedef struct sks_multicore sks_multicore;
+
+/**
  * The units of one stream that are to be measured, on any machine.
  */
 typedef struct sks_plan sks_plan;
@@ -274,6 +324,11 @@ typedef struct sks_predictor sks_predictor;
  * The statistics of a stream, from which synthetic streams are drawn.
  */
 typedef struct sks_profile sks_profile;
+
+/**
+ * What one worker measured of a run that is spread over several, to be merged with the others.
+ */
+typedef struct sks_shard sks_shard;
 
 /**
  * A sampled, or full, simulation of one instruction stream. Its hooks never allocate.
@@ -410,6 +465,61 @@ typedef struct sks_synthetic_op {
   uint8_t itlb_miss;
   uint8_t dtlb_miss;
 } sks_synthetic_op;
+
+/**
+ * What a multicore simulation needs next.
+ */
+typedef struct sks_turn {
+  uint32_t size;
+  sks_phase phase;
+  /**
+   * The thread that is wanted.
+   */
+  uint64_t thread;
+  /**
+   * Its instructions and its events so far. With Skipstone's timing these go back after each
+   * interval but a shard's last.
+   */
+  uint64_t position;
+  uint64_t events;
+  /**
+   * The most instructions that the turn takes. One in detail ends sooner, when its time is up.
+   */
+  uint64_t instructions;
+  /**
+   * 0 if no model reads the ops, so that sks_multicore_skip can stand in for them.
+   */
+  uint64_t needs_ops;
+} sks_turn;
+
+/**
+ * The part of a batch of blocks that lies behind.
+ */
+typedef struct sks_extent {
+  size_t blocks;
+  size_t addresses;
+  uint64_t instructions;
+} sks_extent;
+
+/**
+ * The skew of every thread at one moment.
+ */
+typedef struct sks_skew {
+  uint32_t size;
+  /**
+   * 1 if a barrier released all threads here.
+   */
+  uint32_t is_release;
+  /**
+   * Of all threads so far.
+   */
+  uint64_t instructions;
+  /**
+   * By thread: its instructions in the fast-forward, less those in the full simulation. NULL
+   * after the last moment.
+   */
+  const int64_t *threads;
+} sks_skew;
 
 /**
  * Takes one entry of a basic-block vector: a block's id, from 1, and its instructions. Ids rise, and
@@ -704,6 +814,133 @@ sks_status sks_simulation_load_checkpoint(struct sks_simulation *simulation,
                                           size_t size);
 
 /**
+ * Simulates all of a program with so many threads, on a machine with the key mesh.enabled.
+ */
+sks_status sks_multicore_new(struct sks_config *config,
+                             size_t threads,
+                             struct sks_multicore **multicore);
+
+/**
+ * Finds the releases of a program's barriers, for a plan that suits any machine. It needs no ops.
+ */
+sks_status sks_multicore_new_planner(struct sks_config *config,
+                                     size_t threads,
+                                     struct sks_multicore **multicore);
+
+/**
+ * Simulates the barrier intervals of shard `index` of `count`, each after a warm-up of its own;
+ * 0 of 1 is all. The plan may be freed afterwards.
+ */
+sks_status sks_multicore_new_with_plan(struct sks_config *config,
+                                       const struct sks_plan *plan,
+                                       size_t index,
+                                       size_t count,
+                                       struct sks_multicore **multicore);
+
+/**
+ * After a full simulation: a fast-forward that must see the program again, without its ops, and
+ * then has the skew.
+ */
+sks_status sks_multicore_new_skew_pass(struct sks_multicore *full,
+                                       struct sks_multicore **multicore);
+
+/**
+ * Tells what is needed next. This fails if no thread can go on, with what each waits for.
+ */
+sks_status sks_multicore_turn(struct sks_multicore *multicore, struct sks_turn *turn);
+
+/**
+ * As sks_simulation_register_block. All threads share the blocks.
+ */
+sks_status sks_multicore_register_block(struct sks_multicore *multicore,
+                                        const struct sks_op *ops,
+                                        size_t count,
+                                        uint32_t *id);
+
+/**
+ * Takes one retired op of a thread. The ops of an instruction must follow each other.
+ */
+sks_status sks_multicore_retire(struct sks_multicore *multicore,
+                                size_t thread,
+                                const struct sks_op *op);
+
+/**
+ * Takes a thread's blocks, as sks_simulation_execute has them, for as long as its turn lasts, which
+ * may end inside one. They start after `start` instructions of the thread, and those before the
+ * turn's position are passed over. They must not reach beyond the thread's next event. Its next batch
+ * can be shorter by `passed`. If a block is bad, the call fails but takes those before it.
+ */
+sks_status sks_multicore_execute(struct sks_multicore *multicore,
+                                 size_t thread,
+                                 uint64_t start,
+                                 const uint32_t *blocks,
+                                 size_t block_count,
+                                 const uint64_t *addresses,
+                                 size_t address_count,
+                                 uint64_t next_pc,
+                                 struct sks_extent *passed);
+
+/**
+ * Counts instructions of a thread that ran without hooks, in a turn that needs no ops.
+ */
+sks_status sks_multicore_skip(struct sks_multicore *multicore,
+                              size_t thread,
+                              uint64_t instructions);
+
+/**
+ * Takes a thread's next sks_event. Only a barrier reads `threads`. A host with its own timing gives
+ * a lock or a wait when it succeeds, and a barrier on arrival.
+ */
+sks_status sks_multicore_synchronise(struct sks_multicore *multicore,
+                                     size_t thread,
+                                     uint32_t event,
+                                     uint64_t object,
+                                     uint32_t threads);
+
+/**
+ * Names a counter of the host's, before the first report. It is summed like the cycles.
+ */
+sks_status sks_multicore_add_counter(struct sks_multicore *multicore, const char *name);
+
+/**
+ * In SKS_PHASE_REPORT, at each end of an interval: takes the host's cumulative cycles, and its
+ * counters in the order they were added.
+ */
+sks_status sks_multicore_report(struct sks_multicore *multicore,
+                                uint64_t cycles,
+                                const uint64_t *counters,
+                                size_t count);
+
+/**
+ * Of a skew pass that is done: reads one of its moments, which count from 0.
+ */
+sks_status sks_multicore_get_skew(struct sks_multicore *multicore,
+                                  size_t index,
+                                  struct sks_skew *skew);
+
+/**
+ * The plan of a planner that is done. This fails if no barrier releases all threads.
+ */
+sks_status sks_plan_new_from_multicore(struct sks_multicore *multicore, struct sks_plan **plan);
+
+/**
+ * The result of a full simulation, or of one that had every interval. The CPI is the time that the
+ * program took over the instructions of all its threads.
+ */
+sks_status sks_estimate_new_from_multicore(struct sks_multicore *multicore,
+                                           struct sks_estimate **estimate);
+
+/**
+ * The cause of the last failure.
+ */
+const char *sks_multicore_error(const struct sks_multicore *multicore);
+
+/**
+ * Frees a multicore simulation. What was made from it lives on.
+ */
+void sks_multicore_free(struct sks_multicore *multicore);
+
+/**
  * Builds a simulation that collects a basic-block vector for every simpoint.interval instructions. It
  * is fed like any other, and every step needs its ops. Its hooks allocate, up to the key
  * limits.vector_bytes.
@@ -765,6 +1002,12 @@ sks_status sks_plan_new_from_json(struct sks_config *config,
  * Gives the plan as JSON.
  */
 sks_status sks_plan_get_json(struct sks_plan *plan, const char **json);
+
+/**
+ * For a plan of barrier intervals: how many times faster than a full simulation so many workers
+ * should be, going by the instructions that each simulates in detail.
+ */
+sks_status sks_plan_get_speedup(struct sks_plan *plan, size_t workers, double *speedup);
 
 /**
  * The cause of the last failure.
@@ -854,6 +1097,65 @@ const char *sks_profile_error(const struct sks_profile *profile);
  * Frees a profile. Its estimates and generators live on.
  */
 void sks_profile_free(struct sks_profile *profile);
+
+/**
+ * Before the first instruction: measures only the units of shard `index` of `count`, which must be
+ * known, from a plan or from sampling.length. `first`, which may be NULL, gets the number of its
+ * first unit, whose checkpoint is the first to load.
+ */
+sks_status sks_simulation_set_shard(struct sks_simulation *simulation,
+                                    size_t index,
+                                    size_t count,
+                                    size_t *first);
+
+/**
+ * After the whole stream: what a simulation with a shard has measured.
+ */
+sks_status sks_shard_new(struct sks_simulation *simulation, struct sks_shard **shard);
+
+/**
+ * What a simulation of barrier intervals that is done has measured.
+ */
+sks_status sks_shard_new_from_multicore(struct sks_multicore *multicore, struct sks_shard **shard);
+
+/**
+ * Reads a shard from JSON. The configuration only takes the cause of a failure.
+ */
+sks_status sks_shard_new_from_json(struct sks_config *config,
+                                   const char *json,
+                                   struct sks_shard **shard);
+
+/**
+ * Gives the shard as JSON.
+ */
+sks_status sks_shard_get_json(struct sks_shard *shard, const char **json);
+
+/**
+ * Makes the estimate from all the shards of a run, in any order. The simulation must have been set
+ * up as theirs were; it need not have seen the stream. A missing, repeated or foreign shard is named.
+ */
+sks_status sks_simulation_merge(struct sks_simulation *simulation,
+                                const struct sks_shard *const *shards,
+                                size_t count,
+                                struct sks_estimate **estimate);
+
+/**
+ * The same for barrier intervals.
+ */
+sks_status sks_multicore_merge(struct sks_multicore *multicore,
+                               const struct sks_shard *const *shards,
+                               size_t count,
+                               struct sks_estimate **estimate);
+
+/**
+ * The cause of the last failure.
+ */
+const char *sks_shard_error(const struct sks_shard *shard);
+
+/**
+ * Frees a shard.
+ */
+void sks_shard_free(struct sks_shard *shard);
 
 /**
  * Builds the models, and all the room that sampling needs.

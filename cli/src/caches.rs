@@ -108,7 +108,8 @@ fn result(config: &Config, instructions: u64, estimate: &Estimate, warnings: &[S
     let mut keys = json::config(config);
     keys.iter_mut().filter(|(key, _)| is_of_method(key)).for_each(|(_, value)| *value = Json::Null);
     json!({
-        "version": 1, "instructions": instructions, "detailed_instructions": 0, "units": 0,
+        "version": 1, "instructions": instructions, "detailed_instructions": 0, "threads": 1,
+        "units": 0,
         "cpi": null, "ipc": null, "cpi_low": null, "cpi_high": null, "confidence": null,
         "stats": values.collect::<Map<_, _>>(), "intervals": {}, "warnings": warnings,
         "plan": null, "model": null, "config": keys, "guide": null,

@@ -48,6 +48,10 @@ impl<V: Copy + Default> Map<V> {
         grown.map_err(|_| error!(OutOfMemory, "cannot allocate a table within {}", self.limit))
     }
 
+    pub(crate) fn clear(&mut self) {
+        self.entries.clear();
+    }
+
     pub(crate) fn remove(&mut self, key: u64) {
         if let Ok(entry) = self.entries.find_entry(mix(key), |entry| entry.0 == key) {
             entry.remove();

@@ -3,7 +3,7 @@
 mod common;
 
 use common::{Program, Style};
-use skipstone_kernel::{Config, Estimate, Key, Profile, Simulation, Statistic};
+use skipstone_kernel::{Config, Estimate, Event, Key, Multicore, Profile, Simulation, Statistic};
 use std::{env, fs, path::Path};
 
 /// A preset and `key=value` words for each run. The page lists every statistic that any of them
@@ -96,6 +96,12 @@ fn from_a_profile() -> Estimate {
     Profile::typical().unwrap().estimate(&config).unwrap()
 }
 
+fn from_a_mesh() -> Estimate {
+    let mut run = Multicore::new(&Config::preset("mesh").unwrap(), 1).unwrap();
+    Program::new(Style::MIXED, 1).ops(100).iter().for_each(|op| run.retire(0, op).unwrap());
+    run.synchronise(0, Event::Exit).and_then(|()| run.estimate()).unwrap()
+}
+
 fn cells(statistic: &Statistic) -> [String; 3] {
     [format!("`{}`", statistic.name()), statistic.unit().into(), statistic.description().into()]
 }
@@ -104,7 +110,7 @@ fn cells(statistic: &Statistic) -> [String; 3] {
 fn statistic_table() -> String {
     let mut rows = Vec::<[String; 3]>::new();
     let runs = RUNS.iter().map(|(preset, settings)| simulate(preset, settings));
-    for estimate in runs.chain([from_a_cist(), from_a_profile()]) {
+    for estimate in runs.chain([from_a_cist(), from_a_profile(), from_a_mesh()]) {
         for found in estimate.statistics().iter().map(cells) {
             match rows.iter().find(|known| known[0] == found[0]) {
                 Some(known) => assert_eq!(known, &found, "one name has two meanings"),

@@ -3,7 +3,8 @@
 
 enum { THREADS = 3, ROUNDS = 12, SHARDS = 4 };
 
-#define MULTICORE(call, error, cause) REFUSED(call, error, sks_multicore_error(multicore), cause)
+#define MULTICORE(call, error, cause)                                                              \
+    REFUSED_AS(call, SKS_ERROR_##error, sks_multicore_error(multicore), cause)
 
 static uint64_t work(uint64_t thread, uint64_t round) { return 100 + (thread + 1) * round % 7 * 50; }
 

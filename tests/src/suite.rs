@@ -37,6 +37,11 @@ pub fn workloads() -> Vec<Workload> {
 }
 
 impl Workload {
+    /// Another program, with its files in the same directory.
+    pub fn beside(&self, name: &str, words: Vec<String>) -> Self {
+        Self { name: name.to_owned(), words, directory: self.directory.clone() }
+    }
+
     /// A command in the suite's directory, with an environment that fixes the programs' hashing,
     /// and gives QEMU the processor that Valgrind pretends to be.
     pub fn command(&self, program: impl AsRef<Path>) -> Command {

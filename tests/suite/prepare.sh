@@ -18,6 +18,8 @@ cat "$python_library"/{_pydecimal,argparse,inspect}.py >module.py
 cat "$perl_library"/{perl5db.pl,CPAN.pm,Math/BigInt.pm} >manual.pod
 gcc -E -P -ffreestanding '-D__asm__(...)=' "$project/c-examples/riscv/guest/guest.c" | grep -v __asm__ >program.i
 
+gcc -O2 -fopenmp -Wall -Wextra -Werror "$project/tests/suite/heat.c" -o heat
+
 # Twelve seconds of gliding tones over noise.
 /usr/bin/perl -e '
     my ($frames, $noise) = (12 * 44100, 1);

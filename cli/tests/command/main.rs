@@ -6,6 +6,7 @@ mod sandbox;
 
 mod checkpoints;
 mod cists;
+mod clusters;
 mod comparing;
 mod counts;
 mod formats;
@@ -21,6 +22,8 @@ mod regions;
 mod results;
 mod simpoint;
 mod simpoint_results;
+mod slurm;
 mod sweeps;
+mod threads;
 mod usage;
 mod warming;

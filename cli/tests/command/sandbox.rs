@@ -68,6 +68,13 @@ impl Sandbox {
         sandbox
     }
 
+    /// With `trace.sks` recorded from the guest with threads, given these arguments.
+    pub fn with_threads(arguments: &str) -> Option<Self> {
+        let sandbox = Self::with_guest("threads.c", "-pthread")?;
+        sandbox.skipstone(&format!("record -o trace.sks -- ./guest {arguments}")).text();
+        Some(sandbox)
+    }
+
     /// With a guest and its `trace.sks`, and the instructions in it.
     pub fn with_recording() -> Option<(Self, u64)> {
         let sandbox = Self::with_guest("work.c", "")?;
@@ -92,6 +99,10 @@ impl Sandbox {
 
     pub fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
     }
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {

@@ -51,11 +51,11 @@ impl Chip {
         })
     }
 
-    /// Goes back to cycle 0, with the state that a record gives or else with none. `is_late` says that
-    /// the program has begun.
-    pub(crate) fn restart(&mut self, record: Option<&mut Timestamps>, is_late: bool) -> Result<()> {
+    /// Goes back to cycle 0, with the state that a record gives or else with none. `is_cold` says that
+    /// some of the program so far is in no record.
+    pub(crate) fn restart(&mut self, record: Option<&mut Timestamps>, is_cold: bool) -> Result<()> {
         self.coherence.clear();
-        self.coherence.is_cold = is_late && record.is_none();
+        self.coherence.is_cold = is_cold;
         for core in &mut self.cores {
             core.pipeline.reset();
             core.front.clear();

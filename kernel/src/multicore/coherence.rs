@@ -61,8 +61,7 @@ pub(super) struct Coherence {
 
 impl Coherence {
     pub(super) fn new(config: &Config, layout: Layout) -> Result<Self> {
-        let (entries, words) =
-            (layout.cores * layout.l2.sets * layout.l2.ways, layout.threads.div_ceil(64));
+        let (entries, words) = (layout.l2_lines(), layout.threads.div_ceil(64));
         let [l1_latency, l2_latency, memory_latency] =
             ["l1d", "l2", "memory"].map(|level| config.section(level).count("latency"));
         Ok(Self {

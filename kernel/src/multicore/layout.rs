@@ -82,6 +82,10 @@ impl Layout {
         Ok(Self { threads, cores, line_shift: line.trailing_zeros(), l1i, l1d, l2 })
     }
 
+    pub(crate) fn l2_lines(&self) -> usize {
+        self.cores * self.l2.sets * self.l2.ways
+    }
+
     /// The lines with the bytes from `first` to `last`.
     #[inline(always)]
     pub(super) fn lines(&self, first: u64, last: u64) -> core::ops::Range<u64> {

@@ -100,6 +100,15 @@ impl Timestamps {
         })
     }
 
+    pub(crate) fn clear(&mut self) {
+        self.lines.stamps.clear();
+        for core in &mut self.cores {
+            core.recent.fill(Recent::NONE);
+            core.front.clear();
+            core.stamp = 0;
+        }
+    }
+
     /// A thread's turn begins, or goes on after an event, with its clock at so many instructions.
     pub(crate) fn begin_turn(&mut self, thread: usize, clock: u64) {
         let core = &mut self.cores[thread];

@@ -1,4 +1,4 @@
-//! The one façade that hosts drive. `hooks` takes the stream in; `phases` walks the schedule.
+//! The façade that hosts drive. `hooks` takes the stream in; `phases` walks the schedule.
 
 mod clustering;
 mod guiding;

@@ -2,9 +2,9 @@
 
 use crate::machines::{Stream, hierarchy, seeded, straddling_ops};
 use crate::naive::Hierarchy;
-use crate::settings::{machine, simulate};
+use crate::settings::{machine, presets, simulate};
 use proptest::prelude::*;
-use skipstone_kernel::{Class, Config, Op, Preset};
+use skipstone_kernel::{Class, Config, Op};
 
 fn compare(config: &Config, ops: &[Op]) -> Result<(), TestCaseError> {
     const SECTIONS: [&str; 8] = ["l1i", "l1d", "l2", "l3", "memory", "itlb", "dtlb", "prefetcher"];
@@ -44,8 +44,8 @@ proptest! {
     #[test]
     fn counters_of_every_preset_equal_the_naive_hierarchy(stream in Stream::any()) {
         let ops = stream.ops(20_000);
-        for preset in Preset::all() {
-            compare(&machine(preset.name(), ""), &ops)?;
+        for preset in presets() {
+            compare(&machine(preset, ""), &ops)?;
         }
     }
 }

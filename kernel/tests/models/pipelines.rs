@@ -4,10 +4,10 @@ use crate::common::{Program, Style};
 use crate::machines::{
     Stream, all, any_of, hierarchy, memory_timing, predictor, seeded, straddling_ops, units,
 };
-use crate::settings::{choice, cycles, machine};
+use crate::settings::{choice, cycles, machine, presets};
 use crate::twin;
 use proptest::prelude::*;
-use skipstone_kernel::{Class, Preset};
+use skipstone_kernel::Class;
 
 fn any_machine() -> impl Strategy<Value = String> {
     all(vec![units(), predictor("bimodal|hybrid|perfect"), hierarchy(), memory_timing()])
@@ -77,7 +77,7 @@ fn out_of_order_presets_are_within_two_percent_of_the_twin_on_average() {
     let mut errors = Vec::new();
     for style in Style::ALL {
         let ops = Program::new(style, 1).ops(40_000);
-        for preset in Preset::all().map(Preset::name) {
+        for preset in presets() {
             let config = machine(preset, "");
             if choice(&config, "core.kind") == "out-of-order" {
                 let ratio = cycles(&config, &ops) as f64 / twin::cycles(&config, &ops) as f64;

@@ -53,3 +53,10 @@ pub fn statistic(estimate: &Estimate, name: &str) -> f64 {
 pub fn cycles(config: &Config, ops: &[Op]) -> u64 {
     statistic(&simulate(config, ops), "cycles") as u64
 }
+
+/// The names of the presets that have one core.
+pub fn presets() -> impl Iterator<Item = &'static str> {
+    skipstone_kernel::Preset::all()
+        .map(skipstone_kernel::Preset::name)
+        .filter(|&name| name != "mesh")
+}

@@ -15,5 +15,6 @@ mod estimator;
 mod geometry;
 mod resets;
 mod selection;
+mod shards;
 mod warming;
 mod ways_in;

@@ -325,7 +325,7 @@ static bool take_turns(sks_multicore *run) {
 }
 
 static void run_threads(void) {
-    sks_config *config = config_with("mesh", KEYS("barriers.warmup", "20"));
+    sks_config *config = config_with("mesh", KEYS("barriers.warmup", "20", "sampling.length", "0"));
     sks_multicore *planner, *run;
     sks_plan *plan;
     sks_estimate *estimate;

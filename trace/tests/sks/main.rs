@@ -11,3 +11,4 @@ mod files;
 mod fixture;
 mod round_trip;
 mod seeking;
+mod threads;

@@ -83,11 +83,12 @@ const fn regions(regions: Declare) -> [Key; 7] {
 }
 
 #[rustfmt::skip]
-const fn barriers(barriers: Declare) -> [Key; 3] {
+const fn barriers(barriers: Declare) -> [Key; 4] {
     [
         barriers.count("interval", [0, 0, LONGEST], "The fewest instructions in a barrier interval, below which it is merged; 0 follows the program's length and the warm-up."),
         barriers.count("warmup", [1_000_000, 0, LONGEST], "Instructions of all threads together that are simulated in detail, unmeasured, before each interval."),
         barriers.flag("timestamps", true, "Rebuild the caches and directory from the memory timestamp record before that warm-up; false starts it from empty ones."),
+        barriers.count("lookback", [0, 0, LONGEST], "Instructions that the record sees before each warm-up; 0 is a quarter of the mean interval if that is at least 256 for each line of L2, and otherwise all."),
     ]
 }
 

@@ -23,12 +23,12 @@ impl Multicore {
         if starts {
             self.check_turn(thread, 1)?;
         }
-        let (mut cycle, is_timing) = (None, self.is_timing());
+        let (mut cycle, is_timing, is_recording) = (None, self.is_timing(), self.is_recording());
         if let Some(chip) = self.chip.as_mut().filter(|_| is_timing) {
             let mut core = chip.running(&self.threads, thread);
             read_op(&mut core, op, starts);
             cycle = Some(core.now());
-        } else if let Some(record) = &mut self.record {
+        } else if let Some(record) = self.record.as_mut().filter(|_| is_recording) {
             read_op(&mut record.noting(thread), op, starts);
         }
         self.mid_instruction = op.continues().then_some(thread);
@@ -60,7 +60,9 @@ impl Multicore {
         let span =
             (position - start, if self.keeps_turns() { self.room(thread) } else { u64::MAX });
         let (mut passed, mut cycle, is_timing) = (Extent::default(), None, self.is_timing());
-        let (count, outcome) = match (self.chip.as_mut().filter(|_| is_timing), &mut self.record) {
+        let is_recording = self.is_recording();
+        let record = self.record.as_mut().filter(|_| is_recording);
+        let (count, outcome) = match (self.chip.as_mut().filter(|_| is_timing), record) {
             (Some(chip), _) => {
                 let mut core = chip.running(&self.threads, thread);
                 let read = read_blocks(&mut core, &self.blocks, batch, span, &mut passed);

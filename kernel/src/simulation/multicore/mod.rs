@@ -17,6 +17,9 @@ use crate::statistics::Counter;
 use crate::storage;
 use alloc::vec::Vec;
 
+/// The least instructions for each line of L2 in which a record is trusted to find most of them.
+const LOOKBACK_PER_LINE: u64 = 256;
+
 /// A simulation of a program with threads: in full, or by barrier intervals (dissertation, chapter 6).
 ///
 /// Ask whose [`turn`](Self::turn) it is, and give that thread's next instructions or its next
@@ -45,10 +48,12 @@ pub struct Multicore {
     job: Job,
     blocks: BlockTable,
     threads: Threads,
-    /// The fast-forward's threads, while the chip simulates an interval from a copy.
+    /// The fast-forward's threads, while a copy goes through an interval and what leads up to it.
     parked: Option<Threads>,
     chip: Option<Chip>,
     record: Option<Timestamps>,
+    /// How far before a warm-up the record starts afresh; `None` if it sees the whole program.
+    lookback: Option<u64>,
     /// With the host's timing.
     host: Option<HostCounters>,
     stage: Stage,
@@ -175,8 +180,18 @@ impl Multicore {
                 (Layout::new(config, threads)?, config.section("barriers").flag("timestamps"));
             run.chip = Some(Chip::new(config, layout)?);
             run.record = records.then(|| Timestamps::new(config, layout)).transpose()?;
+            run.lookback = run.lookback(layout).filter(|_| records);
         }
         run.started()
+    }
+
+    /// A worker that records the whole program can be no faster than that takes.
+    fn lookback(&self, layout: Layout) -> Option<u64> {
+        let Job::Intervals(Intervals { plan, .. }) = &self.job else { return None };
+        let usual = Some(plan.instructions / plan.units() / 4)
+            .filter(|&quarter| quarter >= LOOKBACK_PER_LINE * layout.l2_lines() as u64);
+        let given = Some(self.config.section("barriers").count("lookback"));
+        given.filter(|&length| length != 0).or(usual).filter(|&length| length < plan.instructions)
     }
 
     fn check_threads(threads: usize) -> Result<()> {
@@ -202,6 +217,7 @@ impl Multicore {
             parked: None,
             chip: None,
             record: None,
+            lookback: None,
             host: None,
             stage: Stage::Forward,
             turn: (0, 0),
@@ -234,10 +250,10 @@ impl Multicore {
     #[inline]
     pub fn turn(&self) -> Result<Turn> {
         self.check_unfailed()?;
-        let (thread, is_forward) = (self.turn.0, self.stage == Stage::Forward);
+        let thread = self.turn.0;
         Ok(Turn {
             phase: match self.stage {
-                Stage::Forward if self.record.is_some() => Phase::Log,
+                Stage::Forward if self.is_recording() => Phase::Log,
                 Stage::Forward => Phase::Skip,
                 Stage::Detail => Phase::Detail,
                 Stage::Measure => Phase::Measure,
@@ -248,7 +264,7 @@ impl Multicore {
             position: self.threads.position(thread),
             events: self.threads.events(thread),
             instructions: if self.stage.takes_instructions() { self.room(thread) } else { 0 },
-            needs_ops: if is_forward { self.record.is_some() } else { self.is_timing() },
+            needs_ops: self.is_recording() || self.is_timing(),
         })
     }
 
@@ -261,6 +277,13 @@ impl Multicore {
     #[inline]
     fn is_timing(&self) -> bool {
         self.chip.is_some() && matches!(self.stage, Stage::Detail | Stage::Measure)
+    }
+
+    #[inline]
+    fn is_recording(&self) -> bool {
+        self.stage == Stage::Forward
+            && self.record.is_some()
+            && (self.lookback.is_none() || self.parked.is_some())
     }
 
     /// The most instructions in the rest of a thread's turn.

@@ -162,8 +162,9 @@ impl Multicore {
         estimate.forget(&ABSENT);
         if at_stake > TOLERATED * cycles {
             estimate.warn(message(format_args!(
-                "warm-up left ways of L2 empty; the misses that filled them could account for {:.1}% of the cycles, or more",
-                (100.0 * at_stake / cycles).min(100.0)
+                "warm-up left ways of L2 empty; the misses that filled them could account for {:.1}% of the cycles, or more; {}",
+                (100.0 * at_stake / cycles).min(100.0),
+                if self.record.is_some() { "raise barriers.lookback" } else { "use the timestamp record" }
             )))?;
         }
         Ok(estimate)

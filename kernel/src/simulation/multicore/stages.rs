@@ -1,4 +1,5 @@
-//! From interval to interval: a fast-forward, a detailed warm-up, and the time between two releases.
+//! From interval to interval: a fast-forward, of which the record sees all or the last stretch, a
+//! detailed warm-up, and the time between two releases.
 //!
 //! With the built-in timing, the chip simulates each interval from a copy of the fast-forward, which
 //! stops before every interval of the plan and is never changed by one. So an interval's result
@@ -6,6 +7,7 @@
 
 use super::{Intervals, Job, Multicore, Stage};
 use crate::error::{Result, ensure};
+use crate::multicore::{Threads, Timestamps};
 use crate::plan::Unit;
 use crate::sampling::Source;
 
@@ -32,9 +34,8 @@ impl Multicore {
             } else if let Some(thread) = self.threads.turn() {
                 let turn = (thread, self.threads.horizon());
                 is_new |= core::mem::replace(&mut self.turn, turn) != turn;
-                if let Some(record) =
-                    self.record.as_mut().filter(|_| is_new && self.stage == Stage::Forward)
-                {
+                is_new &= self.is_recording();
+                if let Some(record) = self.record.as_mut().filter(|_| is_new) {
                     record.check()?;
                     record.begin_turn(thread, self.threads.clock(thread));
                 }
@@ -52,7 +53,7 @@ impl Multicore {
             // Rounds shrink towards a stop, so that all threads come to it at the same pace.
             None if self.stage == Stage::Forward => {
                 let even = (self.stop - self.threads.total()) / self.threads.count() as u64;
-                even.clamp(1, if self.record.is_some() { RECORDED_ROUND } else { COUNTED_ROUND })
+                even.clamp(1, if self.is_recording() { RECORDED_ROUND } else { COUNTED_ROUND })
             }
             None => COUNTED_ROUND,
         };
@@ -92,13 +93,18 @@ impl Multicore {
                     self.stage = Stage::Done;
                     return Ok(true);
                 };
-                self.stop = plan.units[*next].start.saturating_sub(plan.detailed_warmup);
+                let lookback = self.lookback.filter(|_| self.parked.is_none());
+                let warmup_start = plan.units[*next].start.saturating_sub(plan.detailed_warmup);
+                self.stop = warmup_start.saturating_sub(lookback.unwrap_or(0));
                 if self.threads.total() < self.stop && !has_begun(*next) {
                     return Ok(false);
-                } else if *next == wanted {
-                    self.begin_warmup()?;
-                } else {
+                } else if *next != wanted {
                     *next += 1;
+                } else if lookback.is_some() {
+                    self.record.iter_mut().for_each(Timestamps::clear);
+                    self.branch_off()?;
+                } else {
+                    self.begin_warmup()?;
                 }
             }
             Stage::Detail if has_begun(*next) => self.ask_for_report(Stage::ReportStart),
@@ -108,11 +114,22 @@ impl Multicore {
         Ok(true)
     }
 
+    /// Goes on with a copy of the threads whose clocks are at 0.
+    fn branch_off(&mut self) -> Result<()> {
+        let copy = self.threads.restarted()?;
+        self.parked.get_or_insert(core::mem::replace(&mut self.threads, copy));
+        self.now = 0;
+        Ok(())
+    }
+
     fn begin_warmup(&mut self) -> Result<()> {
         if let Some(chip) = &mut self.chip {
-            chip.restart(self.record.as_mut(), self.threads.total() != 0)?;
-            let copy = self.threads.restarted()?;
-            (self.parked, self.now) = (Some(core::mem::replace(&mut self.threads, copy)), 0);
+            let unseen = match self.record {
+                Some(_) => self.parked.as_ref().map_or(0, Threads::total),
+                None => self.threads.total(),
+            };
+            chip.restart(self.record.as_mut(), unseen != 0)?;
+            self.branch_off()?;
         }
         self.stage = Stage::Detail;
         Ok(())

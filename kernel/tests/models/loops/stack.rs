@@ -2,8 +2,7 @@
 
 use super::*;
 use crate::common::{Program, Style};
-use crate::settings::{simulate, statistic};
-use skipstone_kernel::Preset;
+use crate::settings::{presets, simulate, statistic};
 
 const PARTS: [&str; 7] =
     ["cpi.base", "cpi.branch", "cpi.fetch", "cpi.l2", "cpi.l3", "cpi.memory", "cpi.dtlb"];
@@ -20,7 +19,7 @@ fn assert_dominates(part: &str, settings: &str, body: impl Fn(u64) -> Op) {
 fn the_parts_sum_to_the_cpi() {
     for style in Style::ALL {
         let ops = Program::new(style, 2).ops(20_000);
-        for preset in Preset::all().map(Preset::name) {
+        for preset in presets() {
             for kind in BOTH {
                 let estimate = simulate(&machine(preset, &format!("core.kind={kind}")), &ops);
                 let parts = PARTS.map(|part| statistic(&estimate, part));
