@@ -40,7 +40,8 @@ struct slot {
     uint8_t definitions[SLOT_DEFINITIONS];
 };
 
-/* A futex word, and whether the other side sleeps on it. */
+/* A futex word, and whether the other side sleeps on it. Only the sleeper clears that: a waker
+ * could do so just before the sleep, and then nothing would end it. */
 struct counter {
     uint32_t count;
     uint32_t awaited;

@@ -36,6 +36,7 @@ static void await_command(uint32_t slots) {
         if (spins >= SPINS) {
             __atomic_store_n(&channel->consumed.awaited, 1, __ATOMIC_SEQ_CST);
             syscall(SYS_futex, &channel->consumed.count, FUTEX_WAIT, consumed, NULL, NULL, 0);
+            __atomic_store_n(&channel->consumed.awaited, 0, __ATOMIC_SEQ_CST);
         }
     }
 }
@@ -56,7 +57,7 @@ static void close_slot(uint32_t following_block) {
     slot->block_count = (uint32_t)(next_block - slot->blocks);
     *next_block = following_block | (uint64_t)access_count << 32;
     __atomic_add_fetch(&channel->produced.count, 1, __ATOMIC_SEQ_CST);
-    if (__atomic_exchange_n(&channel->produced.awaited, 0, __ATOMIC_SEQ_CST)) {
+    if (__atomic_load_n(&channel->produced.awaited, __ATOMIC_SEQ_CST)) {
         syscall(SYS_futex, &channel->produced.count, FUTEX_WAKE, 1, NULL, NULL, 0);
     }
 }

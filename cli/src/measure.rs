@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use skipstone_kernel::{Config, Estimate, Multicore, Plan, Shard, Simulation, Value};
 use skipstone_trace::{Answering, CheckpointReader, CheckpointWriter};
 use std::path::Path;
+use std::sync::LazyLock;
 
 /// In one round, as `sampling.units` allows.
 const MOST_UNITS: u64 = 10_000_000;
@@ -56,6 +57,22 @@ pub fn with_threads<T: Send>(count: usize, work: impl FnOnce() -> Result<T> + Se
     threads.map_err(|cause| Error::new(format!("cannot start threads: {cause}")))?.install(work)
 }
 
+/// Gives a simulation on the main thread a second one, if there is a core for it.
+fn lend_thread(simulation: &mut Simulation) -> Result<()> {
+    static HAS_HELPER: LazyLock<bool> = LazyLock::new(|| {
+        let pair = rayon::ThreadPoolBuilder::new().num_threads(2).use_current_thread();
+        cores() > 1 && pair.build_global().is_ok()
+    });
+    if *HAS_HELPER {
+        simulation.lend_thread(|left, right| _ = rayon::join(left, right))?;
+    }
+    Ok(())
+}
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 #[derive(Clone, Copy)]
 pub enum Checkpoints<'a> {
     None,
@@ -96,6 +113,8 @@ pub struct Passes<'a> {
     pub guide: Option<&'a Config>,
     /// The threads that share a sample's units.
     pub jobs: usize,
+    /// No other pass runs at the same time.
+    pub is_alone: bool,
     /// The source's.
     pub warnings: Vec<String>,
     /// If this is set, a full simulation of a mesh leaves its threads' skew here.
@@ -108,7 +127,15 @@ impl<'a> Passes<'a> {
         destination: &'a Destination,
         guide: Option<&'a Config>,
     ) -> Self {
-        Self { source, destination, guide, jobs: 1, warnings: Vec::new(), skews: None }
+        Self {
+            source,
+            destination,
+            guide,
+            jobs: 1,
+            is_alone: true,
+            warnings: Vec::new(),
+            skews: None,
+        }
     }
 
     /// Plans by the configuration's method, or from `base`, with warm-up lengths if it needs them.
@@ -188,6 +215,9 @@ impl<'a> Passes<'a> {
             return self.measure_in_shards(setup, checkpoints);
         }
         let mut simulation = setup.simulation()?;
+        if self.is_alone {
+            lend_thread(&mut simulation)?;
+        }
         let mut writer = match (checkpoints, setup.plan) {
             (Checkpoints::Save(path), Some(plan)) => Some(CheckpointWriter::create(path, plan)?),
             _ => None,

@@ -4,7 +4,7 @@ use crate::arguments::RunArguments;
 use crate::cluster::file;
 use crate::machine::{is_mesh, set_if_given};
 use crate::measure::{
-    Checkpoints, Passes, Setup, has_method, lacks_lengths, lacks_plan, wants_precision,
+    Checkpoints, Passes, Setup, cores, has_method, lacks_lengths, lacks_plan, wants_precision,
 };
 use crate::report::{Destination, Optional, Outcome};
 use crate::source::Source;
@@ -66,7 +66,6 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
         let cause = "shards need their units beforehand, which sampling.error adds as it goes";
         return Err(Error::new(if is_full { usage::FULL_IS_WHOLE } else { cause }));
     }
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let usual_jobs = if has_method(&config, "barriers") { cores() } else { 1 };
     let jobs = arguments.jobs.map_or(usual_jobs, usize::from);
 

@@ -1,5 +1,6 @@
 //! What `make bench` and `make accuracy` share: the suite, timed commands, and tables.
 
+pub mod excerpt;
 pub mod population;
 pub mod suite;
 pub mod table;

@@ -196,6 +196,7 @@ fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Results
     let each_thread = points.len().div_ceil(rayon::current_num_threads());
     in_groups(&points, if shares { each_thread.min(MOST_VARIANTS) } else { 1 }, |group| {
         let (mut passes, config) = (Passes::new(&source, destination, guide), &group[0].config);
+        passes.is_alone = false;
         let estimates = if let [point] = group {
             let estimate = passes.measure(config, plan, Checkpoints::None);
             vec![estimate.map_err(|cause| arguments.grid.blame(&point.place, cause))?]

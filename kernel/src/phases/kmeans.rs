@@ -5,8 +5,8 @@
 
 use super::nearest::{Row, TILE, search};
 use super::points::{LANES, Points, Weighted, squared_distance};
-use super::threads::{Join, for_each};
 use crate::error::Result;
+use crate::join::{Join, for_each};
 use crate::simd::Simd;
 use crate::storage;
 use alloc::vec::Vec;

@@ -15,11 +15,9 @@ mod projection;
 mod seeding;
 #[cfg(test)]
 mod tests;
-mod threads;
 
 pub use clustering::{Cluster, Clustering};
 pub(crate) use collector::Collector;
 pub use options::{ClusterOptions, Seeding};
 pub use points::Points;
 pub use projection::Projection;
-pub use threads::Join;

@@ -1,8 +1,8 @@
 //! How to cluster.
 
 use super::Points;
-use super::threads::{Join, in_turn};
 use crate::error::{Result, ensure};
+use crate::join::{Join, in_turn};
 
 /// Where k-means puts its first centres.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@ use super::direction::{Direction, Outcome};
 use super::return_stack::ReturnStack;
 use super::target_buffer::TargetBuffer;
 use super::{Predictor, Verdict};
-use crate::block::{Batch, Block, BlockTable, PASS};
+use crate::block::{Batch, Block, BlockTable};
 use crate::op::{Class, Transfer};
 use crate::statistics::{Counter, Counters};
 
@@ -60,7 +60,7 @@ impl Targets<'_> {
         mut self,
         blocks: &[Block],
         pass: Batch<'_>,
-        verdicts: &mut [Verdict; PASS],
+        verdicts: &mut [Verdict],
         mut is_wrong: impl FnMut(Outcome) -> bool,
     ) -> (u64, u64) {
         // Conditional branches are counted in the low half and the wrong ones in the high half.
@@ -87,12 +87,12 @@ impl Targets<'_> {
 }
 
 impl Predictor {
-    /// Does as `transfer` for the branches of 1 to `PASS` blocks, and notes each verdict.
+    /// Does as `transfer` for the branches of one or more blocks, and notes each verdict.
     pub(crate) fn transfer_all(
         &mut self,
         table: &BlockTable,
         pass: Batch<'_>,
-        verdicts: &mut [Verdict; PASS],
+        verdicts: &mut [Verdict],
     ) {
         if self.is_rebuilding() {
             for ((block, next_pc), verdict) in table.walk(pass).zip(verdicts) {

@@ -12,13 +12,27 @@ const LONGEST_STREAM: u64 = 1 << 63;
 
 impl Simulation {
     /// Takes one retired op. Returns the phase of the next instruction.
-    #[inline]
+    #[inline(always)]
     pub fn retire(&mut self, op: &Op) -> Result<Phase> {
+        if self.position < self.logs_until && op.fault().is_none() {
+            let starts = !core::mem::replace(&mut self.mid_instruction, op.continues());
+            self.position += u64::from(!op.continues());
+            self.models.log_op(self.stage, op, starts);
+            return Ok(self.tail_phase);
+        }
+        self.retire_slowly(op)
+    }
+
+    #[inline(never)]
+    fn retire_slowly(&mut self, op: &Op) -> Result<Phase> {
         op.check()?;
         if self.waits() {
             self.check_room(1)?;
         }
         self.take_op(op);
+        if self.stage.is_tail() && self.models.only_log() {
+            self.logs_until = self.stage_end - 1;
+        }
         Ok(self.phase())
     }
 

@@ -21,6 +21,7 @@ pub use stage::{Phase, Step};
 use crate::block::BlockTable;
 use crate::config::Config;
 use crate::error::{Result, ensure};
+use crate::join::Join;
 use crate::plan::Plan;
 use crate::predictor::Predictor;
 use crate::sampling::{
@@ -78,6 +79,8 @@ pub struct Simulation {
     stage: Stage,
     stage_start: u64,
     stage_end: u64,
+    /// Before this position an op is only logged, and ends no stage.
+    logs_until: u64,
     bounds: Bounds,
     /// What a host does in a gap's tail.
     tail_phase: Phase,
@@ -176,6 +179,7 @@ impl Simulation {
             stage: Stage::Skip,
             stage_start: 0,
             stage_end: 0,
+            logs_until: 0,
             bounds: Bounds::default(),
             tail_phase: if is_logged { Phase::Log } else { Phase::Warm },
             spent: Default::default(),
@@ -186,6 +190,13 @@ impl Simulation {
         self.begin_gap();
         self.settle();
         self
+    }
+
+    /// Lets large batches of blocks use a second thread, in the machine and the guide that are there
+    /// now. The result stays the same.
+    pub fn lend_thread(&mut self, join: Join) -> Result<()> {
+        let mut machines = self.models.machine.iter_mut().chain(&mut self.models.guide);
+        machines.try_for_each(|machine| machine.lend_thread(join))
     }
 
     /// Instructions so far.

@@ -82,6 +82,23 @@ impl Models {
             && self.reconstructor.as_ref().is_some_and(Reconstructor::takes_digests)
     }
 
+    /// Whether `log_op` does all that `take_op` does in a tail.
+    #[inline]
+    pub(super) fn only_log(&self) -> bool {
+        self.reconstructor.as_ref().is_some_and(|work| self.watches && !work.runs_forwards())
+            && self.guide.is_none()
+            && self.saver.is_none()
+            && self.profile.is_none()
+            && self.observer.is_none()
+    }
+
+    #[inline(always)]
+    pub(super) fn log_op(&mut self, stage: Stage, op: &Op, starts: bool) {
+        if let (Some(work), Some(machine)) = (&mut self.reconstructor, &mut self.machine) {
+            work.log_op(&mut machine.structures, op, starts, stage == Stage::Tail);
+        }
+    }
+
     /// `starts` says that the op is the first of its instruction, which is number `position`.
     #[inline]
     pub(super) fn take_op(&mut self, stage: Stage, position: u64, op: &Op, starts: bool) {

@@ -5,25 +5,35 @@
 //! through its structure. The structures are independent but for L2, where instruction misses are
 //! merged among the data accesses in their true order.
 
+use super::fates::Fates;
 use super::pass::Pass;
 use crate::block::{Batch, BlockTable, PASS};
 use crate::cache::{Hierarchy, Miss};
 use crate::config::Config;
 use crate::error::Result;
+use crate::join::Join;
 use crate::op::{Op, Transfer};
 use crate::predictor::{Predictor, Verdict};
 use crate::statistics::Counters;
 use crate::storage;
-use alloc::{boxed::Box, vec::Vec};
+use alloc::vec::Vec;
 
 /// A pass ends after the block that brings it to this many instruction misses.
 const FETCH_MISS_LIMIT: usize = 256;
+/// A block has fewer than 2^16 bytes, and a line at least 8.
+pub(super) const MOST_FETCH_MISSES: usize = FETCH_MISS_LIMIT + (1 << 13) + 1;
 
 /// The state that outlives a unit: caches, TLBs and predictors.
 #[derive(Debug)]
 pub(crate) struct Structures {
     pub(crate) hierarchy: Hierarchy,
     pub(crate) predictor: Predictor,
+    lists: Lists,
+}
+
+/// What a pass is worked out in.
+#[derive(Debug)]
+struct Lists {
     pass: Pass,
     code_misses: Vec<CodeMiss>,
     fates: Fates,
@@ -38,17 +48,6 @@ struct CodeMiss {
     /// The block in the pass and the op in the block that first needs the line.
     place: (usize, usize),
     earlier_accesses: usize,
-}
-
-/// What happened to the blocks of a pass, for a pipeline to time.
-#[derive(Debug)]
-pub(crate) struct Fates {
-    /// By block in the pass and op in the block, in order.
-    pub(crate) fetch_misses: Vec<((usize, usize), Miss)>,
-    /// By access in the pass, in order.
-    pub(crate) data_misses: Vec<(usize, Miss)>,
-    /// By block in the pass; meaningless for one without a branch.
-    pub(crate) verdicts: Box<[Verdict; PASS]>,
 }
 
 /// What happened to one op. `None` is a plain hit.
@@ -66,17 +65,13 @@ impl Fate {
 impl Structures {
     pub(crate) fn new(config: &Config) -> Result<Self> {
         config.check_one_core()?;
-        // A block has fewer than 2^16 bytes, and a line at least 8.
-        let code_misses = FETCH_MISS_LIMIT + (1 << 13) + 1;
         Ok(Self {
             hierarchy: Hierarchy::new(config)?,
             predictor: Predictor::new(config)?,
-            pass: Pass::new()?,
-            code_misses: storage::with_capacity(code_misses)?,
-            fates: Fates {
-                fetch_misses: storage::with_capacity(code_misses)?,
-                data_misses: storage::with_capacity(Pass::MOST_ACCESSES)?,
-                verdicts: storage::array(Verdict::NotTaken)?,
+            lists: Lists {
+                pass: Pass::new()?,
+                code_misses: storage::with_capacity(MOST_FETCH_MISSES)?,
+                fates: Fates::new(1)?,
             },
         })
     }
@@ -118,10 +113,21 @@ impl Structures {
         fate
     }
 
-    pub(super) fn warm_caches(&mut self, table: &BlockTable, mut batch: Batch<'_>) {
-        while !batch.blocks.is_empty() {
-            (_, batch) = self.run_pass(table, batch);
-        }
+    pub(super) fn warm_caches(&mut self, table: &BlockTable, batch: Batch<'_>) {
+        self.lists.run_all(&mut self.hierarchy, table, batch);
+    }
+
+    /// Takes a checked batch through the caches and, at the same time, through the predictor.
+    pub(crate) fn warm_in_parallel(&mut self, table: &BlockTable, batch: Batch<'_>, join: Join) {
+        let Self { hierarchy, predictor, lists } = self;
+        join(&mut || lists.run_all(hierarchy, table, batch), &mut || {
+            let (mut rest, mut verdicts) = (batch, [Verdict::NotTaken; PASS]);
+            while !rest.blocks.is_empty() {
+                let part;
+                (part, rest) = table.split(rest, rest.blocks.len().min(PASS), 0);
+                predictor.transfer_all(table, part, &mut verdicts);
+            }
+        });
     }
 
     /// Takes a checked batch through the structures, and calls `passed` with each part and its fates.
@@ -135,29 +141,67 @@ impl Structures {
         while !batch.blocks.is_empty() {
             let part;
             (part, batch) = self.run_pass(table, batch);
-            self.predictor.transfer_all(table, part, &mut self.fates.verdicts);
-            passed(part, &self.fates);
+            passed(part, &self.lists.fates);
+        }
+    }
+
+    /// Returns the leading blocks that it took, and the rest.
+    #[inline]
+    fn run_pass<'a>(&mut self, table: &BlockTable, batch: Batch<'a>) -> (Batch<'a>, Batch<'a>) {
+        let (part, rest) = self.lists.run_pass(&mut self.hierarchy, table, batch);
+        self.predictor.transfer_all(table, part, &mut self.lists.fates.verdicts);
+        (part, rest)
+    }
+
+    /// The same for passes one after another, as long as `fates` has room.
+    pub(crate) fn run_passes<'a>(
+        &mut self,
+        table: &BlockTable,
+        batch: Batch<'a>,
+        fates: &mut Fates,
+    ) -> (Batch<'a>, Batch<'a>) {
+        let (mut rest, mut blocks, mut accesses) = (batch, 0, 0);
+        fates.clear();
+        while !rest.blocks.is_empty() && fates.has_room(blocks) {
+            let (part, later) = self.run_pass(table, rest);
+            fates.append(&self.lists.fates, blocks..blocks + part.blocks.len(), accesses);
+            (rest, blocks) = (later, blocks + part.blocks.len());
+            accesses += part.addresses.len();
+        }
+        table.split(batch, blocks, accesses)
+    }
+}
+
+impl Lists {
+    fn run_all(&mut self, hierarchy: &mut Hierarchy, table: &BlockTable, mut batch: Batch<'_>) {
+        while !batch.blocks.is_empty() {
+            (_, batch) = self.run_pass(hierarchy, table, batch);
         }
     }
 
     /// Takes some leading blocks through the caches. Returns them and the rest.
-    fn run_pass<'a>(&mut self, table: &BlockTable, batch: Batch<'a>) -> (Batch<'a>, Batch<'a>) {
+    fn run_pass<'a>(
+        &mut self,
+        hierarchy: &mut Hierarchy,
+        table: &BlockTable,
+        batch: Batch<'a>,
+    ) -> (Batch<'a>, Batch<'a>) {
         self.pass.list(table, batch.blocks);
-        self.look_up_code(table, batch.blocks);
+        self.look_up_code(hierarchy, table, batch.blocks);
         let (part, rest) = table.split(batch, self.pass.blocks, self.pass.accesses().len());
-        self.access_in_order(part.addresses);
+        self.access_in_order(hierarchy, part.addresses);
         (part, rest)
     }
 
-    fn look_up_code(&mut self, table: &BlockTable, ids: &[u32]) {
+    fn look_up_code(&mut self, hierarchy: &mut Hierarchy, table: &BlockTable, ids: &[u32]) {
         self.code_misses.clear();
-        let mut index = self.hierarchy.fetch_hits(table, &ids[..self.pass.blocks]);
+        let mut index = hierarchy.fetch_hits(table, &ids[..self.pass.blocks]);
         while index < self.pass.blocks {
             let block = table.block(ids[index]);
             let (first, last, ops, mut op) = (block.pc, block.last_byte(), table.ops(block), 0);
             let mut earlier_accesses = self.pass.first_access(index);
-            for address in self.hierarchy.fetch_lines(first, last) {
-                let (itlb, l1i) = self.hierarchy.look_up_code(address);
+            for address in hierarchy.fetch_lines(first, last) {
+                let (itlb, l1i) = hierarchy.look_up_code(address);
                 if itlb || l1i {
                     while first + u64::from(ops[op].end) <= address {
                         earlier_accesses += usize::from(ops[op].operands.class.is_memory());
@@ -176,18 +220,12 @@ impl Structures {
             if self.code_misses.len() >= FETCH_MISS_LIMIT {
                 self.pass.blocks = index;
             }
-            index += self.hierarchy.fetch_hits(table, &ids[index..self.pass.blocks]);
+            index += hierarchy.fetch_hits(table, &ids[index..self.pass.blocks]);
         }
     }
 
-    fn access_in_order(&mut self, addresses: &[u64]) {
-        let Self {
-            hierarchy,
-            pass,
-            code_misses,
-            fates: Fates { fetch_misses, data_misses, .. },
-            ..
-        } = self;
+    fn access_in_order(&mut self, hierarchy: &mut Hierarchy, addresses: &[u64]) {
+        let Self { pass, code_misses, fates: Fates { fetch_misses, data_misses, .. } } = self;
         fetch_misses.clear();
         data_misses.clear();
         let mut done = 0;

@@ -77,7 +77,7 @@ impl Stream {
         self.filter[slot] = Slot { end, time };
     }
 
-    #[inline]
+    #[inline(never)]
     fn access(&mut self, first: u64, info: AccessInfo) {
         let last = first.saturating_add(info.more_bytes());
         for line in first >> self.shift..(last >> self.shift) + 1 {
@@ -85,16 +85,25 @@ impl Stream {
         }
     }
 
-    /// An access that straddles lines matches no slot, as its last line is never in its first one's.
+    /// Stamps an access if its line is in the filter, and says whether it is. One that straddles
+    /// lines matches no slot, as its last line is never in its first one's.
+    #[inline(always)]
+    fn try_again(&mut self, first: u64, info: AccessInfo, shift: u32, time: u64) -> bool {
+        let slot = 2 * (first >> shift) as usize % SLOTS + usize::from(info.is_store());
+        let slot = &mut self.filter[slot];
+        let is_there = slot.end == first.wrapping_add(info.more_bytes()) | ((1 << shift) - 1);
+        if is_there {
+            slot.time = time;
+        }
+        is_there
+    }
+
     #[inline(never)]
     fn sweep<const USUAL: bool>(&mut self, addresses: &[u64], infos: &[AccessInfo]) {
-        let shift = if USUAL { USUAL_SHIFT } else { self.shift };
-        let (within, mut time) = ((1 << shift) - 1, self.time);
+        let (shift, mut time) = (if USUAL { USUAL_SHIFT } else { self.shift }, self.time);
         for (&first, &info) in addresses.iter().zip(infos) {
-            let slot = 2 * (first >> shift) as usize % SLOTS + usize::from(info.is_store());
-            if self.filter[slot].end == first.wrapping_add(info.more_bytes()) | within {
+            if self.try_again(first, info, shift, time + 1) {
                 time += 1;
-                self.filter[slot].time = time;
             } else {
                 self.time = time;
                 self.access(first, info);
@@ -148,17 +157,23 @@ impl LineLog {
     }
 
     /// `starts` says that the op is the first of its instruction.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_op(&mut self, op: &Op, starts: bool) {
-        if starts {
+        let (shift, line) = (self.code.shift, self.fetched_line);
+        let last = op.pc.wrapping_add(op.length.into()).wrapping_sub(1);
+        if ((op.pc >> shift != line) | (last >> shift != line)) & starts {
             self.fetch(op.pc, op.last_byte());
         }
         if op.class.is_memory() {
-            self.data.access(op.address, op.access_info());
+            let (info, data) = (op.access_info(), &mut self.data);
+            if !data.try_again(op.address, info, data.shift, data.time + 1) {
+                return data.access(op.address, info);
+            }
+            data.time += 1;
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn fetch(&mut self, first: u64, last: u64) {
         for line in first >> self.code.shift..(last >> self.code.shift) + 1 {
             if core::mem::replace(&mut self.fetched_line, line) != line {

@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod digest;
+mod fates;
 mod functional;
 mod line_log;
 mod pass;
@@ -13,6 +14,7 @@ mod tail;
 
 pub(crate) use checkpoint::{Label, Saver};
 pub use digest::Digester;
-pub(crate) use functional::{Fate, Fates, Structures};
+pub(crate) use fates::Fates;
+pub(crate) use functional::{Fate, Structures};
 pub(crate) use reuse::ReuseProfile;
 pub(crate) use reverse::Reconstructor;

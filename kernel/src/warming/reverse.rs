@@ -102,10 +102,21 @@ impl Reconstructor {
         starts: bool,
         branches: bool,
     ) {
-        self.log.take_op(op, starts);
+        self.log_op(structures, op, starts, branches);
         if self.runs_forwards {
             structures.warm_caches_op(op, starts);
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn log_op(
+        &mut self,
+        structures: &mut Structures,
+        op: &Op,
+        starts: bool,
+        branches: bool,
+    ) {
+        self.log.take_op(op, starts);
         if branches
             && op.class.is_control()
             && let Some(log) = structures.predictor.log()

@@ -1,21 +1,31 @@
 //! `make bench`: speed as ratios within one run. Arguments choose among its sections.
+//!
+//! `CHAMPSIM` names ChampSim's binary, and `SIM_OUTORDER` a command that runs SimpleScalar's
+//! `sim-outorder` on a program. A peer that is not named is left out.
 
 use skipstone_kernel::{Plan, Simulation};
 use skipstone_tests::population::{config, streamed};
 use skipstone_tests::suite::Workload;
 use skipstone_tests::table::Summary::{Geometric, Mean};
 use skipstone_tests::table::Table;
-use skipstone_tests::timing;
-use std::fs;
+use skipstone_tests::{excerpt, geometric_mean, timing};
+use std::process::Command;
 use std::time::Instant;
+use std::{env, fs};
 
 fn main() {
-    skipstone_tests::run_sections(&[("trace", from_a_trace), ("live", live), ("iddca", iddca)]);
+    skipstone_tests::run_sections(&[
+        ("trace", from_a_trace),
+        ("live", live),
+        ("hook", hook),
+        ("iddca", iddca),
+    ]);
 }
 
 fn from_a_trace(workloads: &[Workload]) {
     let columns = [
         ("Cachegrind, MIPS", 0, Geometric),
+        ("Counting alone", 2, Geometric),
         ("Warming", 2, Geometric),
         ("by CPU time", 2, Geometric),
         ("Full `ooo4`", 2, Geometric),
@@ -26,15 +36,72 @@ fn from_a_trace(workloads: &[Workload]) {
         ("Peak MB", 0, Mean),
     ];
     let mut table = Table::new("Speed from a trace, in times Cachegrind's", "Program", &columns);
+    let mut speeds = Vec::new();
     for workload in workloads {
         let bytes = workload.trace().metadata().expect("the trace exists").len() as f64;
         let ([instructions, _], baseline) = workload.cachegrind(&[]);
         let runs = ["run", "run --method full", "run --method full --machine inorder"]
             .map(|run| workload.recorded(run).1);
-        let mut row = vec![instructions / baseline.wall / 1e6];
+        let started = Instant::now();
+        speeds.push(excerpt::count(workload) as f64 / runs[1].wall);
+        let counting = baseline.wall / started.elapsed().as_secs_f64();
+        let mut row = vec![instructions / baseline.wall / 1e6, counting];
         row.extend(runs.iter().flat_map(|run| [baseline.wall / run.wall, baseline.cpu / run.cpu]));
         row.extend([bytes / instructions, runs[0].peak_megabytes]);
         table.row(&workload.name, &row);
+    }
+    table.finish();
+    peers(workloads, geometric_mean(&speeds));
+}
+
+/// `ours` is the instructions a second of full `ooo4`.
+fn peers(workloads: &[Workload], ours: f64) {
+    let compare = |name: &str, theirs: f64| {
+        let (mips, times) = (ours / 1e6, ours / theirs);
+        println!("\nFull `ooo4`, at {mips:.1} MIPS, is {times:.0} times as fast as {name}.");
+    };
+    if let Ok(binary) = env::var("CHAMPSIM") {
+        let speed = |workload: &Workload| {
+            let file = workload.file("champsimtrace");
+            let records = excerpt::champsim_bytes(&excerpt::middle(workload, 1_500_000));
+            fs::write(&file, records).expect("the suite is writable");
+            // The difference of two runs leaves out its start.
+            let [short, long] = ["100000", "1100000"].map(|length| {
+                let flags = ["--warmup-instructions", "0", "--simulation-instructions", length];
+                timing::run(workload.command(&binary).args(flags).arg(&file)).wall
+            });
+            1e6 / (long - short)
+        };
+        compare("ChampSim", geometric_mean(&Vec::from_iter(workloads.iter().map(speed))));
+    }
+    if let Ok(words) = env::var("SIM_OUTORDER") {
+        let started = Instant::now();
+        let output = Command::new("sh").args(["-c", &words]).output().expect("there is a shell");
+        let (seconds, text) =
+            (started.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stderr));
+        compare("sim-outorder", number_after(&text, "\nsim_num_insn") / seconds);
+    }
+}
+
+fn hook(workloads: &[Workload]) {
+    let (root, program) = (concat!(env!("CARGO_MANIFEST_DIR"), "/.."), workloads[0].file("hook"));
+    let library = env::current_exe().expect("this has a path").with_file_name("libskipstone.a");
+    let mut compiler = Command::new("cc");
+    compiler.args(["-O2", "-Wall", "-Wextra", "-Werror", "-Iinclude", "tests/suite/hook.c"]);
+    compiler.current_dir(root).arg(library).args(["-lpthread", "-ldl", "-lm", "-o"]).arg(&program);
+    timing::run(&mut compiler);
+    let columns =
+        ["Empty, ns", "Default tails", "Every branch too"].map(|name| (name, 2, Geometric));
+    let mut table = Table::new("A call from C while logging, in empty calls", "Program", &columns);
+    for workload in workloads {
+        let (file, ops) = (workload.file("ops"), excerpt::middle(workload, 400_000));
+        fs::write(&file, excerpt::c_bytes(&ops)).expect("the suite is writable");
+        let [usual, whole] = ["0", "100"].map(|percent| {
+            let output = Command::new(&program).arg(&file).arg(percent).output().expect("it runs");
+            let text = String::from_utf8_lossy(&output.stdout);
+            ["", " "].map(|label| number_after(&text, label))
+        });
+        table.row(&workload.name, &[usual[0], usual[1] / usual[0], whole[1] / whole[0]]);
     }
     table.finish();
 }
@@ -42,6 +109,8 @@ fn from_a_trace(workloads: &[Workload]) {
 fn live(workloads: &[Workload]) {
     let columns = [
         ("QEMU, MIPS", 0, Geometric),
+        ("Counting alone", 2, Geometric),
+        ("by CPU time", 2, Geometric),
         ("Functional warming", 2, Geometric),
         ("by CPU time", 2, Geometric),
         ("Reverse, gaps of 20M", 2, Geometric),
@@ -51,7 +120,8 @@ fn live(workloads: &[Workload]) {
         Table::new("Time of a sampled live run, in times plain QEMU's", "Program", &columns);
     for workload in workloads {
         let baseline = timing::run(workload.command("qemu-x86_64").args(&workload.words));
-        let runs = ["run", "run --warm reverse --period 20M"].map(|run| workload.live(run).1);
+        let runs = ["plan -o counted.json", "run", "run --warm reverse --period 20M"]
+            .map(|run| workload.live(run).1);
         let mut row = vec![workload.instructions() as f64 / baseline.wall / 1e6];
         row.extend(runs.iter().flat_map(|run| [run.wall / baseline.wall, run.cpu / baseline.cpu]));
         table.row(&workload.name, &row);
@@ -95,6 +165,10 @@ fn iddca(workloads: &[Workload]) {
 /// The number after a label in a file of `/proc`.
 fn own(file: &str, label: &str) -> f64 {
     let text = fs::read_to_string(format!("/proc/{file}")).expect("this is Linux");
+    number_after(&text, label)
+}
+
+fn number_after(text: &str, label: &str) -> f64 {
     let word = text.split_once(label).and_then(|(_, rest)| rest.split_whitespace().next());
     word.and_then(|word| word.parse().ok()).expect("a number follows the label")
 }

@@ -83,7 +83,7 @@ pub(super) struct Slot<'a> {
 impl Drop for Slot<'_> {
     fn drop(&mut self) {
         self.consumed.count.fetch_add(1, SeqCst);
-        if self.consumed.awaited.swap(0, SeqCst) != 0 {
+        if self.consumed.awaited.load(SeqCst) != 0 {
             futex(&self.consumed.count, libc::FUTEX_WAKE, 1);
         }
     }
@@ -167,6 +167,7 @@ impl Channel {
         if !(0..SPINS).any(|_| has_come()) {
             produced.awaited.store(1, SeqCst);
             futex(&produced.count, libc::FUTEX_WAIT, next);
+            produced.awaited.store(0, SeqCst);
             has_come().then_some(())?;
         }
         // SAFETY: the plugin leaves a produced slot alone until `consumed` passes it, which happens

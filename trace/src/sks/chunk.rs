@@ -5,6 +5,7 @@
 //! removes the redundancy of that, and decoding is a vector addition per block. Where a step would
 //! not fit, a *leap* first moves the site.
 
+use super::steps::{LANES, Local, Steps};
 use super::wire::{
     put_number, put_section, take_count, take_number, take_section, unzigzag, zigzag,
 };
@@ -15,23 +16,7 @@ use zstd::bulk::{Compressor, Decompressor};
 const MAX_BLOCKS: usize = 1 << 15;
 const FULL_ADDRESSES: usize = 1 << 17;
 const MAX_ADDRESSES: usize = FULL_ADDRESSES + skipstone_kernel::Op::MAX_PER_BLOCK;
-/// A block's addresses are decoded this many at a time, whether or not it has that many.
-const LANES: usize = 4;
 const LEVEL: i32 = 3;
-
-/// A block of the chunk. Its sites start at a multiple of `LANES`.
-#[derive(Clone, Copy, Debug)]
-struct Local {
-    id: u32,
-    first_group: u32,
-    accesses: u32,
-}
-
-impl Local {
-    fn groups(self) -> usize {
-        (self.accesses as usize).div_ceil(LANES).max(1)
-    }
-}
 
 /// The sections of a chunk, in the order of the file.
 #[derive(Default)]
@@ -198,15 +183,9 @@ impl Decoder {
         loop {
             let is_last = leaps.is_empty();
             let count = if is_last { order.len() } else { take_count(&mut leaps, order.len())? };
-            let blocks = order.split_off(..count)?.iter().zip(ids.split_off_mut(..count)?);
-            done = take_steps(
-                blocks,
-                &self.locals,
-                &mut self.sites,
-                steps.as_chunks().0,
-                &mut chunk.buffer,
-                done,
-            )?;
+            let (order, ids) = (order.split_off(..count)?, ids.split_off_mut(..count)?);
+            let steps = Steps { order, locals: &self.locals, steps: steps.as_chunks().0 };
+            done = steps.take(&mut self.sites, ids, &mut chunk.buffer, done)?;
             if is_last {
                 return (done == chunk.addresses).then_some(());
             }
@@ -234,41 +213,4 @@ impl Decoder {
         }
         Some(())
     }
-}
-
-/// Fills in ids, and addresses from `end` on. Returns where the addresses end. Lanes that a block
-/// does not have take in garbage, which the next block's addresses overwrite.
-#[inline(never)]
-fn take_steps<'a>(
-    blocks: impl Iterator<Item = (&'a [u8; 2], &'a mut u32)>,
-    locals: &[Local],
-    sites: &mut [[u64; LANES]],
-    steps: &[[u8; 4]],
-    addresses: &mut [u64],
-    mut end: usize,
-) -> Option<usize> {
-    let addresses = addresses.get_mut(..steps.len())?;
-    let last_place = steps.len().checked_sub(LANES)?;
-    for (&number, id) in blocks {
-        let local = locals.get(usize::from(u16::from_le_bytes(number)))?;
-        *id = local.id;
-        let (mut place, mut group) = (end, local.first_group as usize);
-        end += local.accesses as usize;
-        loop {
-            if place > last_place {
-                return None;
-            }
-            let (sites, steps) = (sites.get_mut(group)?, &steps[place..place + LANES]);
-            let next = std::array::from_fn(|lane| {
-                sites[lane].wrapping_add_signed(i32::from_le_bytes(steps[lane]).into())
-            });
-            *sites = next;
-            addresses[place..place + LANES].copy_from_slice(&next);
-            (place, group) = (place + LANES, group + 1);
-            if place >= end {
-                break;
-            }
-        }
-    }
-    Some(end)
 }

@@ -6,6 +6,7 @@ mod driver;
 mod events;
 mod prefetch;
 mod reader;
+mod steps;
 mod wire;
 mod writer;
 

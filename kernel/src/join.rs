@@ -4,12 +4,12 @@
 /// `|left, right| { rayon::join(left, right); }`.
 pub type Join = fn(&mut (dyn FnMut() + Send), &mut (dyn FnMut() + Send));
 
-pub(super) fn in_turn(left: &mut (dyn FnMut() + Send), right: &mut (dyn FnMut() + Send)) {
+pub(crate) fn in_turn(left: &mut (dyn FnMut() + Send), right: &mut (dyn FnMut() + Send)) {
     left();
     right();
 }
 
-pub(super) fn for_each<T: Send>(join: Join, items: &mut [T], work: &(impl Fn(&mut T) + Sync)) {
+pub(crate) fn for_each<T: Send>(join: Join, items: &mut [T], work: &(impl Fn(&mut T) + Sync)) {
     if items.len() < 2 {
         return items.iter_mut().for_each(work);
     }
