@@ -1,57 +1,11 @@
-//! The command line's grammar.
+//! The flags that commands share, and the types of their values.
 
-use crate::cluster::Share;
+use crate::share::Share;
+use clap::Args;
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand};
 use skipstone_trace::Format;
 use std::ffi::OsString;
 use std::path::PathBuf;
-
-/// Simulate a sliver of a program in detail, and get its whole performance with an error bar.
-#[derive(Debug, Parser)]
-#[command(version, after_help = EXAMPLES)]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-const EXAMPLES: &str = "\
-Examples:
-  skipstone run -- xz -6 -c FILE >/dev/null
-  skipstone record -o xz.sks -- xz -6 -c FILE >/dev/null
-  skipstone run --machine modern --set l2.size=512K --json result.json xz.sks
-  skipstone run --method guided --error 1 xz.sks
-  skipstone run --method regions --budget 3% xz.sks
-  skipstone compare --set l2.size=2M xz.sks
-  skipstone run --method barriers --html result.html -- ./fft -p16
-  skipstone submit --shards 20 results sweep --vary l2.size=256K..8M*2 xz.sks
-  skipstone run mcf.champsimtrace.xz";
-
-#[derive(Debug, Subcommand)]
-pub enum Command {
-    /// Estimate the performance of a program or a trace on one machine
-    Run(Box<RunArguments>),
-    /// Estimate how much faster one machine is than another
-    Compare(Box<CompareArguments>),
-    /// Choose the units of a stream once, for many machines
-    Plan(Box<PlanArguments>),
-    /// Write a program's instruction stream, or another tool's trace, to a trace file
-    Record(RecordArguments),
-    /// Estimate the performance of a grid of machines
-    Sweep(Box<crate::sweep::Arguments>),
-    /// Put the shards of a run or a sweep together
-    Merge(crate::cluster::merge::Arguments),
-    /// Give a run or a sweep to Slurm, as an array of shards and their merge
-    Submit(crate::cluster::submit::Arguments),
-    /// Compress a stream into a CIST, on which in-order machines take milliseconds
-    Cist(Box<crate::cist::Arguments>),
-    /// Reduce a stream to a statistical profile, from which synthetic streams are drawn
-    Profile(Box<crate::synthetic::profile::Arguments>),
-    #[command(flatten)]
-    Phases(crate::phases::Command),
-    /// List the preset machines, the configuration keys and their values
-    Machines(MachinesArguments),
-}
 
 #[derive(Debug, Args)]
 #[command(group = clap::ArgGroup::new("source").required(true).args(["trace", "program", "synthetic"]))]

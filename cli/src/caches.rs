@@ -1,8 +1,9 @@
 //! `skipstone run` on a trace that cannot be timed: exact cache and TLB figures, and no CPI.
 
 use crate::arguments::RunArguments;
-use crate::measure::{has_method, wants_precision};
-use crate::report::{Destination, json, text};
+use crate::destination::Destination;
+use crate::keys::{has_method, wants_precision};
+use crate::report::{json, text};
 use crate::source::Source;
 use crate::{Result, machine, usage};
 use serde_json::{Map, Value as Json, json};

@@ -3,17 +3,18 @@
 use crate::arguments::{
     self, MachineArguments, MethodArguments, RunArguments, SamplingArguments, SourceArguments,
 };
+use crate::destination::{Destination, Optional};
 use crate::grid::Grid;
 use crate::machine::{self, set_if_given};
-use crate::report::{Destination, Model, Optional, Outcome, json, text};
+use crate::recognise::is_cist;
+use crate::report::{Model, Outcome, json, text};
 use crate::source::Source;
 use crate::{Error, Result, usage};
 use serde_json::json;
 use skipstone_kernel::{Cist, Config, Simulation};
 use skipstone_trace::OutputFile;
-use std::fs::{self, File};
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::fs;
+use std::path::PathBuf;
 
 /// What reports call the machine that a CIST was built from.
 pub const OWN_MACHINE: &str = "the CIST's";
@@ -100,14 +101,6 @@ pub fn compress(arguments: &Arguments) -> Result<()> {
             "warnings": warnings,
         }),
     )
-}
-
-/// Only a regular file is looked at, as looking would use up a pipe.
-pub fn is_cist(path: &Path) -> bool {
-    let mut start = Vec::new();
-    path.is_file()
-        && File::open(path).and_then(|file| file.take(16).read_to_end(&mut start)).is_ok()
-        && Cist::is_start_of(&start)
 }
 
 /// The source, if it is a CIST.

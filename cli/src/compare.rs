@@ -1,8 +1,10 @@
 //! `skipstone compare`: two machines on the same units, with an interval on the speed-up.
 
 use crate::arguments::{CompareArguments, MachineArguments};
-use crate::measure::{Checkpoints, Passes, has_method, wants_precision};
-use crate::report::{Destination, Outcome, json, text};
+use crate::destination::Destination;
+use crate::keys::{has_method, wants_precision};
+use crate::measure::{Checkpoints, Passes};
+use crate::report::{Outcome, json, text};
 use crate::source::Source;
 use crate::{Error, Result, machine, usage};
 use skipstone_kernel::{Config, Plan};

@@ -2,7 +2,8 @@
 
 use crate::Result;
 use crate::arguments::MachinesArguments;
-use crate::report::{Destination, json};
+use crate::destination::Destination;
+use crate::report::json;
 use serde_json::json;
 use skipstone_kernel::{Config, Preset};
 

@@ -4,20 +4,28 @@ mod arguments;
 mod caches;
 mod cist;
 mod cluster;
+mod command;
 mod compare;
+mod destination;
 mod grid;
 mod html;
+mod keys;
 mod machine;
 mod machines;
 mod measure;
+mod numbers;
 mod overwrite;
 mod phases;
 mod plan;
 mod progress;
+mod recognise;
 mod record;
 mod report;
+mod rows;
 mod run;
 mod sampling;
+mod shard_file;
+mod share;
 mod source;
 mod sweep;
 mod synthetic;
@@ -25,34 +33,16 @@ mod text_file;
 mod threads;
 mod usage;
 
-use arguments::{Arguments, Command};
-use clap::Parser;
+pub use command::execute;
 use skipstone_trace::Error;
 use std::io::Write;
 use std::process::ExitCode;
 
 type Result<T> = std::result::Result<T, Error>;
 
-fn execute(command: &Command) -> Result<()> {
-    usage::check(command);
-    overwrite::check(command)?;
-    match command {
-        Command::Run(arguments) => run::run(arguments),
-        Command::Compare(arguments) => compare::compare(arguments),
-        Command::Plan(arguments) => plan::plan(arguments),
-        Command::Record(arguments) => record::record(arguments),
-        Command::Sweep(arguments) => sweep::sweep(arguments),
-        Command::Merge(arguments) => cluster::merge::merge(arguments),
-        Command::Submit(arguments) => cluster::submit::submit(arguments),
-        Command::Cist(arguments) => cist::compress(arguments),
-        Command::Profile(arguments) => synthetic::profile::profile(arguments),
-        Command::Phases(command) => command.execute(),
-        Command::Machines(arguments) => machines::list(arguments),
-    }
-}
-
-fn main() -> ExitCode {
-    match execute(&Arguments::parse_from(phases::words()).command) {
+/// The command.
+pub fn main() -> ExitCode {
+    match execute(phases::words()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             let _ = writeln!(std::io::stderr(), "skipstone: {error}");

@@ -1,13 +1,14 @@
 //! From a configuration and a source to an estimate, in as many passes as that takes.
 
-use crate::cluster::Share;
+use crate::destination::Destination;
+use crate::keys::{count, has_method, lacks_lengths, lacks_plan};
 use crate::machine::is_mesh;
-use crate::report::Destination;
+use crate::share::Share;
 use crate::source::Source;
 use crate::threads::{self, Skews};
 use crate::{Error, Result};
 use rayon::prelude::*;
-use skipstone_kernel::{Config, Estimate, Multicore, Plan, Shard, Simulation, Value};
+use skipstone_kernel::{Config, Estimate, Multicore, Plan, Shard, Simulation};
 use skipstone_trace::{Answering, CheckpointReader, CheckpointWriter};
 use std::path::Path;
 use std::sync::LazyLock;
@@ -16,40 +17,6 @@ use std::sync::LazyLock;
 const MOST_UNITS: u64 = 10_000_000;
 /// Keeps the later rounds of one seed apart from the seeds that people try.
 const SEED_STEP: u64 = 1 << 32;
-
-/// The method of the reuse profile that a configuration's warm-up needs, if any.
-pub fn profile_method(config: &Config) -> Option<&'static str> {
-    let is = |key, word| config.get(key) == Ok(Value::Choice(word));
-    ["mrrl", "blrl"]
-        .into_iter()
-        .find(|&name| is("warming.method", name) && !is("sampling.method", "full"))
-}
-
-pub fn has_method(config: &Config, method: &'static str) -> bool {
-    config.get("sampling.method") == Ok(Value::Choice(method))
-}
-
-/// Whether the method needs a plan from a pass of its own, and has none.
-pub fn lacks_plan(config: &Config, plan: Option<&Plan>) -> bool {
-    plan.is_none()
-        && ["simpoint", "regions", "barriers"].iter().any(|name| has_method(config, name))
-}
-
-/// Whether a pass must first find the warm-up lengths.
-pub fn lacks_lengths(config: &Config, plan: Option<&Plan>) -> bool {
-    profile_method(config).is_some_and(|name| plan.and_then(Plan::warming) != Some(name))
-}
-
-pub fn wants_precision(config: &Config) -> bool {
-    config.get("sampling.error") != Ok(Value::Real(0.0))
-}
-
-pub fn count(config: &Config, key: &str) -> Result<u64> {
-    match config.get(key)? {
-        Value::Count(count) => Ok(count),
-        _ => Err(Error::new(format!("{key} is not a count"))),
-    }
-}
 
 /// Runs `work` with so many threads for its parallel parts; 0 is one for each core.
 pub fn with_threads<T: Send>(count: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {

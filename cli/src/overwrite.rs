@@ -1,16 +1,24 @@
 //! No command writes over a file that it reads, or writes two things to one file.
 
-use crate::arguments::{Command, MachineArguments, SourceArguments};
+use crate::arguments::{MachineArguments, RunArguments, SourceArguments};
 use crate::grid::Grid;
 use crate::{Error, Result, machine};
 use std::path::{Path, PathBuf};
 
-pub fn check(command: &Command) -> Result<()> {
-    let (inputs, outputs) = files(command);
-    check_files(inputs.into_iter().flatten(), outputs)
+/// What a command reads, and what it writes.
+pub type Files<'a> = (Vec<Option<&'a Path>>, Vec<Option<&'a Path>>);
+
+impl RunArguments {
+    pub fn files(&self) -> Files<'_> {
+        let machines = [&self.machine.machine, &self.sampling.guide].map(machine_file);
+        let stored =
+            [source(&self.source), self.method.plan.as_deref(), self.checkpoints.as_deref()];
+        let outputs = [&self.json, &self.html, &self.save_checkpoints].map(Option::as_deref);
+        ([&stored[..], &machines].concat(), outputs.to_vec())
+    }
 }
 
-pub fn check_files<'a>(
+pub fn check<'a>(
     inputs: impl Iterator<Item = &'a Path>,
     outputs: Vec<Option<&Path>>,
 ) -> Result<()> {
@@ -31,71 +39,6 @@ pub fn check_files<'a>(
     Ok(())
 }
 
-/// What a command reads, and what it writes.
-pub fn files(command: &Command) -> (Vec<Option<&Path>>, Vec<Option<&Path>>) {
-    match command {
-        Command::Run(run) => (
-            vec![
-                source(&run.source),
-                machine_file(&run.machine.machine),
-                machine_file(&run.sampling.guide),
-                run.method.plan.as_deref(),
-                run.checkpoints.as_deref(),
-            ],
-            vec![run.json.as_deref(), run.html.as_deref(), run.save_checkpoints.as_deref()],
-        ),
-        Command::Compare(compare) => (
-            vec![
-                source(&compare.source),
-                machine_file(&compare.machine.machine),
-                machine_file(&compare.baseline),
-                machine_file(&compare.sampling.guide),
-                compare.method.plan.as_deref(),
-            ],
-            vec![compare.json.as_deref(), None],
-        ),
-        Command::Plan(plan) => (
-            vec![
-                source(&plan.source),
-                machine_file(&plan.machine.machine),
-                machine_file(&plan.sampling.guide),
-            ],
-            vec![plan.json.as_deref(), Some(&plan.output)],
-        ),
-        Command::Record(record) => {
-            (vec![source(&record.source)], vec![record.json.as_deref(), Some(&record.output)])
-        }
-        Command::Sweep(sweep) => (
-            [
-                source(&sweep.source),
-                machine_file(&sweep.sampling.guide),
-                sweep.method.plan.as_deref(),
-            ]
-            .into_iter()
-            .chain(grid_files(&sweep.machine, &sweep.grid))
-            .collect(),
-            vec![sweep.json.as_deref(), sweep.csv.as_deref(), sweep.html.as_deref()],
-        ),
-        Command::Cist(cist) => (
-            [source(&cist.source), machine_file(&cist.slowest), machine_file(&cist.fastest)]
-                .into_iter()
-                .chain(grid_files(&cist.machine, &cist.grid))
-                .collect(),
-            vec![cist.json.as_deref(), Some(&cist.output)],
-        ),
-        Command::Profile(profile) => (
-            vec![source(&profile.source), machine_file(&profile.machine.machine)],
-            vec![Some(&profile.output), profile.html.as_deref(), profile.json.as_deref()],
-        ),
-        // These find their files in a directory.
-        Command::Merge(_) | Command::Submit(_) => (Vec::new(), Vec::new()),
-        Command::Phases(command) => command.files(),
-        Command::Machines(list) => {
-            (vec![machine_file(&list.machine.machine)], vec![list.json.as_deref(), None])
-        }
-    }
-}
-
 pub fn source(source: &SourceArguments) -> Option<&Path> {
     let trace = source.trace.as_deref();
     // Standard input may be redirected from a file.
@@ -104,7 +47,7 @@ pub fn source(source: &SourceArguments) -> Option<&Path> {
     trace.or(source.program.first().map(Path::new).filter(|path| path.exists()))
 }
 
-fn grid_files<'a>(
+pub fn grid_files<'a>(
     base: &'a MachineArguments,
     grid: &'a Grid,
 ) -> impl Iterator<Item = Option<&'a Path>> {
@@ -112,7 +55,7 @@ fn grid_files<'a>(
     varied.chain([machine_file(&base.machine)])
 }
 
-fn machine_file(name: &Option<PathBuf>) -> Option<&Path> {
+pub fn machine_file(name: &Option<PathBuf>) -> Option<&Path> {
     name.as_deref().filter(|name| machine::is_file(name))
 }
 

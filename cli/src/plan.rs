@@ -1,8 +1,10 @@
 //! `skipstone plan`: choose the units of a stream once, for many machines.
 
 use crate::arguments::PlanArguments;
-use crate::measure::{Passes, count, has_method, profile_method};
-use crate::report::{Destination, text};
+use crate::destination::Destination;
+use crate::keys::{count, has_method, profile_method};
+use crate::measure::Passes;
+use crate::report::text;
 use crate::source::Source;
 use crate::{Error, Result, machine, usage};
 use serde_json::json;

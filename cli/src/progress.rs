@@ -1,7 +1,7 @@
 //! Progress of a long run: a live line on a terminal, a line now and then in a log.
 
 use crate::Result;
-use crate::report::text::short_count;
+use crate::numbers::short_count;
 use indicatif::{ProgressBar, ProgressStyle};
 use skipstone_kernel::{Event, Op};
 use skipstone_trace::{Demand, Sink};

@@ -2,7 +2,8 @@
 
 use crate::Result;
 use crate::arguments::RecordArguments;
-use crate::report::{Destination, text};
+use crate::destination::Destination;
+use crate::report::text;
 use crate::source::Source;
 use serde_json::json;
 use skipstone_trace::{Recorder, Sink};

@@ -1,12 +1,12 @@
 //! `skipstone run`: one machine on one stream.
 
 use crate::arguments::RunArguments;
-use crate::cluster::file;
+use crate::destination::{Destination, Optional};
+use crate::keys::{has_method, lacks_lengths, lacks_plan, wants_precision};
 use crate::machine::{is_mesh, set_if_given};
-use crate::measure::{
-    Checkpoints, Passes, Setup, cores, has_method, lacks_lengths, lacks_plan, wants_precision,
-};
-use crate::report::{Destination, Optional, Outcome};
+use crate::measure::{Checkpoints, Passes, Setup, cores};
+use crate::report::Outcome;
+use crate::shard_file;
 use crate::source::Source;
 use crate::{Error, Result, caches, cist, synthetic, usage};
 use skipstone_kernel::Plan;
@@ -99,7 +99,7 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
         let setup =
             Setup { config: &config, plan: own.as_ref().or(plan.as_ref()), guide: guide.as_ref() };
         let (shard, warnings) = passes.shard(setup, checkpoints, share)?;
-        let json = file::of_run(&name, setup, followed, &shard, &warnings)?;
+        let json = shard_file::of_run(&name, setup, followed, &shard, &warnings)?;
         return destination.deliver(&share.summary(arguments.json.as_deref()), &json);
     }
     let estimate = match adds_units {

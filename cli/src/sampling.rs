@@ -1,8 +1,8 @@
 //! From the flags that say how to sample to a configuration, a guide and a plan.
 
 use crate::arguments::{Budget, MachineArguments, MethodArguments, SamplingArguments};
+use crate::keys::{count, has_method};
 use crate::machine::{self, set_if_given};
-use crate::measure::{count, has_method};
 use crate::source::Source;
 use crate::{Error, Result, text_file, usage};
 use skipstone_kernel::{Config, Plan, Value};

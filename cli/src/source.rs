@@ -1,9 +1,10 @@
 //! The stream that a command reads: a trace, or a program.
 
 use crate::arguments::SourceArguments;
+use crate::destination::Destination;
 use crate::machine::set_if_given;
 use crate::progress::{Meter, Progress};
-use crate::report::Destination;
+use crate::recognise::{is_cist, is_profile};
 use crate::{Error, Result};
 use skipstone_kernel::{Config, Multicore};
 use skipstone_trace::{AnyTrace, Content, Foreign, Program, Recorder, Sink, Trace};
@@ -23,9 +24,7 @@ pub enum Source {
 
 impl Source {
     pub fn open(arguments: &SourceArguments) -> Result<Self> {
-        if arguments.synthetic
-            || arguments.trace.as_deref().is_some_and(crate::synthetic::is_profile)
-        {
+        if arguments.synthetic || arguments.trace.as_deref().is_some_and(is_profile) {
             return Err(Error::new(
                 "only run, sweep and profile can use a profile or a synthetic workload",
             ));
@@ -33,7 +32,7 @@ impl Source {
         let Some(path) = &arguments.trace else {
             return Ok(Self::Program(arguments.program.clone()));
         };
-        if crate::cist::is_cist(path) {
+        if is_cist(path) {
             let name = path.display();
             return Err(Error::new(format!("{name} is a CIST, which only run and sweep can use")));
         }

@@ -1,8 +1,8 @@
 //! Flags that contradict each other or do nothing, where that depends on their values.
 
-use crate::arguments::{Arguments, Command, MachineArguments, MethodArguments, SamplingArguments};
-use clap::CommandFactory;
-use clap::error::ErrorKind;
+use crate::arguments::{
+    MachineArguments, MethodArguments, PlanArguments, RunArguments, SamplingArguments,
+};
 
 /// The keys that a plan settles.
 const CHOICE_OF_UNITS: [&str; 10] = [
@@ -18,57 +18,41 @@ const CHOICE_OF_UNITS: [&str; 10] = [
     "sampling.seed",
 ];
 
-/// Ends the process as for any other bad usage if the flags contradict each other.
-pub fn check(command: &Command) {
-    let (name, conflict) = match command {
-        Command::Run(run) => {
-            let method = run.method.method.as_deref();
-            let has_checkpoints = run.checkpoints.is_some();
-            let conflict = method_conflict(method, &run.sampling, &run.machine)
-                .or(settled(run.method.plan.is_some(), "--plan", &CHOICE_OF_UNITS, &run.machine))
-                .or(settled(has_checkpoints, "--checkpoints", &CHOICE_OF_UNITS, &run.machine))
-                .or(settled(has_checkpoints, "--checkpoints", &["warming.method"], &run.machine))
-                .or((method == Some("full") && run.save_checkpoints.is_some())
-                    .then(|| "--method full has no units to save checkpoints for".into()))
-                .or((method == Some("full") && run.shard.is_some()).then(|| FULL_IS_WHOLE.into()));
-            ("run", conflict)
-        }
-        Command::Compare(compare) => {
-            let has_plan = compare.method.plan.is_some();
-            let conflict = method_conflict(
-                compare.method.method.as_deref(),
-                &compare.sampling,
-                &compare.machine,
-            )
-            .or(settled(has_plan, "--plan", &CHOICE_OF_UNITS, &compare.machine))
-            .or(compare.sampling.error.map(|_| ERROR_IS_FOR_ONE.into()));
-            ("compare", conflict)
-        }
-        Command::Plan(plan) => {
-            let method = plan.method.as_deref();
-            let conflict = method_conflict(method, &plan.sampling, &plan.machine)
-                .or((method != Some("regimen") && plan.sampling.error.is_some()).then(|| {
-                    "--error needs --method regimen; `run --error` adds units as it goes".into()
-                }))
-                .or((method != Some("barriers") && !plan.workers.is_empty())
-                    .then(|| "--workers needs --method barriers".into()));
-            ("plan", conflict)
-        }
-        Command::Sweep(sweep) => {
-            let has_plan = sweep.method.plan.is_some();
-            let conflict =
-                method_conflict(sweep.method.method.as_deref(), &sweep.sampling, &sweep.machine)
-                    .or(settled(has_plan, "--plan", &CHOICE_OF_UNITS, &sweep.machine))
-                    .or(sweep.sampling.error.map(|_| ERROR_IS_FOR_ONE.into()));
-            ("sweep", conflict)
-        }
-        _ => return,
-    };
-    let Some(conflict) = conflict else { return };
-    let mut grammar = Arguments::command();
-    grammar.build();
-    let mut grammar = grammar.find_subcommand(name).cloned().unwrap_or(grammar);
-    grammar.error(ErrorKind::ArgumentConflict, conflict).exit()
+impl RunArguments {
+    pub fn conflict(&self) -> Option<String> {
+        let (method, machine) = (self.method.method.as_deref(), &self.machine);
+        let (is_full, has_checkpoints) = (method == Some("full"), self.checkpoints.is_some());
+        method_conflict(method, &self.sampling, machine)
+            .or(settled(self.method.plan.is_some(), "--plan", &CHOICE_OF_UNITS, machine))
+            .or(settled(has_checkpoints, "--checkpoints", &CHOICE_OF_UNITS, machine))
+            .or(settled(has_checkpoints, "--checkpoints", &["warming.method"], machine))
+            .or((is_full && self.save_checkpoints.is_some())
+                .then(|| "--method full has no units to save checkpoints for".into()))
+            .or((is_full && self.shard.is_some()).then(|| FULL_IS_WHOLE.into()))
+    }
+}
+
+impl PlanArguments {
+    pub fn conflict(&self) -> Option<String> {
+        let method = self.method.as_deref();
+        method_conflict(method, &self.sampling, &self.machine)
+            .or((method != Some("regimen") && self.sampling.error.is_some()).then(|| {
+                "--error needs --method regimen; `run --error` adds units as it goes".into()
+            }))
+            .or((method != Some("barriers") && !self.workers.is_empty())
+                .then(|| "--workers needs --method barriers".into()))
+    }
+}
+
+/// Of a command that measures several machines.
+pub fn conflict_of_many(
+    method: &MethodArguments,
+    sampling: &SamplingArguments,
+    machine: &MachineArguments,
+) -> Option<String> {
+    method_conflict(method.method.as_deref(), sampling, machine)
+        .or(settled(method.plan.is_some(), "--plan", &CHOICE_OF_UNITS, machine))
+        .or(sampling.error.map(|_| ERROR_IS_FOR_ONE.into()))
 }
 
 pub const FULL_IS_WHOLE: &str =

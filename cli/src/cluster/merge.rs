@@ -1,8 +1,8 @@
 //! `skipstone merge`: the shards of a run or a sweep become its result.
 
-use super::file::ShardFile;
 use super::ranges;
-use crate::report::{Destination, Optional};
+use crate::destination::{Destination, Optional};
+use crate::shard_file::ShardFile;
 use crate::{Error, Result, arguments, overwrite};
 use std::path::{Path, PathBuf};
 
@@ -25,7 +25,7 @@ pub struct Arguments {
 pub fn merge(Arguments { shards, json, csv, html }: &Arguments) -> Result<()> {
     let paths = shards.iter().map(|path| files_at(path)).collect::<Result<Vec<_>>>()?.concat();
     let outputs = [json, csv, html].map(Option::as_deref);
-    overwrite::check_files(paths.iter().map(PathBuf::as_path), outputs.to_vec())?;
+    overwrite::check(paths.iter().map(PathBuf::as_path), outputs.to_vec())?;
     let mut files = paths.iter().map(|path| ShardFile::read(path)).collect::<Result<Vec<_>>>()?;
     files.sort_by_key(|file| file.share.index);
     check(&files)?;

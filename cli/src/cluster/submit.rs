@@ -1,11 +1,12 @@
 //! `skipstone submit`: a run or a sweep as a Slurm job array, with a directory that remembers it.
 
-use super::file::ShardFile;
+use super::ranges;
 use super::slurm::{self, Slurm};
-use super::{MOST_SHARDS, Share, ranges};
-use crate::arguments::{self, Command};
-use crate::report::{Destination, Optional};
-use crate::{Error, Result, overwrite, text_file, usage};
+use crate::arguments::RunArguments;
+use crate::destination::{Destination, Optional};
+use crate::shard_file::ShardFile;
+use crate::share::{MOST_SHARDS, Share};
+use crate::{Error, Result, sweep, text_file};
 use clap::Parser;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -32,6 +33,14 @@ pub struct Arguments {
     /// `run` or `sweep` and its arguments. Without it, the directory's missing shards are submitted
     #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
     command: Vec<String>,
+}
+
+/// What a shard runs.
+#[derive(Parser)]
+#[command(name = "skipstone")]
+enum Work {
+    Run(Box<RunArguments>),
+    Sweep(Box<sweep::Arguments>),
 }
 
 /// The directory's `job.json`.
@@ -139,11 +148,13 @@ impl Job {
         }
         let trace = (!program.is_empty()).then_some("stream.sks");
         let words = ["skipstone"].into_iter().chain(command.iter().map(String::as_str));
-        let shard =
-            arguments::Arguments::parse_from(words.chain(trace).chain(["--shard=0/1", "--json=-"]));
-        usage::check(&shard.command);
-        let recorded = usize::from(trace.is_some());
-        for path in overwrite::files(&shard.command).0.into_iter().skip(recorded).flatten() {
+        let work = Work::parse_from(words.chain(trace).chain(["--shard=0/1", "--json=-"]));
+        let (conflict, (inputs, _), machine) = match &work {
+            Work::Run(run) => (run.conflict(), run.files(), &run.machine),
+            Work::Sweep(sweep) => (sweep.conflict(), sweep.files(), &sweep.machine),
+        };
+        conflict.map_or(Ok(()), |conflict| Err(Error::new(conflict)))?;
+        for path in inputs.into_iter().skip(usize::from(trace.is_some())).flatten() {
             if !path.is_file() || path == Path::new("/dev/stdin") {
                 return Err(Error::new(format!(
                     "{} is not a file, for every node to read",
@@ -151,11 +162,7 @@ impl Job {
                 )));
             }
         }
-        match &shard.command {
-            Command::Run(run) => run.machine.apply(&mut Config::default()),
-            Command::Sweep(sweep) => sweep.machine.apply(&mut Config::default()),
-            _ => Ok(()),
-        }?;
+        machine.apply(&mut Config::default())?;
         let here = std::env::current_dir().ok().and_then(|path| path.to_str().map(String::from));
         Ok(Self {
             version: VERSION,

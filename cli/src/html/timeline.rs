@@ -2,7 +2,7 @@
 
 use super::plot::{FONT, Svg, colour, draw};
 use crate::Result;
-use crate::report::text::short_count;
+use crate::numbers::short_count;
 use crate::threads::Skew;
 use plotters::prelude::*;
 use skipstone_kernel::Figure;

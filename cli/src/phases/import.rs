@@ -1,7 +1,8 @@
 //! `skipstone import`: SimPoint's files as a plan.
 
 use super::{points, positive, show};
-use crate::report::{Destination, text};
+use crate::destination::Destination;
+use crate::report::text;
 use crate::{Result, arguments};
 use skipstone_kernel::Plan;
 use skipstone_trace::OutputFile;

@@ -1,8 +1,9 @@
 //! `skipstone phases`: the phases and points of a plan.
 
 use super::{chart, points};
+use crate::destination::Destination;
 use crate::html::Page;
-use crate::report::{Destination, text};
+use crate::report::text;
 use crate::{Result, arguments};
 use serde_json::{Value, json};
 use skipstone_kernel::{Plan, Point};

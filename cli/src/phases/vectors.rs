@@ -1,7 +1,8 @@
 //! `skipstone vectors`: a stream's basic-block vectors into a file.
 
 use crate::arguments::{self, SourceArguments};
-use crate::report::{Destination, text};
+use crate::destination::Destination;
+use crate::report::text;
 use crate::source::Source;
 use crate::{Error, Result};
 use serde_json::json;

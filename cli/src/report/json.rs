@@ -1,7 +1,7 @@
 //! Results as JSON. `docs/results.md` describes the fields.
 
 use super::{Model, Outcome};
-use crate::synthetic::shapes_stream;
+use crate::keys::shapes_stream;
 use serde_json::{Map, Value as Json, json};
 use skipstone_kernel::{Config, Figure, Statistic, Value};
 

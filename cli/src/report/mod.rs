@@ -1,17 +1,14 @@
-//! Reports, and where they go.
+//! One run's result, and its reports.
 
 pub mod json;
 mod page;
 pub mod text;
 
-use crate::measure::has_method;
+use crate::destination::{Destination, Optional};
+use crate::keys::has_method;
 use crate::threads::Skews;
-use crate::{Error, Result, machine};
+use crate::{Result, machine};
 use skipstone_kernel::{Config, Estimate, Statistic};
-use skipstone_trace::OutputFile;
-use std::io::{self, Write};
-use std::path::Path;
-use std::process::Stdio;
 
 const GAIN: &str = "guide.gain";
 
@@ -87,67 +84,5 @@ impl Outcome {
     pub fn statistics(&self) -> impl Iterator<Item = &Statistic> + Clone {
         let hides_gain = self.guides_itself();
         self.estimate.statistics().iter().filter(move |each| !(hides_gain && each.name() == GAIN))
-    }
-}
-
-/// A file that may have been asked for.
-pub struct Optional(Option<OutputFile>);
-
-impl Optional {
-    /// Fails now, not after a long run, if the file cannot be written.
-    pub fn create(path: Option<&Path>) -> Result<Self> {
-        path.map(OutputFile::create).transpose().map(Self)
-    }
-
-    pub fn save(self, text: impl FnOnce() -> Result<String>) -> Result<()> {
-        let Some(mut file) = self.0 else { return Ok(()) };
-        file.write(text()?.as_bytes()).and_then(|()| file.commit())
-    }
-}
-
-/// Standard output belongs to the JSON if it is asked for there, else to a program being run, else
-/// to the summary. Whatever it does not belong to goes to standard error.
-pub enum Destination {
-    JsonOnly,
-    Summary { json_file: Optional, beside_program: bool },
-}
-
-impl Destination {
-    pub fn new(json: Option<&Path>, beside_program: bool) -> Result<Self> {
-        if json == Some(Path::new("-")) {
-            return Ok(Self::JsonOnly);
-        }
-        Ok(Self::Summary { json_file: Optional::create(json)?, beside_program })
-    }
-
-    pub fn program_output(&self) -> Stdio {
-        match self {
-            Self::JsonOnly => io::stderr().into(),
-            Self::Summary { .. } => Stdio::inherit(),
-        }
-    }
-
-    pub fn deliver(self, summary: &str, json: &serde_json::Value) -> Result<()> {
-        let json = format!("{json:#}\n");
-        let Self::Summary { json_file, beside_program } = self else {
-            return print(io::stdout(), &json);
-        };
-        // Each of the two is delivered even if the other cannot be.
-        let saved = json_file.save(|| Ok(json));
-        saved.and(if beside_program {
-            print(io::stderr(), summary)
-        } else {
-            print(io::stdout(), summary)
-        })
-    }
-}
-
-/// A reader that has stopped listening, like `head`, is no failure.
-fn print(mut stream: impl Write, text: &str) -> Result<()> {
-    match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::new(format!("cannot print the result: {cause}")))
-        }
-        _ => Ok(()),
     }
 }

@@ -3,7 +3,7 @@
 use super::{Outcome, json, text};
 use crate::Result;
 use crate::html::{Page, plot, timeline};
-use crate::measure::has_method;
+use crate::keys::has_method;
 
 /// More marks than this would hide each other.
 const MOST_MARKS: usize = 2000;

@@ -1,6 +1,7 @@
 //! Results as a few readable lines.
 
 use super::{GAIN, Model, Outcome};
+pub use crate::numbers::{grouped, short_count};
 use skipstone_kernel::{Estimate, Figure};
 
 /// A smaller part of the CPI would show as 0.
@@ -15,20 +16,6 @@ const EVENTS: [(&str, &str); 7] = [
     ("DTLB", "dtlb.misses"),
     ("branch", "branch.mispredicts"),
 ];
-
-/// With commas between thousands.
-pub fn grouped(count: u64) -> String {
-    match count / 1000 {
-        0 => count.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), count % 1000),
-    }
-}
-
-pub fn short_count(count: f64) -> String {
-    let scales = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")];
-    let scale = scales.iter().find(|(scale, _)| count >= *scale);
-    scale.map_or(format!("{count:.0}"), |(scale, suffix)| format!("{:.1}{suffix}", count / scale))
-}
 
 pub fn warnings(warnings: &[String]) -> String {
     warnings.iter().map(|warning| format!("warning: {warning}\n")).collect()

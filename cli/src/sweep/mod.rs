@@ -1,22 +1,23 @@
 //! `skipstone sweep`: a grid of machines, on a CIST, on a profile or on the same units of a stream.
 
 mod page;
-pub mod row;
 mod table;
 
 use crate::arguments::{
     self, MachineArguments, MethodArguments, SamplingArguments, SourceArguments,
 };
-use crate::cluster::{Share, file};
+use crate::destination::{Destination, Optional};
 use crate::grid::{Grid, Point};
-use crate::measure::{
-    Checkpoints, Passes, Setup, has_method, lacks_lengths, wants_precision, with_threads,
-};
-use crate::report::{Destination, Model, Optional, Outcome};
+use crate::keys::{has_method, lacks_lengths, wants_precision};
+use crate::measure::{Checkpoints, Passes, Setup, with_threads};
+use crate::overwrite::{Files, grid_files, machine_file, source};
+use crate::report::{Model, Outcome};
+use crate::rows::{Row, Table};
+use crate::shard_file;
+use crate::share::Share;
 use crate::source::Source;
 use crate::{Error, Result, cist, machine, synthetic, usage};
 use rayon::prelude::*;
-use row::{Row, Table};
 use skipstone_kernel::{Cist, Config, Estimate, Plan, Profile, Value};
 use std::path::PathBuf;
 
@@ -68,8 +69,10 @@ pub fn sweep(arguments: &Arguments) -> Result<()> {
     })?;
     let table = Table::new(&arguments.grid, &results, arguments.json.is_some());
     match arguments.shard {
-        Some(share) => destination
-            .deliver(&share.summary(arguments.json.as_deref()), &file::of_sweep(share, table)),
+        Some(share) => destination.deliver(
+            &share.summary(arguments.json.as_deref()),
+            &shard_file::of_sweep(share, table),
+        ),
         None => table.deliver(destination, csv, html, profile.as_ref()),
     }
 }
@@ -96,6 +99,17 @@ impl Table {
 type Results = Vec<(Vec<usize>, Outcome)>;
 
 impl Arguments {
+    pub fn conflict(&self) -> Option<String> {
+        usage::conflict_of_many(&self.method, &self.sampling, &self.machine)
+    }
+
+    pub fn files(&self) -> Files<'_> {
+        let own =
+            [source(&self.source), machine_file(&self.sampling.guide), self.method.plan.as_deref()];
+        let outputs = [&self.json, &self.csv, &self.html].map(Option::as_deref);
+        (own.into_iter().chain(grid_files(&self.machine, &self.grid)).collect(), outputs.to_vec())
+    }
+
     /// A shard's points. Every shard has the first too, over which speed-ups are taken.
     fn own(&self, points: Vec<Point>) -> Vec<Point> {
         let own = self.shard.map_or(0..points.len(), |share| share.of(points.len()));
@@ -151,7 +165,7 @@ fn on_profile(arguments: &Arguments, profile: &Profile) -> Result<Results> {
     let Arguments { grid, machine, method, sampling, .. } = arguments;
     let runner = synthetic::Runner::new(profile, machine, method, sampling)?;
     let points =
-        grid.points_with(&runner.config, machine, synthetic::shapes_stream, |config, named| {
+        grid.points_with(&runner.config, machine, crate::keys::shapes_stream, |config, named| {
             synthetic::check_organisation(profile, config, named)
         })?;
     in_groups(&arguments.own(points), 1, |group| {

@@ -1,11 +1,11 @@
 //! A sweep's results as a page.
 
-use super::row::{Row, Table};
 use super::table;
 use crate::Result;
 use crate::grid::Grid;
 use crate::html::{Page, plot};
 use crate::report::text;
+use crate::rows::{Row, Table};
 use crate::synthetic::curves;
 use skipstone_kernel::Profile;
 

@@ -1,8 +1,8 @@
 //! A sweep's results as text and CSV.
 
-use super::row::{Row, Table};
 use crate::grid::Grid;
 use crate::report::text;
+use crate::rows::{Row, Table};
 use serde_json::Value as Json;
 
 /// The fields that the CSV has between the keys and the statistics.

@@ -6,29 +6,14 @@ pub mod profile;
 use crate::arguments::{
     MachineArguments, MethodArguments, RunArguments, SamplingArguments, SourceArguments,
 };
+use crate::destination::{Destination, Optional};
 use crate::machine::{self, set_if_given};
-use crate::report::{Destination, Model, Optional, Outcome};
+use crate::recognise::is_profile;
+use crate::report::{Model, Outcome};
 use crate::{Error, Result, text_file, usage};
 use skipstone_kernel::{Config, Profile};
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
 
 const LARGEST_FILE: u64 = 256 << 20;
-
-/// Whether a key has a say in a synthetic stream.
-pub fn shapes_stream(key: &str) -> bool {
-    key.starts_with("workload.") || key.starts_with("synthetic.") || key == "sampling.seed"
-}
-
-/// By its name or its start. Only a regular file is looked at, as looking would use up a pipe.
-pub fn is_profile(path: &Path) -> bool {
-    let mut start = Vec::new();
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("profile"))
-        || (path.is_file()
-            && File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start)).is_ok()
-            && Profile::is_start_of(&String::from_utf8_lossy(&start)))
-}
 
 /// The source, if it is a profile or a workload of parameters.
 pub fn read(source: &SourceArguments) -> Result<Option<Profile>> {

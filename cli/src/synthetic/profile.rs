@@ -2,9 +2,10 @@
 
 use super::curves;
 use crate::arguments::{self, MachineArguments, SourceArguments};
+use crate::destination::Destination;
 use crate::html::Page;
 use crate::measure::Passes;
-use crate::report::{Destination, text};
+use crate::report::text;
 use crate::source::Source;
 use crate::{Error, Result, machine};
 use serde_json::json;

@@ -13,6 +13,7 @@ use std::path::Path;
 
 /// The forms of SimPoint's files of points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Encoding {
     /// As its flags that end in `TxtFmt` use, and those for centres.
     Text,

@@ -5,7 +5,8 @@ mod results;
 mod table;
 
 use super::{Files, points, positive};
-use crate::report::{Destination, text};
+use crate::destination::Destination;
+use crate::report::text;
 use crate::{Error, Result};
 use results::{Given, Measured};
 use serde_json::json;

@@ -8,7 +8,7 @@ mod save;
 pub use flags::{Arguments, words};
 
 use super::points::read_lines;
-use crate::report::Destination;
+use crate::destination::Destination;
 use crate::{Error, Result};
 use skipstone_kernel::{ClusterOptions, Clustering, Points, Seeding};
 use skipstone_trace::Encoding;

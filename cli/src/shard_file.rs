@@ -1,10 +1,10 @@
 //! The file of one shard. `docs/clusters.md` describes its fields.
 
-use super::Share;
 use crate::grid::{Axis, Grid};
 use crate::measure::Setup;
 use crate::report::{Outcome, json};
-use crate::sweep::row::{Row, Table};
+use crate::rows::{Row, Table};
+use crate::share::Share;
 use crate::{Error, Result, text_file};
 use serde_json::{Map, Value as Json, json};
 use skipstone_kernel::{Config, Plan, Shard};

@@ -1,0 +1,142 @@
+//! The commands, and what is checked before any of them runs.
+
+use crate::arguments::{
+    CompareArguments, MachinesArguments, PlanArguments, RecordArguments, RunArguments,
+};
+use crate::overwrite::{self, Files, grid_files, machine_file, source};
+use crate::{
+    Result, cist, cluster, compare, machines, phases, plan, record, run, sweep, synthetic, usage,
+};
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
+
+/// Simulate a sliver of a program in detail, and get its whole performance with an error bar.
+#[derive(Debug, Parser)]
+#[command(version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  skipstone run -- xz -6 -c FILE >/dev/null
+  skipstone record -o xz.sks -- xz -6 -c FILE >/dev/null
+  skipstone run --machine modern --set l2.size=512K --json result.json xz.sks
+  skipstone run --method guided --error 1 xz.sks
+  skipstone run --method regions --budget 3% xz.sks
+  skipstone compare --set l2.size=2M xz.sks
+  skipstone run --method barriers --html result.html -- ./fft -p16
+  skipstone submit --shards 20 results sweep --vary l2.size=256K..8M*2 xz.sks
+  skipstone run mcf.champsimtrace.xz";
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Estimate the performance of a program or a trace on one machine
+    Run(Box<RunArguments>),
+    /// Estimate how much faster one machine is than another
+    Compare(Box<CompareArguments>),
+    /// Choose the units of a stream once, for many machines
+    Plan(Box<PlanArguments>),
+    /// Write a program's instruction stream, or another tool's trace, to a trace file
+    Record(RecordArguments),
+    /// Estimate the performance of a grid of machines
+    Sweep(Box<sweep::Arguments>),
+    /// Put the shards of a run or a sweep together
+    Merge(cluster::merge::Arguments),
+    /// Give a run or a sweep to Slurm, as an array of shards and their merge
+    Submit(cluster::submit::Arguments),
+    /// Compress a stream into a CIST, on which in-order machines take milliseconds
+    Cist(Box<cist::Arguments>),
+    /// Reduce a stream to a statistical profile, from which synthetic streams are drawn
+    Profile(Box<synthetic::profile::Arguments>),
+    #[command(flatten)]
+    Phases(phases::Command),
+    /// List the preset machines, the configuration keys and their values
+    Machines(MachinesArguments),
+}
+
+/// Does what a command line says, whose first word is the program's name.
+pub fn execute(words: Vec<OsString>) -> Result<()> {
+    let command = &Arguments::parse_from(words).command;
+    check_usage(command);
+    let (inputs, outputs) = files(command);
+    overwrite::check(inputs.into_iter().flatten(), outputs)?;
+    match command {
+        Command::Run(arguments) => run::run(arguments),
+        Command::Compare(arguments) => compare::compare(arguments),
+        Command::Plan(arguments) => plan::plan(arguments),
+        Command::Record(arguments) => record::record(arguments),
+        Command::Sweep(arguments) => sweep::sweep(arguments),
+        Command::Merge(arguments) => cluster::merge::merge(arguments),
+        Command::Submit(arguments) => cluster::submit::submit(arguments),
+        Command::Cist(arguments) => cist::compress(arguments),
+        Command::Profile(arguments) => synthetic::profile::profile(arguments),
+        Command::Phases(command) => command.execute(),
+        Command::Machines(arguments) => machines::list(arguments),
+    }
+}
+
+/// Ends the process as for any other bad usage if the flags contradict each other.
+fn check_usage(command: &Command) {
+    let (name, conflict) = match command {
+        Command::Run(run) => ("run", run.conflict()),
+        Command::Compare(both) => {
+            ("compare", usage::conflict_of_many(&both.method, &both.sampling, &both.machine))
+        }
+        Command::Plan(plan) => ("plan", plan.conflict()),
+        Command::Sweep(sweep) => ("sweep", sweep.conflict()),
+        _ => return,
+    };
+    let Some(conflict) = conflict else { return };
+    let mut grammar = Arguments::command();
+    grammar.build();
+    let mut grammar = grammar.find_subcommand(name).cloned().unwrap_or(grammar);
+    grammar.error(ErrorKind::ArgumentConflict, conflict).exit()
+}
+
+fn files(command: &Command) -> Files<'_> {
+    match command {
+        Command::Run(run) => run.files(),
+        Command::Compare(compare) => (
+            vec![
+                source(&compare.source),
+                machine_file(&compare.machine.machine),
+                machine_file(&compare.baseline),
+                machine_file(&compare.sampling.guide),
+                compare.method.plan.as_deref(),
+            ],
+            vec![compare.json.as_deref(), None],
+        ),
+        Command::Plan(plan) => (
+            vec![
+                source(&plan.source),
+                machine_file(&plan.machine.machine),
+                machine_file(&plan.sampling.guide),
+            ],
+            vec![plan.json.as_deref(), Some(&plan.output)],
+        ),
+        Command::Record(record) => {
+            (vec![source(&record.source)], vec![record.json.as_deref(), Some(&record.output)])
+        }
+        Command::Sweep(sweep) => sweep.files(),
+        Command::Cist(cist) => (
+            [source(&cist.source), machine_file(&cist.slowest), machine_file(&cist.fastest)]
+                .into_iter()
+                .chain(grid_files(&cist.machine, &cist.grid))
+                .collect(),
+            vec![cist.json.as_deref(), Some(&cist.output)],
+        ),
+        Command::Profile(profile) => (
+            vec![source(&profile.source), machine_file(&profile.machine.machine)],
+            vec![Some(&profile.output), profile.html.as_deref(), profile.json.as_deref()],
+        ),
+        // These find their files in a directory.
+        Command::Merge(_) | Command::Submit(_) => (Vec::new(), Vec::new()),
+        Command::Phases(command) => command.files(),
+        Command::Machines(list) => {
+            (vec![machine_file(&list.machine.machine)], vec![list.json.as_deref(), None])
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! See `src/traces.rs`.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| skipstone_fuzz::traces::run(bytes));
