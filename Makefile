@@ -20,7 +20,7 @@ SOURCES := Makefile Cargo.toml Cargo.lock packaging/seal.sh \
     $(shell find kernel ffi trace cli adapters/qemu -name tests -prune -o -type f -print)
 
 .PHONY: all workspace figures library freestanding install uninstall test test-package demo generated \
-    bench accuracy axcis simpoint synthetic threads hosts lint lint-python clean
+    bench accuracy axcis simpoint synthetic threads hosts fuzz lint lint-python clean
 # Cargo is parallel by itself.
 .NOTPARALLEL:
 
@@ -81,6 +81,15 @@ bench accuracy axcis simpoint synthetic threads: figures $(SUITE)/suite.txt
 # The adapters in real simulators, which the environment names; see docs/figures.md.
 hosts: figures
 	$(RELEASE)/$@
+
+# Needs a nightly toolchain and cargo-fuzz. It starts from fuzz/corpus, and adds nothing there.
+fuzz:
+	for name in $(or $(SECTIONS),api config files traces twins); do \
+	    mkdir -p $(TARGET)/corpus/$$name && \
+	    $(CARGO) +nightly fuzz run --sanitizer none --debug-assertions --features libfuzzer $$name \
+	        $(TARGET)/corpus/$$name fuzz/corpus/$$name -- \
+	        -max_total_time=600 -max_len=1000 -timeout=20 -close_fd_mask=1 || exit; \
+	done
 
 $(SUITE)/suite.txt:
 	tests/suite/prepare.sh $(SUITE)

@@ -112,9 +112,10 @@ impl Source {
         if self.trace().is_some() {
             return Ok(self);
         }
-        let directory = tempfile::tempdir()
-            .map_err(|cause| Error::new(format!("cannot make a temporary directory: {cause}")))?;
-        let path = directory.path().join("stream.sks");
+        // Only a name is chosen, so that an interrupt leaves nothing.
+        let path = (tempfile::Builder::new().prefix("skipstone").suffix(".sks").make(|_| Ok(())))
+            .map_err(|cause| Error::new(format!("cannot name a temporary file: {cause}")))?
+            .into_temp_path();
         let mut recorder = Recorder::with_content(&path, self.content())?;
         let warnings = self.stream(&mut recorder, destination)?;
         recorder.finish(&warnings)?;

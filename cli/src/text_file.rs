@@ -7,11 +7,14 @@ use std::path::Path;
 /// Reads UTF-8, or UTF-16 with a byte-order mark. Line ends become `\n`.
 pub fn read(path: &Path, most_bytes: u64) -> Result<String> {
     let shown = path.display();
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::new(format!("cannot read {shown}: {cause}")))?;
-    if bytes.len() as u64 > most_bytes {
+    let failed = |cause| Error::new(format!("cannot read {shown}: {cause}"));
+    let (file, mut bytes) = (std::fs::File::open(path).map_err(failed)?, Vec::new());
+    // A pipe has no length to go by.
+    let length = file.metadata().map_err(failed)?.len();
+    if length <= most_bytes {
+        file.take(most_bytes + 1).read_to_end(&mut bytes).map_err(failed)?;
+    }
+    if length.max(bytes.len() as u64) > most_bytes {
         return Err(Error::new(format!("{shown} is larger than {} MiB", most_bytes >> 20)));
     }
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {

@@ -20,7 +20,6 @@ const LEVEL: i32 = 3;
 pub struct CheckpointWriter {
     file: OutputFile,
     compressor: Compressor<'static>,
-    bytes: u64,
 }
 
 fn compression_failed(cause: std::io::Error) -> Error {
@@ -31,8 +30,8 @@ impl CheckpointWriter {
     /// Starts a file that will be named `path`, for the units of `plan`.
     pub fn create(path: &Path, plan: &Plan) -> Result<Self> {
         let compressor = Compressor::new(LEVEL).map_err(compression_failed)?;
-        let mut writer = Self { file: OutputFile::create(path)?, compressor, bytes: 0 };
-        writer.write(&[MAGIC.as_slice(), &VERSION.to_le_bytes()].concat())?;
+        let mut writer = Self { file: OutputFile::create(path)?, compressor };
+        writer.file.write(&[MAGIC.as_slice(), &VERSION.to_le_bytes()].concat())?;
         writer.write_record(plan.to_string().as_bytes())?;
         Ok(writer)
     }
@@ -42,15 +41,10 @@ impl CheckpointWriter {
         self.write_record(simulation.save_checkpoint()?)
     }
 
-    /// Ends the file. Returns its bytes.
-    pub fn finish(mut self) -> Result<u64> {
-        self.write(MAGIC)?;
-        self.file.commit().map(|()| self.bytes)
-    }
-
-    fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.bytes += bytes.len() as u64;
-        self.file.write(bytes)
+    /// Ends the file.
+    pub fn finish(mut self) -> Result<()> {
+        self.file.write(MAGIC)?;
+        self.file.commit()
     }
 
     fn write_record(&mut self, content: &[u8]) -> Result<()> {
@@ -59,7 +53,7 @@ impl CheckpointWriter {
             return Err(Error::new("a checkpoint is larger than 1 GiB"));
         }
         let head = [content.len() as u32, frame.len() as u32, crc32fast::hash(&frame)];
-        self.write(&[head.map(u32::to_le_bytes).as_flattened(), &frame].concat())
+        self.file.write(&[head.map(u32::to_le_bytes).as_flattened(), &frame].concat())
     }
 }
 

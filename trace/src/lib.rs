@@ -3,6 +3,7 @@
 //! A [`Trace`], a [`Foreign`] trace or a [`Program`] streams blocks into a [`Sink`], such as a kernel
 //! [`Simulation`](skipstone_kernel::Simulation) or a [`Recorder`].
 
+mod any;
 mod checkpoints;
 mod content;
 mod error;
@@ -16,11 +17,12 @@ mod sink;
 mod sks;
 mod vectors;
 
+pub use any::AnyTrace;
 pub use checkpoints::{CheckpointReader, CheckpointWriter};
 pub use content::Content;
 pub use error::Error;
 pub use foreign::Foreign;
-pub use format::{AnyTrace, Format};
+pub use format::Format;
 pub use output::OutputFile;
 pub use qemu::Program;
 pub use sink::{Answering, Demand, Sink};

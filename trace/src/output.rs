@@ -1,9 +1,11 @@
 //! Files that are written whole or not at all.
 
 use crate::error::{Error, Result};
+use rustix::fs::{AtFlags, CWD, linkat};
 use std::fs::{self, File, Permissions};
 use std::io::{self, Seek, Write};
-use std::os::unix::fs::{FileExt, PermissionsExt};
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::{FileExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 /// A file that takes its name only on [`commit`](Self::commit). Until then it has none, so a failure
@@ -27,7 +29,11 @@ impl OutputFile {
             Err(_) => Some(std::path::absolute(path).map_err(&failed)?),
         };
         let draft = match replaces.as_deref().and_then(Path::parent) {
-            Some(directory) => tempfile::tempfile_in(directory),
+            Some(directory) => {
+                let mut options = File::options();
+                options.read(true).write(true).custom_flags(libc::O_TMPFILE);
+                options.open(directory).or_else(|_| tempfile::tempfile_in(directory))
+            }
             None => tempfile::tempfile(),
         };
         Ok(Self { path: path.to_owned(), replaces, draft: draft.map_err(failed)? })
@@ -53,17 +59,24 @@ impl OutputFile {
             return io::copy(&mut self.draft, &mut File::options().write(true).open(&self.path)?)
                 .map(drop);
         };
-        let directory = path.parent().unwrap_or(path);
-        let mut builder = tempfile::Builder::new();
-        let mut named = builder
-            .prefix(".skipstone")
-            .permissions(Permissions::from_mode(0o666))
-            .tempfile_in(directory)?;
-        io::copy(&mut self.draft, named.as_file_mut())?;
-        if let Ok(old) = fs::metadata(path) {
-            named.as_file().set_permissions(old.permissions())?;
-        }
-        named.as_file().sync_all()?;
-        named.persist(path).map(drop).map_err(|failure| failure.error)
+        let (directory, mut names) = (path.parent().unwrap_or(path), tempfile::Builder::new());
+        names.prefix(".skipstone").permissions(Permissions::from_mode(0o666));
+        let old = fs::metadata(path).ok();
+        let finish = |file: &File| {
+            old.iter().try_for_each(|old| file.set_permissions(old.permissions()))?;
+            file.sync_all()
+        };
+        let own = format!("/proc/self/fd/{}", self.draft.as_raw_fd());
+        let link = |name: &Path| Ok(linkat(CWD, &own, CWD, name, AtFlags::SYMLINK_FOLLOW)?);
+        let named = match finish(&self.draft).and_then(|()| names.make_in(directory, link)) {
+            Ok(linked) => linked.into_temp_path(),
+            // Some file systems, such as NFS, cannot give a file a name that it never had.
+            Err(_) => {
+                let mut copy = names.tempfile_in(directory)?;
+                io::copy(&mut self.draft, copy.as_file_mut())?;
+                finish(copy.as_file()).map(|()| copy.into_temp_path())?
+            }
+        };
+        named.persist(path).map_err(|failure| failure.error)
     }
 }

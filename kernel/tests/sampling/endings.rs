@@ -91,3 +91,17 @@ fn an_estimate_on_the_way_changes_nothing() {
     host.estimate().unwrap();
     assert_eq!(every_bit(&host), before);
 }
+
+#[test]
+fn ten_trillion_instructions_overflow_nothing() {
+    const LENGTH: u64 = 10_000_000_000_000;
+    for keys in ["", "length=10T", "method=random", "length=10T unit_size=1G units=50"] {
+        let mut simulation = crate::hosts::simulation(&format!("timing=host {keys}"));
+        let size = if keys.contains("unit_size") { 1_000_000_000 } else { 1000 };
+        crate::hosts::drive(&mut simulation, LENGTH, |start| [size * (200 + start % 7)]);
+        let estimate = simulation.estimate().unwrap();
+        let cycles = estimate.statistic("cycles").unwrap().figure().value;
+        assert_eq!(estimate.instructions(), LENGTH);
+        assert!((2.0e15..2.06e15).contains(&cycles), "{cycles} with {keys}");
+    }
+}

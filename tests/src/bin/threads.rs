@@ -57,19 +57,24 @@ fn errors(suite: &[Workload]) {
 }
 
 fn workers(suite: &[Workload]) {
-    let workload = heat(suite, 4, 514, 1200);
+    let workload = heat(suite, 4, 514, 200);
     let columns =
         ["Predicted", "Over the full run", "Over one worker"].map(|name| (name, 2, Geometric));
     let title = format!("Speed-up of two workers on {} instructions", workload.instructions());
     let mut table = Table::new(&title, "Warm-up", &columns);
     let wall = |flags: &str| workload.recorded(&format!("run {flags}")).1.wall;
-    let plan = workload.recorded("plan --method barriers --workers 2 -o barriers.json").0;
-    let (predicted, full) =
-        (plan["speedups"][0]["speedup"].as_f64().expect("a speed-up"), wall(""));
-    for (name, flags) in [("Default", ""), ("1M alone", "--warm fixed")] {
+    let full = wall("");
+    // The last has the intervals that a program of five billion instructions gets by default.
+    for (name, flags) in [
+        ("1M alone", "--warm fixed"),
+        ("Record of the whole program", ""),
+        ("Record with a lookback", "--set barriers.interval=20M"),
+    ] {
+        let planning = format!("plan --method barriers --workers 2 -o barriers.json {flags}");
+        let predicted = workload.recorded(&planning).0["speedups"][0]["speedup"].as_f64();
         let [one, two] =
             [1, 2].map(|jobs| wall(&format!("--method barriers --jobs {jobs} {flags}")));
-        table.row(name, &[predicted, full / two, one / two]);
+        table.row(name, &[predicted.expect("a speed-up"), full / two, one / two]);
     }
 }
 

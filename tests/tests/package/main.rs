@@ -7,5 +7,6 @@ mod files;
 mod freestanding;
 mod hosts;
 mod installation;
+mod release;
 #[path = "../support/mod.rs"]
 mod support;

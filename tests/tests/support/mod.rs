@@ -59,7 +59,11 @@ pub fn ends_name(character: char) -> bool {
 
 /// The functions that `skipstone.h` declares.
 pub fn api_functions() -> BTreeSet<String> {
-    let lines = include_str!("../../../include/skipstone.h").lines();
+    functions_in(include_str!("../../../include/skipstone.h"))
+}
+
+pub fn functions_in(header: &str) -> BTreeSet<String> {
+    let lines = header.lines();
     let declarations =
         lines.filter(|line| !line.starts_with(ends_name) && !line.starts_with("typedef"));
     let names = declarations.filter_map(|line| line.split_once('(')?.0.rsplit(ends_name).next());
