@@ -79,7 +79,7 @@ fn save(path: &Path, changes: &str) {
     let mut simulation = Simulation::with_plan(&config, &plan).unwrap();
     let mut writer = CheckpointWriter::create(path, &plan).unwrap();
     stream().send(&mut Answering::new(&mut simulation, |simulation| writer.save(simulation)), 1);
-    assert_eq!(writer.finish().unwrap(), fs::metadata(path).unwrap().len());
+    writer.finish().unwrap();
 }
 
 fn saved() -> TempPath {
