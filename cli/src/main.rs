@@ -7,6 +7,7 @@ mod cluster;
 mod command;
 mod compare;
 mod destination;
+mod exhaustion;
 mod grid;
 mod html;
 mod keys;
@@ -42,6 +43,7 @@ type Result<T> = std::result::Result<T, Error>;
 
 /// The command.
 pub fn main() -> ExitCode {
+    exhaustion::watch();
     match execute(phases::words()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

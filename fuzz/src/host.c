@@ -74,7 +74,8 @@ static sks_status must(sks_status status, int line) {
 
 #define TRY(call) must(call, __LINE__)
 #define CALL(call) (TRY(call) == SKS_OK)
-#define READS(call) (status = call, status == SKS_OK || status == SKS_ERROR_MEMORY ? status : SKS_ERROR_INTERNAL)
+#define READS(call) \
+    (status = call, status == SKS_OK || status == SKS_ERROR_MEMORY ? status : SKS_ERROR_INTERNAL)
 /* `call` writes to `made`, which then takes the place of a handle. */
 #define MAKE(type, call)                                                                           \
     do {                                                                                           \
@@ -164,7 +165,9 @@ static void make_call(void) {
     uint8_t again;
     sks_status status;
     switch (which % 128 % 50) {
-    case 0: TRY(sks_config_set(config, CHANGES[a % COUNT(CHANGES)][0], CHANGES[a % COUNT(CHANGES)][1])); break;
+    case 0:
+        TRY(sks_config_set(config, CHANGES[a % COUNT(CHANGES)][0], CHANGES[a % COUNT(CHANGES)][1]));
+        break;
     case 1: MAKE(simulation, sks_simulation_new(config, &made)); break;
     case 2: MAKE(simulation, sks_simulation_new_planner(config, plan, &made)); break;
     case 3: MAKE(simulation, sks_simulation_new_with_plan(config, plan, &made)); break;
@@ -182,7 +185,9 @@ static void make_call(void) {
     case 11: TRY(sks_simulation_execute(simulation, blocks, 1 + other, words, byte() % 5, b)); break;
     case 12: TRY(sks_simulation_skip(simulation, a)); break;
     case 13: TRY(sks_simulation_report(simulation, a, words + 1, byte() % 4)); break;
-    case 14: TRY((other ? sks_simulation_add_counter : sks_simulation_add_guide_counter)(simulation, PICK(NAMES))); break;
+    case 14:
+        TRY((other ? sks_simulation_add_counter : sks_simulation_add_guide_counter)(simulation, PICK(NAMES)));
+        break;
     case 15: TRY(sks_simulation_set_guide(simulation, own.config[other])); break;
     case 16: TRY(sks_simulation_add_organisation(simulation, own.config[other])); break;
     case 17: TRY(sks_simulation_set_shard(simulation, a, b, &size)); break;
@@ -207,20 +212,26 @@ static void make_call(void) {
         break;
     /* What the library has written, it must read. */
     case 30:
-        if (CALL(sks_plan_get_json(plan, &text))) MAKE(plan, READS(sks_plan_new_from_json(config, text, &made)));
+        if (CALL(sks_plan_get_json(plan, &text)))
+            MAKE(plan, READS(sks_plan_new_from_json(config, text, &made)));
         TRY(sks_plan_get_speedup(own.plan[slot], a, &real));
         break;
     case 31:
-        if (CALL(sks_shard_get_json(own.shard[other], &text))) MAKE(shard, READS(sks_shard_new_from_json(config, text, &made)));
+        if (CALL(sks_shard_get_json(own.shard[other], &text)))
+            MAKE(shard, READS(sks_shard_new_from_json(config, text, &made)));
         break;
     case 32:
-        if (CALL(sks_cist_get_bytes(own.cist[other], &bytes, &size))) MAKE(cist, READS(sks_cist_new_from_bytes(config, bytes, size, &made)));
+        if (CALL(sks_cist_get_bytes(own.cist[other], &bytes, &size)))
+            MAKE(cist, READS(sks_cist_new_from_bytes(config, bytes, size, &made)));
         break;
     case 33:
-        if (CALL(sks_profile_get_text(own.profile[other], &text))) MAKE(profile, READS(sks_profile_new_from_text(config, text, &made)));
+        if (CALL(sks_profile_get_text(own.profile[other], &text)))
+            MAKE(profile, READS(sks_profile_new_from_text(config, text, &made)));
         TRY(sks_profile_get_fit(own.profile[slot], PICK(NAMES), &fit));
         break;
-    case 34: MAKE(estimate, sks_cist_estimate(own.cist[other], (const sks_config *[]){config}, 1, &made)); break;
+    case 34:
+        MAKE(estimate, sks_cist_estimate(own.cist[other], (const sks_config *[]){config}, 1, &made));
+        break;
     case 35: MAKE(estimate, sks_profile_estimate(own.profile[other], config, &made)); break;
     case 36:
         MAKE(generator, sks_generator_new(config, own.profile[other], &made));
@@ -234,7 +245,10 @@ static void make_call(void) {
         if (other) MAKE(predictor, sks_predictor_new(config, &made));
         ops[0] = any_op(), TRY(sks_predictor_resolve(own.predictor[slot], ops, &verdict));
         break;
-    case 39: MAKE(multicore, (other ? sks_multicore_new : sks_multicore_new_planner)(own.config[1], a % 2 ? 2 : b, &made)); break;
+    case 39:
+        MAKE(multicore, (other ? sks_multicore_new : sks_multicore_new_planner)(
+                            own.config[1], a % 2 ? 2 : b, &made));
+        break;
     case 40: MAKE(multicore, sks_multicore_new_with_plan(own.config[1], plan, a, b, &made)); break;
     case 41: MAKE(multicore, sks_multicore_new_skew_pass(run, &made)); break;
     case 42: follow_turns(run, a % 2 ? 600 : (unsigned)b % 256); break;

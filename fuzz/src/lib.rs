@@ -11,6 +11,9 @@ mod memory;
 mod program;
 mod sample;
 
+#[allow(dead_code, reason = "private to the crate of traces")]
+#[path = "../../trace/src/qemu/elf.rs"]
+mod elf;
 #[allow(dead_code, unused_imports, reason = "shared with the kernel's tests")]
 #[path = "../../kernel/tests/models/naive/mod.rs"]
 mod naive;

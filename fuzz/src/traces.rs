@@ -1,7 +1,9 @@
-//! The readers of streams: our traces and checkpoints, other tools' traces, and vectors.
+//! The readers of streams: our traces and checkpoints, other tools' traces, vectors and programs.
 
 use crate::containers::{pack_checkpoints, pack_trace, unpack_checkpoints, unpack_trace};
+use crate::elf;
 use crate::sample::{Sample, made_by, read_edited, write};
+use std::fs::File;
 use std::sync::LazyLock;
 
 pub(crate) const TRACE: &[u8] = include_bytes!("../../trace/tests/sks/fixtures/v1.sks");
@@ -16,6 +18,17 @@ pub(crate) const UNITS: &str = "--units 3 --unit-size 5 --detailed-warmup 3";
 pub fn run(bytes: &[u8]) {
     static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(samples);
     read_edited(&SAMPLES, bytes);
+    read_program(bytes);
+}
+
+/// The command would go on to start QEMU, so the reader is called directly.
+fn read_program(bytes: &[u8]) {
+    let Some(header) = elf::Header::new(bytes) else { return };
+    write("program", bytes);
+    let _ = (header.machine(), header.is_executable());
+    if let Ok(Some(loader)) = header.loader(&File::open("program").unwrap()) {
+        assert!(loader.as_os_str().len() <= bytes.len());
+    }
 }
 
 /// A load and a taken branch, twice.

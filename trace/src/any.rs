@@ -20,7 +20,7 @@ impl Format {
     }
 }
 
-/// An open trace of any format.
+/// An open trace of any format. Formats may be added, but each will be of one of these kinds.
 pub enum AnyTrace {
     /// Skipstone's own.
     Own(Trace),

@@ -26,7 +26,7 @@ impl Format {
     pub(crate) const ALL: [Self; 6] =
         [Self::Sks, Self::Cbp2025, Self::ChampSim, Self::CloudSuite, Self::Lackey, Self::Din];
     /// The names that [`parse`](str::parse) takes.
-    pub const NAMES: [&str; 6] = ["sks", "cbp2025", "champsim", "cloudsuite", "lackey", "din"];
+    pub const NAMES: &[&str] = &["sks", "cbp2025", "champsim", "cloudsuite", "lackey", "din"];
 
     pub(crate) fn name(self) -> &'static str {
         Self::NAMES[self as usize]

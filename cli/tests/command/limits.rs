@@ -74,3 +74,21 @@ fn nesting_without_end_overflows_no_stack() {
         capped(&sandbox, &format!("$0 {words}")).assert_ends(1, "deep.");
     }
 }
+
+#[test]
+fn under_any_cap_on_memory_a_run_ends_well_or_with_an_error() {
+    let sandbox = Sandbox::with_trace();
+    sandbox.write("long.toml", format!("more = [{}]", "[],".repeat(300_000)));
+    let script = "ulimit -v 60000; $0 run --machine long.toml trace.sks";
+    capped(&sandbox, script).assert_ends(1, "out of memory");
+    let ends = Vec::from_iter((40..=400).step_by(20).map(|megabytes| {
+        let script =
+            format!("ulimit -v {megabytes}000; $0 run --warm reverse trace.sks; echo $? >end");
+        capped(&sandbox, &script);
+        std::fs::read_to_string(sandbox.path("end")).unwrap().trim().to_owned()
+    }));
+    assert!(
+        ends.iter().all(|end| end == "0" || end == "1") && ends.ends_with(&["0".into()]),
+        "{ends:?}"
+    );
+}

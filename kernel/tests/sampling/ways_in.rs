@@ -32,16 +32,29 @@ fn by_slices(simulation: &mut Simulation, stream: &Stream, random: &mut Random) 
     in_batches(&stream.ops, random, |ops| simulation.retire_all(ops).unwrap());
 }
 
-fn by_blocks(simulation: &mut Simulation, stream: &Stream, random: &mut Random) {
+fn register(simulation: &mut Simulation, stream: &Stream) {
     for ops in stream.program.blocks() {
         simulation.register_block(ops).unwrap();
     }
-    in_batches(&stream.executions, random, |batch| {
-        let ids: Vec<_> = batch.iter().map(|each| each.id).collect();
-        let addresses: Vec<_> = batch.iter().flat_map(|each| &each.addresses).copied().collect();
-        let next_pc = batch.last().map_or(0, |last| last.next_pc);
-        simulation.execute(Batch::new(&ids, &addresses, next_pc)).unwrap();
-    });
+}
+
+fn execute(simulation: &mut Simulation, batch: &[Execution]) {
+    let ids: Vec<_> = batch.iter().map(|each| each.id).collect();
+    let addresses: Vec<_> = batch.iter().flat_map(|each| &each.addresses).copied().collect();
+    let next_pc = batch.last().map_or(0, |last| last.next_pc);
+    simulation.execute(Batch::new(&ids, &addresses, next_pc)).unwrap();
+}
+
+fn by_blocks(simulation: &mut Simulation, stream: &Stream, random: &mut Random) {
+    register(simulation, stream);
+    in_batches(&stream.executions, random, |batch| execute(simulation, batch));
+}
+
+/// One batch, long enough to be shared with a thread, which here takes its turn first.
+fn with_a_lent_thread(simulation: &mut Simulation, stream: &Stream, _: &mut Random) {
+    simulation.lend_thread(|left, right| _ = (right(), left())).unwrap();
+    register(simulation, stream);
+    execute(simulation, &stream.executions);
 }
 
 fn by_steps(simulation: &mut Simulation, stream: &Stream, _: &mut Random) {
@@ -57,10 +70,10 @@ fn by_steps(simulation: &mut Simulation, stream: &Stream, _: &mut Random) {
     }
 }
 
-fn assert_equals_op_by_op(host: Host, seed: u64) {
+fn assert_equals_op_by_op(host: Host, blocks: usize, seed: u64) {
     let random = &mut Random(seed);
     let program = Program::new(random.pick(&Style::ALL), seed);
-    let executions: Vec<_> = program.executions().take(3000).collect();
+    let executions: Vec<_> = program.executions().take(blocks).collect();
     let ops: Vec<_> = executions.iter().flat_map(|each| program.ops_of(each)).collect();
     let length = ops.iter().filter(|op| !op.continues()).count();
     let stream = Stream { program, executions, ops };
@@ -96,16 +109,21 @@ proptest! {
 
     #[test]
     fn slices_of_any_size_equal_one_op_at_a_time(seed: u64) {
-        assert_equals_op_by_op(by_slices, seed);
+        assert_equals_op_by_op(by_slices, 3000, seed);
     }
 
     #[test]
     fn batches_of_blocks_of_any_size_equal_one_op_at_a_time(seed: u64) {
-        assert_equals_op_by_op(by_blocks, seed);
+        assert_equals_op_by_op(by_blocks, 3000, seed);
     }
 
     #[test]
     fn skipping_what_is_not_needed_equals_one_op_at_a_time(seed: u64) {
-        assert_equals_op_by_op(by_steps, seed);
+        assert_equals_op_by_op(by_steps, 3000, seed);
     }
+}
+
+#[test]
+fn a_lent_thread_changes_nothing() {
+    (0..3).for_each(|seed| assert_equals_op_by_op(with_a_lent_thread, 30_000, seed));
 }

@@ -117,6 +117,7 @@ mod tests {
             let end = version(steps, &mut sites, &mut ids, &mut addresses, 0).unwrap();
             (ids, addresses[..end].to_vec())
         });
-        assert!(chosen == plain && plain.1.len() > 200);
+        assert_eq!(chosen, plain);
+        assert_eq!(plain.1.len() as u32, plain.0.iter().map(|id| id / 7).sum());
     }
 }
