@@ -45,19 +45,21 @@ impl Calendar {
         }
     }
 
-    /// Books the first cycle with room from `cycle` on, for a pipelined op within prepared cycles.
+    /// Moves `cycle` on to the first with room and books it, for a pipelined op within prepared cycles.
     #[inline(always)]
-    pub(super) fn book_soon(&mut self, mut cycle: u64, need: Need) -> Option<u64> {
+    pub(super) fn book_soon(&mut self, cycle: &mut u64, need: &Need) -> bool {
         if need.held != 0 {
-            return None;
+            return false;
         }
-        while self.is_prepared(cycle) {
-            if self.try_book(cycle, need.booking) {
-                return Some(cycle);
+        let mut tried = *cycle;
+        while self.is_prepared(tried) {
+            if self.try_book(tried, need.booking) {
+                *cycle = tried;
+                return true;
             }
-            cycle += 1;
+            tried += 1;
         }
-        None
+        false
     }
 
     /// Books a prepared cycle if it has room.
@@ -91,6 +93,21 @@ impl Calendar {
 
     pub(super) fn set(&mut self, cycle: u64, bookings: u64) {
         self.bookings[cycle as usize % CYCLES] = bookings;
+    }
+
+    /// Counts the ops that issue from the cycle `next` to `now`, or on to the first if none does. One
+    /// must be booked. Leaves `next` after the last cycle counted.
+    #[inline(always)]
+    pub(super) fn count_issues(&self, next: &mut u64, now: u64) -> u64 {
+        let (mut count, mut cycle, end) = (0, *next, self.prepared.min(now + 1));
+        loop {
+            count += self.issued(cycle);
+            cycle += 1;
+            if cycle >= end && count != 0 {
+                *next = cycle;
+                return count;
+            }
+        }
     }
 
     /// The number of ops that issue in a prepared cycle.

@@ -11,7 +11,7 @@ pub(crate) trait Stream {
     fn draw(&mut self, most: usize) -> &[(Op, Fate)];
 }
 
-#[inline(never)]
+#[inline(always)]
 pub(crate) fn time_stream(
     core: &mut impl Pipeline,
     mut instructions: u64,
@@ -40,42 +40,52 @@ pub(crate) fn time_op(core: &mut impl Pipeline, op: &Op, fate: Fate) {
     }
 }
 
-#[inline(never)]
+#[inline(always)]
 pub(crate) fn time_blocks(
     core: &mut impl Pipeline,
     table: &BlockTable,
     batch: Batch<'_>,
     fates: &Fates,
 ) {
-    let (mut fetch_misses, mut data_misses) =
-        (fates.fetch_misses.iter().peekable(), fates.data_misses.as_slice());
-    let next_index = |misses: &[(usize, _)]| misses.first().map_or(usize::MAX, |miss| miss.0);
-    let (mut access, mut next_miss) = (0, next_index(data_misses));
-    for (index, (&id, &verdict)) in batch.blocks.iter().zip(&*fates.verdicts).enumerate() {
-        let (pc, ops, mut done) = (table.block(id).pc, table.ops(table.block(id)), 0);
+    let (mut fetch_misses, mut data_misses) = (&fates.fetch_misses[..], &fates.data_misses[..]);
+    let next_block =
+        |misses: &[((usize, _), _)]| misses.first().map_or(usize::MAX, |miss| miss.0.0);
+    // One comparison finds both the next miss and the end of the addresses.
+    let until_miss = |misses: &[(usize, _)]| {
+        &batch.addresses[..misses.first().map_or(batch.addresses.len(), |miss| miss.0)]
+    };
+    let (mut access, mut hits, mut stalled) =
+        (0, until_miss(data_misses), next_block(fetch_misses));
+    for (index, (&id, verdict)) in batch.blocks.iter().zip(&*fates.verdicts).enumerate() {
+        let (pc, all) = (table.block(id).pc, table.ops(table.block(id)));
+        let mut ops = if index == stalled { &all[..fetch_misses[0].0.1] } else { all };
         loop {
-            let stall = fetch_misses.next_if(|((block, _), _)| *block == index);
-            let end = stall.map_or(ops.len(), |&((_, op), _)| op);
-            for op in &ops[core::mem::replace(&mut done, end)..end] {
+            for op in ops {
                 core.locate(pc + u64::from(op.end) - u64::from(op.length), op.continues);
                 let class = op.operands.class;
                 if (class as u8) < Class::Load as u8 {
                     core.compute(&op.operands);
                 } else if class.is_control() {
-                    core.transfer(&op.operands, verdict);
+                    core.transfer(&op.operands, *verdict);
                 } else {
-                    let mut miss = None;
-                    if access == next_miss {
-                        miss = data_misses.split_off_first().map(|&(_, miss)| miss);
-                        next_miss = next_index(data_misses);
-                    }
                     let info = AccessInfo::new(0, op.size, class == Class::Store);
-                    core.access(&op.operands, batch.addresses[access], info, miss);
+                    if let Some(&address) = hits.get(access) {
+                        core.access(&op.operands, address, info, None);
+                    } else {
+                        let miss = data_misses.split_off_first().map(|&(_, miss)| miss);
+                        hits = until_miss(data_misses);
+                        core.access(&op.operands, batch.addresses[access], info, miss);
+                    }
                     access += 1;
                 }
             }
-            let Some(&(_, miss)) = stall else { break };
+            if index != stalled {
+                break;
+            }
+            let Some(&((_, start), miss)) = fetch_misses.split_off_first() else { break };
             core.stall_fetch(miss);
+            stalled = next_block(fetch_misses);
+            ops = &all[start..if index == stalled { fetch_misses[0].0.1 } else { all.len() }];
         }
     }
 }

@@ -9,7 +9,7 @@ use super::calendar::Calendar;
 use super::memory::{Fill, Memory};
 use super::stack::Stack;
 use super::units::{Need, OVERBOOKED, Units};
-use super::{Pipeline, Scoreboard};
+use super::{Pipeline, Scoreboard, later};
 use crate::cache::{Level, Miss};
 use crate::config::Config;
 use crate::error::Result;
@@ -124,23 +124,23 @@ impl InOrder {
     /// Issues an op, no earlier than `not_before`. Returns when its result would be ready on a hit.
     #[inline(always)]
     fn issue(&mut self, operands: &Operands, not_before: u64) -> u64 {
-        let need = self.units.need(operands.class);
         let sources = self.registers.sources(operands);
         // Only a long wait can be for a miss, and few waits are long.
         if sources > self.front + 4 && self.front < self.last_arrival {
             self.charge_late_source(operands, sources);
         }
-        let ready = sources.max(self.front).max(not_before);
+        let ready = later(later(sources, self.front), not_before);
+        let need = self.units.need(operands.class);
         if need.held != 0 || ready < self.held_until {
-            self.issue_among_held_units(need, ready);
+            self.issue_among_held_units(*need, ready);
         } else {
             let joined = self.bookings + need.booking;
             let joins = (ready == self.cycle) & (joined & OVERBOOKED == 0);
             self.bookings = select_unpredictable(joins, joined, self.units.idle + need.booking);
-            self.cycle = ready.max(self.cycle + u64::from(!joins));
+            self.cycle = later(ready, self.cycle + u64::from(!joins));
         }
         self.front = self.cycle;
-        self.cycle + u64::from(need.latency)
+        self.cycle + u64::from(self.units.need(operands.class).latency)
     }
 
     /// While a unit is held, the calendar has all bookings.

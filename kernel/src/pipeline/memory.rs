@@ -4,6 +4,7 @@
 //! follow the fill that caused them. Written-through stores have a path of their own to L2.
 
 use super::bus::Bus;
+use super::later;
 use crate::cache::{Level, Miss};
 use crate::config::Config;
 use crate::error::Result;
@@ -165,7 +166,7 @@ impl Memory {
     #[inline(always)]
     pub(super) fn write(&mut self, cycle: u64) {
         if self.write_cycles != 0 {
-            self.writes_done = self.writes_done.max(cycle) + self.write_cycles;
+            self.writes_done = later(self.writes_done, cycle) + self.write_cycles;
         }
     }
 }

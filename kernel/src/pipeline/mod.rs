@@ -8,6 +8,7 @@ mod driver;
 mod in_order;
 mod memory;
 mod out_of_order;
+mod queues;
 mod stack;
 mod units;
 
@@ -74,25 +75,37 @@ impl Core {
     pub(crate) fn time_op(&mut self, op: &Op, fate: Fate) {
         match self {
             Self::InOrder(core) => driver::time_op(core, op, fate),
-            Self::OutOfOrder(core) => driver::time_op(core, op, fate),
+            Self::OutOfOrder(core) => core.run(|core| driver::time_op(core, op, fate)),
         }
     }
 
     /// Times so many instructions, whose ops come with their fates.
+    #[inline(never)]
     pub(crate) fn time_stream(&mut self, instructions: u64, stream: &mut impl Stream) {
         match self {
             Self::InOrder(core) => driver::time_stream(core, instructions, stream),
-            Self::OutOfOrder(core) => driver::time_stream(core, instructions, stream),
+            Self::OutOfOrder(core) => {
+                core.run(|core| driver::time_stream(core, instructions, stream))
+            }
         }
     }
 
     /// Times a pass of blocks that has been through the structures.
+    #[inline(never)]
     pub(crate) fn time_blocks(&mut self, table: &BlockTable, batch: Batch<'_>, fates: &Fates) {
         match self {
             Self::InOrder(core) => driver::time_blocks(core, table, batch, fates),
-            Self::OutOfOrder(core) => driver::time_blocks(core, table, batch, fates),
+            Self::OutOfOrder(core) => {
+                core.run(|core| driver::time_blocks(core, table, batch, fates))
+            }
         }
     }
+}
+
+/// The later of two cycles. Intel's processors take half as long to choose between signed numbers.
+#[inline(always)]
+fn later(one: u64, other: u64) -> u64 {
+    (one as i64).max(other as i64) as u64
 }
 
 /// The cycle at which each register's value can be used. Register 0 is always ready.
@@ -110,13 +123,24 @@ impl Scoreboard {
     /// When all sources but the first are ready: for a store, its address.
     #[inline(always)]
     fn later_sources(&self, operands: &Operands) -> u64 {
-        let [_, second, third, fourth] = operands.sources.map(|register| self.ready(register));
-        second.max(third).max(fourth)
+        self.with_last_sources(operands, self.ready(operands.sources[1]))
     }
 
     #[inline(always)]
     fn sources(&self, operands: &Operands) -> u64 {
-        self.later_sources(operands).max(self.ready(operands.sources[0]))
+        let first = later(self.ready(operands.sources[0]), self.ready(operands.sources[1]));
+        self.with_last_sources(operands, first)
+    }
+
+    /// Few ops have more than two sources.
+    #[inline(always)]
+    fn with_last_sources(&self, operands: &Operands, ready: u64) -> u64 {
+        match operands.sources {
+            [_, _, third, fourth] if [third, fourth] != [0, 0] => {
+                later(ready, later(self.ready(third), self.ready(fourth)))
+            }
+            _ => ready,
+        }
     }
 
     #[inline(always)]

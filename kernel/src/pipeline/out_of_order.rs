@@ -7,9 +7,10 @@
 
 use super::calendar::{Calendar, HORIZON};
 use super::memory::{Fill, Memory};
+use super::queues::{Places, Queue, Stage, Width};
 use super::stack::Stack;
-use super::units::{Need, Units};
-use super::{Pipeline, Scoreboard};
+use super::units::Units;
+use super::{Pipeline, Scoreboard, later};
 use crate::cache::{Level, Miss};
 use crate::config::Config;
 use crate::error::Result;
@@ -20,117 +21,8 @@ use crate::storage;
 use alloc::boxed::Box;
 use core::hint::select_unpredictable;
 
-/// The largest window, and so the largest queue.
-const RING: usize = 4096;
 const STORE_SLOTS: usize = 512;
 const FILL_SLOTS: usize = 256;
-
-/// A queue that ops enter and leave in order, as the cycles at which its places come free.
-#[derive(Debug)]
-struct Queue {
-    free_at: Box<[u64; RING]>,
-    places: usize,
-    next: usize,
-}
-
-impl Queue {
-    fn new(places: u64) -> Result<Self> {
-        Ok(Self { free_at: storage::array(0)?, places: places as usize, next: 0 })
-    }
-
-    fn reset(&mut self) {
-        self.free_at[..self.places].fill(0);
-    }
-
-    #[inline(always)]
-    fn room(&self) -> u64 {
-        self.free_at[self.next % RING]
-    }
-
-    #[inline(always)]
-    fn occupy_until(&mut self, cycle: u64) {
-        self.free_at[self.next % RING] = cycle;
-        self.next = select_unpredictable(self.next + 1 == self.places, 0, self.next + 1);
-    }
-}
-
-/// The fetch queue and the window. Every op passes both, so they share one ring and one index.
-#[derive(Debug)]
-struct Places {
-    /// When the place in the fetch queue and in the window that an op needs come free.
-    free_at: Box<[[u64; 2]; RING]>,
-    sizes: [usize; 2],
-    /// Only as much of the ring is used as the sizes need, to spare the host's cache.
-    mask: usize,
-    op: usize,
-}
-
-const FETCH_QUEUE: usize = 0;
-const WINDOW: usize = 1;
-
-impl Places {
-    fn new(sizes: [usize; 2]) -> Result<Self> {
-        let mask = sizes[0].max(sizes[1]).next_power_of_two() - 1;
-        Ok(Self { free_at: storage::array([0; 2])?, sizes, mask, op: 0 })
-    }
-
-    fn reset(&mut self) {
-        self.free_at[..=self.mask].fill([0; 2]);
-    }
-
-    #[inline(always)]
-    fn room(&self, queue: usize) -> u64 {
-        self.free_at[self.op % RING][queue]
-    }
-
-    /// Gives up an op's places, and moves on to the next op.
-    #[inline(always)]
-    fn release(&mut self, dispatch: u64, commit: u64) {
-        let (op, mask) = (self.op, self.mask % RING);
-        self.free_at[(op + self.sizes[FETCH_QUEUE]) & mask][FETCH_QUEUE] = dispatch;
-        self.free_at[(op + self.sizes[WINDOW]) & mask][WINDOW] = commit;
-        self.op = (op + 1) & mask;
-    }
-}
-
-/// A stage that ops pass in order, a limited number per cycle.
-#[derive(Clone, Copy, Debug)]
-struct Stage {
-    /// The next free slot: a cycle above `SLOT_BITS` bits that count the ops in it.
-    next: u64,
-    /// By that count: the step to the next slot, which after a cycle's last is to the next cycle.
-    steps: [u8; 1 << SLOT_BITS],
-}
-
-const SLOT_BITS: u32 = 5;
-
-impl Stage {
-    fn new(width: u64) -> Self {
-        let mut steps = [1; 1 << SLOT_BITS];
-        steps[width as usize - 1] = (1 << SLOT_BITS) + 1 - width as u8;
-        Self { next: 0, steps }
-    }
-
-    /// Passes an op that is ready at `ready`, and returns the cycle in which it passes.
-    #[inline(always)]
-    fn pass(&mut self, ready: u64) -> u64 {
-        let slot = self.next.max(ready << SLOT_BITS);
-        self.next = slot + u64::from(self.steps[slot as usize % self.steps.len()]);
-        slot >> SLOT_BITS
-    }
-
-    /// The first cycle with a free slot.
-    #[inline(always)]
-    fn cycle(&self) -> u64 {
-        self.next >> SLOT_BITS
-    }
-
-    /// Lets nothing more pass before `cycle`.
-    #[inline(always)]
-    fn wait(&mut self, cycle: u64) {
-        self.next = self.next.max(cycle << SLOT_BITS);
-    }
-}
 
 /// The youngest store to an aligned 8-byte word. An access is known by its first word alone.
 #[derive(Clone, Copy, Debug, Default)]
@@ -141,34 +33,34 @@ struct Store {
     commit: u64,
 }
 
-/// The times of an op that has issued.
-#[derive(Clone, Copy)]
-struct Issued {
-    fetch: u64,
-    dispatch: u64,
-    issue: u64,
-    done: u64,
+/// What every op changes.
+#[derive(Clone, Copy, Debug, Default)]
+struct Cursor {
+    fetch: Stage,
+    dispatch: Stage,
+    commit: Stage,
+    op: usize,
+    /// Places in the issue queue that are known to be free, counting the ops that issue before the
+    /// cycle `counted_until`.
+    issue_credit: u64,
 }
 
 #[derive(Debug)]
 pub(crate) struct OutOfOrder {
+    cursor: Cursor,
     units: Units,
     penalty: u64,
     misfetch_penalty: u64,
     conservative: bool,
-    fetch: Stage,
-    dispatch: Stage,
-    commit: Stage,
-    last_commit: u64,
+    front_width: Width,
+    commit_width: Width,
     places: Places,
-    load_store_queue: Queue,
+    /// This and the issue queue's size are `None` if they cannot fill before the window does.
+    load_store_queue: Option<Queue>,
+    issue_queue: Option<u64>,
+    counted_until: u64,
     branch_checkpoints: Queue,
     last_resolved: u64,
-    /// Places in the issue queue; `None` if it cannot fill before the window does.
-    issue_queue: Option<u64>,
-    /// Places known to be free, counting the ops that issue before the cycle `counted_until`.
-    issue_credit: u64,
-    counted_until: u64,
     calendar: Calendar,
     registers: Scoreboard,
     stores: Box<[Store; STORE_SLOTS]>,
@@ -176,7 +68,15 @@ pub(crate) struct OutOfOrder {
     memory: Memory,
     /// Recent misses by line, for the loads that find their line still in flight.
     fills: Box<[Fill; FILL_SLOTS]>,
+    /// None of those arrives after this cycle.
+    last_arrival: u64,
     stack: Stack,
+}
+
+/// The core at work. It has a copy of the cursor, which the compiler can keep in registers.
+pub(super) struct Running<'a> {
+    at: Cursor,
+    core: &'a mut OutOfOrder,
 }
 
 impl OutOfOrder {
@@ -184,30 +84,28 @@ impl OutOfOrder {
         let (core, branch, units) =
             (config.section("core"), config.section("branch"), Units::new(config));
         let (width, window) = (core.count("width"), core.count("window"));
-        let front = Stage::new(core.count_or("fetch_width", width));
+        let limit = |name| Some(core.count_or(name, window)).filter(|&places| places < window);
         let mut pipeline = Self {
+            cursor: Cursor::default(),
             calendar: Calendar::new(units.idle)?,
             units,
             penalty: branch.count("penalty"),
             misfetch_penalty: branch.count("misfetch_penalty"),
             conservative: core.choice("disambiguation") == "conservative",
-            fetch: front,
-            dispatch: front,
-            commit: Stage::new(core.count_or("commit_width", width)),
-            last_commit: 0,
-            places: Places::new([core.count("fetch_queue") as usize, window as usize])?,
-            load_store_queue: Queue::new(core.count_or("load_store_queue", window))?,
+            front_width: Width::new(core.count_or("fetch_width", width)),
+            commit_width: Width::new(core.count_or("commit_width", width)),
+            places: Places::new(core.count("fetch_queue"), window)?,
+            load_store_queue: limit("load_store_queue").map(Queue::new).transpose()?,
+            issue_queue: limit("issue_queue"),
+            counted_until: 0,
             branch_checkpoints: Queue::new(core.count_or("branches", window))?,
             last_resolved: 0,
-            issue_queue: Some(core.count_or("issue_queue", window))
-                .filter(|&places| places < window),
-            issue_credit: 0,
-            counted_until: 0,
             registers: Scoreboard::IDLE,
             stores: storage::array(Store::default())?,
             store_addresses_known: 0,
             memory: Memory::new(config)?,
             fills: storage::array(Fill::default())?,
+            last_arrival: 0,
             stack: Stack::EMPTY,
         };
         pipeline.reset();
@@ -216,11 +114,12 @@ impl OutOfOrder {
 
     /// The first op is fetched in cycle 0.
     pub(super) fn reset(&mut self) {
-        (self.fetch.next, self.dispatch.next, self.commit.next) = (0, 0, 0);
-        (self.last_commit, self.last_resolved, self.store_addresses_known) = (0, 0, 0);
-        (self.issue_credit, self.counted_until) = (self.issue_queue.unwrap_or(u64::MAX), 0);
+        let issue_credit = self.issue_queue.unwrap_or(u64::MAX);
+        self.cursor = Cursor { issue_credit, ..Cursor::default() };
+        (self.last_resolved, self.store_addresses_known) = (0, 0);
+        (self.counted_until, self.last_arrival) = (0, 0);
         self.places.reset();
-        self.load_store_queue.reset();
+        self.load_store_queue.iter_mut().for_each(Queue::reset);
         self.branch_checkpoints.reset();
         self.calendar.reset();
         self.registers = Scoreboard::IDLE;
@@ -231,142 +130,202 @@ impl OutOfOrder {
     }
 
     pub(super) fn counters(&self) -> Counters {
-        self.stack.counters(self.last_commit)
-    }
-
-    /// Fetches and dispatches an op that also needs a place that is free at `room`. A place that
-    /// an op leaves can be taken in the same cycle.
-    #[inline(always)]
-    fn enter(&mut self, room: u64) -> (u64, u64) {
-        let fetch = self.fetch.pass(self.places.room(FETCH_QUEUE));
-        let ready = (fetch + 1).max(self.places.room(WINDOW)).max(room);
-        if self.issue_credit == 0 {
-            self.find_issue_credit(ready.max(self.dispatch.cycle()));
-        }
-        self.issue_credit -= 1;
-        (fetch, self.dispatch.pass(ready))
-    }
-
-    /// Counts the ops that have issued by `cycle`. If none has, dispatch waits for one.
-    #[inline(always)]
-    fn find_issue_credit(&mut self, cycle: u64) {
-        let (mut credit, mut counted) = (0, self.counted_until);
-        while (counted <= cycle || credit == 0) && self.calendar.is_prepared(counted) {
-            credit += self.calendar.issued(counted);
-            counted += 1;
-        }
-        (self.issue_credit, self.counted_until) = (credit, counted);
-        self.dispatch.wait(counted - 1);
+        self.stack.counters(self.cursor.commit.last_cycle())
     }
 
     #[inline(always)]
-    fn issue(&mut self, class: Class, (fetch, dispatch): (u64, u64), ready: u64) -> Issued {
-        let need = self.units.need(class);
-        let mut issue = ready.max(dispatch + 1);
-        issue = match self.calendar.book_soon(issue, need) {
-            Some(cycle) => cycle,
-            None => self.issue_slowly(need, issue),
-        };
-        Issued { fetch, dispatch, issue, done: issue + u64::from(need.latency) }
+    pub(super) fn run<T>(&mut self, work: impl FnOnce(&mut Running<'_>) -> T) -> T {
+        let mut running = Running { at: self.cursor, core: self };
+        let outcome = work(&mut running);
+        self.cursor = running.at;
+        outcome
+    }
+
+    #[inline(never)]
+    fn stall_fetch(&mut self, miss: Miss) {
+        let at = &mut self.cursor;
+        let wanted = at.fetch.cycle().max(self.places.room(at.op)[0]);
+        let arrival = self.memory.fetch(wanted, miss, wanted);
+        self.stack.charge(Counter::StallFetch, wanted.max(at.dispatch.cycle()), arrival);
+        at.fetch.wait(arrival);
     }
 
     #[cold]
-    fn issue_slowly(&mut self, need: Need, mut issue: u64) -> u64 {
+    #[inline(never)]
+    fn issue_slowly(&mut self, class: Class, mut issue: u64) -> u64 {
         loop {
             // The calendar is about to forget its oldest cycles: nothing may issue in them any more.
             let oldest = issue.saturating_sub(HORIZON);
-            self.dispatch.wait(oldest);
+            self.cursor.dispatch.wait(oldest);
             while self.issue_queue.is_some() && self.counted_until < oldest {
                 if self.calendar.is_prepared(self.counted_until) {
-                    self.issue_credit += self.calendar.issued(self.counted_until);
+                    self.cursor.issue_credit += self.calendar.issued(self.counted_until);
                 }
                 self.counted_until += 1;
             }
-            if self.calendar.try_hold(issue, need) {
+            if self.calendar.try_hold(issue, *self.units.need(class)) {
                 return issue;
             }
             issue += 1;
         }
     }
 
-    /// Publishes an op's result and commits it, no earlier than `not_before`.
-    #[inline(always)]
-    fn leave(&mut self, operands: &Operands, dispatch: u64, done: u64, not_before: u64) {
-        self.registers.write(operands, done);
-        self.last_commit = self.commit.pass((done + 1).max(not_before));
-        self.places.release(dispatch, self.last_commit);
-    }
-
-    /// Issues a load or store that missed. It needs a miss tag to issue. Returns its times as on a
-    /// hit, and its line.
+    /// Issues a load or store that missed. It needs a miss tag to issue. Returns when it would be
+    /// done on a hit, and its line.
     #[inline(never)]
     fn miss(
         &mut self,
         class: Class,
-        entry: (u64, u64),
+        dispatch: u64,
         ready: u64,
-        line: u64,
+        address: u64,
         miss: Miss,
-    ) -> (Issued, Fill) {
-        let ready = ready.max(entry.1 + 1);
+    ) -> (u64, Fill) {
+        let (ready, line) = (ready.max(dispatch + 1), address >> self.memory.line_shift);
         let tag = (miss.level != Level::L1).then(|| self.memory.free_tag(ready));
-        let times = self.issue(class, entry, tag.map_or(ready, |(_, free)| free));
-        let start = times.done + self.memory.translation_delay(miss);
-        let fill = self.memory.request(line, start, miss, times.dispatch);
+        let done =
+            self.run(|core| core.issue(class, dispatch, tag.map_or(ready, |(_, free)| free)));
+        let start = done + self.memory.translation_delay(miss);
+        let fill = self.memory.request(line, start, miss, dispatch);
         if let Some((tag, free)) = tag {
-            self.stack.charge_data(self.memory.tags[tag].level, ready.max(self.last_commit), free);
-            self.memory.tags[tag] = fill;
-            self.fills[fill_slot(line)] = fill;
+            let from = ready.max(self.cursor.commit.last_cycle());
+            self.stack.charge_data(self.memory.tags[tag].level, from, free);
+            (self.memory.tags[tag], self.fills[fill_slot(line)]) = (fill, fill);
+            self.last_arrival = self.last_arrival.max(fill.arrival);
         }
-        (times, fill)
+        (done, fill)
+    }
+}
+
+impl Running<'_> {
+    /// For a call that is not inlined, and so needs the cursor in memory.
+    #[inline(always)]
+    fn aside<T>(&mut self, work: impl FnOnce(&mut OutOfOrder) -> T) -> T {
+        self.core.cursor = self.at;
+        let outcome = work(self.core);
+        self.at = self.core.cursor;
+        outcome
     }
 
+    /// Fetches and dispatches an op that also needs a place that is free at `room`, and returns both
+    /// cycles. A place that an op leaves can be taken in the same cycle.
     #[inline(always)]
-    fn load(&mut self, operands: &Operands, address: u64, info: AccessInfo, miss: Option<Miss>) {
-        let entry = self.enter(self.load_store_queue.room());
-        let store = &self.stores[(address >> 3) as usize % STORE_SLOTS];
-        let overlaps = (store.word == address >> 3) & (store.bytes & byte_mask(address, info) != 0);
-        let (stored, store_commit) =
-            select_unpredictable(overlaps, (store.done, store.commit), (0, 0));
-        let ready = self.registers.sources(operands).max(stored).max(self.store_addresses_known);
-        let line = address >> self.memory.line_shift;
-        let (times, own) = match miss {
-            None => (self.issue(Class::Load, entry, ready), Fill::default()),
-            Some(miss) => self.miss(Class::Load, entry, ready, line, miss),
-        };
-        let mut done = times.done;
-        let shared = &self.fills[fill_slot(line)];
-        let shared_arrival = select_unpredictable(shared.line == line, shared.arrival, 0);
-        // A store that has not yet committed forwards its data, wherever the line is.
-        if own.arrival.max(shared_arrival) > done && store_commit <= times.issue {
-            let fill = if shared_arrival > own.arrival { *shared } else { own };
-            self.stack.charge_data(fill.level, done.max(self.last_commit), fill.arrival);
-            done = fill.arrival;
+    fn enter(&mut self, room: Option<u64>) -> (u64, u64) {
+        let Self { at, core } = self;
+        let [fetch_queue, window] = core.places.room(at.op);
+        let fetch = at.fetch.pass(fetch_queue, &core.front_width);
+        let mut ready = later(fetch + 1, room.map_or(window, |room| later(window, room)));
+        if at.issue_credit == 0 {
+            // The queue may be full. Then dispatch waits until an op has issued.
+            let now = later(ready, at.dispatch.cycle());
+            at.issue_credit = core.calendar.count_issues(&mut core.counted_until, now);
+            ready = later(ready, core.counted_until - 1);
         }
-        self.leave(operands, times.dispatch, done, 0);
+        at.issue_credit -= 1;
+        (fetch, at.dispatch.pass(ready, &core.front_width))
+    }
+
+    /// Returns when the op is done.
+    #[inline(always)]
+    fn issue(&mut self, class: Class, dispatch: u64, ready: u64) -> u64 {
+        let (need, mut issue) = (self.core.units.need(class), later(ready, dispatch + 1));
+        if !self.core.calendar.book_soon(&mut issue, need) {
+            issue = self.aside(|core| core.issue_slowly(class, issue));
+        }
+        issue + u64::from(self.core.units.need(class).latency)
+    }
+
+    /// Publishes an op's result and commits it, no earlier than `not_before`. Returns that cycle.
+    #[inline(always)]
+    fn leave(
+        &mut self,
+        operands: &Operands,
+        dispatch: u64,
+        done: u64,
+        not_before: Option<u64>,
+    ) -> u64 {
+        let Self { at, core } = self;
+        core.registers.write(operands, done);
+        let ready = not_before.map_or(done + 1, |cycle| later(done + 1, cycle));
+        let commit = at.commit.pass(ready, &core.commit_width);
+        core.places.release(at.op, dispatch, commit);
+        at.op = at.op.wrapping_add(1);
+        commit
+    }
+
+    /// Returns when it commits, as does `store`.
+    #[inline(always)]
+    fn load(&mut self, operands: &Operands, dispatch: u64, access: Access) -> u64 {
+        let (Access { address, info, miss }, core) = (access, &*self.core);
+        let mut ready = later(core.registers.sources(operands), core.store_addresses_known);
+        let (store, mut forwards_until) = (&core.stores[(address >> 3) as usize % STORE_SLOTS], 0);
+        if (store.word == address >> 3) & (store.commit > dispatch) {
+            let overlaps = store.bytes & byte_mask(address, info) != 0;
+            ready = later(ready, select_unpredictable(overlaps, store.done, 0));
+            forwards_until = select_unpredictable(overlaps, store.commit, 0);
+        }
+        let done = match miss {
+            None => {
+                let done = self.issue(Class::Load, dispatch, ready);
+                match self.core.last_arrival > done {
+                    true => self.await_line(address, Fill::default(), done, forwards_until),
+                    false => done,
+                }
+            }
+            Some(miss) => {
+                let (done, own) =
+                    self.aside(|core| core.miss(Class::Load, dispatch, ready, address, miss));
+                self.await_line(address, own, done, forwards_until)
+            }
+        };
+        self.leave(operands, dispatch, done, None)
+    }
+
+    /// When a load has its data, which would be at `hit` if no line were in flight.
+    #[inline(always)]
+    fn await_line(&mut self, address: u64, own: Fill, hit: u64, forwards_until: u64) -> u64 {
+        let Self { at, core } = self;
+        let line = address >> core.memory.line_shift;
+        let shared = &core.fills[fill_slot(line)];
+        let shared_arrival = select_unpredictable(shared.line == line, shared.arrival, 0);
+        let issue = || hit - u64::from(core.units.need(Class::Load).latency);
+        // A store that has not yet committed forwards its data, wherever the line is.
+        if own.arrival.max(shared_arrival) <= hit || forwards_until > issue() {
+            return hit;
+        }
+        let fill = if shared_arrival > own.arrival { *shared } else { own };
+        core.stack.charge_data(fill.level, later(hit, at.commit.last_cycle()), fill.arrival);
+        fill.arrival
     }
 
     /// A store asks for its line when it issues, and commits without waiting for it.
     #[inline(always)]
-    fn store(&mut self, operands: &Operands, address: u64, info: AccessInfo, miss: Option<Miss>) {
-        let entry = self.enter(self.load_store_queue.room());
-        if self.conservative {
-            let known = self.registers.later_sources(operands).max(entry.1 + 1) + 1;
-            self.store_addresses_known = self.store_addresses_known.max(known);
+    fn store(&mut self, operands: &Operands, dispatch: u64, access: Access) -> u64 {
+        let (Access { address, info, miss }, core) = (access, &mut *self.core);
+        if core.conservative {
+            let known = later(core.registers.later_sources(operands), dispatch + 1) + 1;
+            core.store_addresses_known = later(core.store_addresses_known, known);
         }
-        let ready = self.registers.sources(operands);
-        let times = match miss {
-            None => self.issue(Class::Store, entry, ready),
+        let ready = core.registers.sources(operands);
+        let done = match miss {
+            None => self.issue(Class::Store, dispatch, ready),
             Some(miss) => {
-                self.miss(Class::Store, entry, ready, address >> self.memory.line_shift, miss).0
+                self.aside(|core| core.miss(Class::Store, dispatch, ready, address, miss).0)
             }
         };
-        self.leave(operands, times.dispatch, times.done, self.memory.write_room());
-        self.memory.write(self.last_commit);
+        let commit = self.leave(operands, dispatch, done, Some(self.core.memory.write_room()));
+        self.core.memory.write(commit);
         let (word, bytes) = (address >> 3, byte_mask(address, info));
-        self.stores[word as usize % STORE_SLOTS] =
-            Store { word, bytes, done: times.done, commit: self.last_commit };
+        self.core.stores[word as usize % STORE_SLOTS] = Store { word, bytes, done, commit };
+        commit
     }
+}
+
+#[derive(Clone, Copy)]
+struct Access {
+    address: u64,
+    info: AccessInfo,
+    miss: Option<Miss>,
 }
 
 #[inline(always)]
@@ -377,52 +336,62 @@ fn fill_slot(line: u64) -> usize {
 /// The bytes of its first word that an access touches.
 #[inline(always)]
 pub(crate) fn byte_mask(address: u64, info: AccessInfo) -> u64 {
-    ((2 << info.more_bytes().min(7)) - 1) << (address & 7) & 0xff
+    const FROM_THE_FIRST: [u8; 256] = {
+        let mut masks = [0xff; 256];
+        let mut more = 0;
+        while more < 7 {
+            masks[more] = (2 << more) - 1;
+            more += 1;
+        }
+        masks
+    };
+    (FROM_THE_FIRST[info.more_bytes() as usize] << (address & 7)).into()
 }
 
-impl Pipeline for OutOfOrder {
-    #[inline(never)]
+impl Pipeline for Running<'_> {
+    #[inline(always)]
     fn stall_fetch(&mut self, miss: Miss) {
-        let wanted = self.fetch.cycle().max(self.places.room(FETCH_QUEUE));
-        let arrival = self.memory.fetch(wanted, miss, wanted);
-        self.stack.charge(Counter::StallFetch, wanted.max(self.dispatch.cycle()), arrival);
-        self.fetch.wait(arrival);
+        self.aside(|core| core.stall_fetch(miss));
     }
 
     #[inline(always)]
     fn compute(&mut self, operands: &Operands) {
-        let entry = self.enter(0);
-        let times = self.issue(operands.class, entry, self.registers.sources(operands));
-        self.leave(operands, times.dispatch, times.done, 0);
+        let (_, dispatch) = self.enter(None);
+        let done = self.issue(operands.class, dispatch, self.core.registers.sources(operands));
+        self.leave(operands, dispatch, done, None);
     }
 
     #[inline(always)]
     fn access(&mut self, operands: &Operands, address: u64, info: AccessInfo, miss: Option<Miss>) {
-        if info.is_store() {
-            self.store(operands, address, info, miss);
-        } else {
-            self.load(operands, address, info, miss);
+        let (_, dispatch) = self.enter(self.core.load_store_queue.as_ref().map(Queue::room));
+        let commit = match info.is_store() {
+            true => self.store(operands, dispatch, Access { address, info, miss }),
+            false => self.load(operands, dispatch, Access { address, info, miss }),
+        };
+        if let Some(queue) = &mut self.core.load_store_queue {
+            queue.occupy_until(commit);
         }
-        self.load_store_queue.occupy_until(self.last_commit);
     }
 
     #[inline(always)]
     fn transfer(&mut self, operands: &Operands, verdict: Verdict) {
         let conditional = operands.class == Class::Branch;
-        let entry = self.enter(if conditional { self.branch_checkpoints.room() } else { 0 });
-        let times = self.issue(operands.class, entry, self.registers.sources(operands));
-        self.leave(operands, times.dispatch, times.done, 0);
+        let (fetch, dispatch) =
+            self.enter(conditional.then(|| self.core.branch_checkpoints.room()));
+        let done = self.issue(operands.class, dispatch, self.core.registers.sources(operands));
+        self.leave(operands, dispatch, done, None);
+        let Self { at, core } = self;
         if conditional {
             // Checkpoints are released in order.
-            self.last_resolved = self.last_resolved.max(times.done);
-            self.branch_checkpoints.occupy_until(self.last_resolved);
+            core.last_resolved = later(core.last_resolved, done);
+            core.branch_checkpoints.occupy_until(core.last_resolved);
         }
         let resume = match verdict {
-            Verdict::Mispredict => times.done + self.penalty,
-            Verdict::Misfetch => times.fetch + 1 + self.misfetch_penalty,
-            _ => return self.fetch.wait(times.fetch + u64::from(verdict == Verdict::Taken)),
+            Verdict::Mispredict => done + core.penalty,
+            Verdict::Misfetch => fetch + 1 + core.misfetch_penalty,
+            _ => return at.fetch.wait(fetch + u64::from(verdict == Verdict::Taken)),
         };
-        self.stack.charge(Counter::StallBranch, times.dispatch, resume);
-        self.fetch.wait(resume);
+        core.stack.charge(Counter::StallBranch, dispatch, resume);
+        at.fetch.wait(resume);
     }
 }

@@ -117,7 +117,7 @@ impl Units {
     }
 
     #[inline(always)]
-    pub(super) fn need(&self, class: Class) -> Need {
-        self.needs[class as usize]
+    pub(super) fn need(&self, class: Class) -> &Need {
+        &self.needs[class as usize]
     }
 }
