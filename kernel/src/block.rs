@@ -49,12 +49,6 @@ pub(crate) struct Block {
 }
 
 impl Block {
-    /// A stand-in for the block that follows a batch, of which only the address is known.
-    #[inline]
-    pub(crate) fn moved_to(&self, pc: u64) -> Self {
-        Self { pc, ..*self }
-    }
-
     #[inline]
     pub(crate) fn fall_through(&self) -> u64 {
         self.last_byte + 1

@@ -47,7 +47,7 @@ impl Calendar {
 
     /// Moves `cycle` on to the first with room and books it, for a pipelined op within prepared cycles.
     #[inline(always)]
-    pub(super) fn book_soon(&mut self, cycle: &mut u64, need: &Need) -> bool {
+    pub(super) fn book_soon(&mut self, cycle: &mut u64, need: Need) -> bool {
         if need.held != 0 {
             return false;
         }
@@ -76,7 +76,7 @@ impl Calendar {
     /// Books a prepared cycle for an op that keeps its unit, if the unit is free throughout.
     #[cold]
     pub(super) fn try_hold(&mut self, cycle: u64, need: Need) -> bool {
-        let later = cycle + 1..cycle + 1 + u64::from(need.held);
+        let later = cycle + 1..cycle + 1 + need.held;
         self.prepare(later.end);
         let is_free =
             |cycle: u64| (self.bookings[cycle as usize % CYCLES] + need.unit()) & OVERBOOKED == 0;

@@ -8,7 +8,7 @@
 use super::calendar::Calendar;
 use super::memory::{Fill, Memory};
 use super::stack::Stack;
-use super::units::{Need, OVERBOOKED, Units};
+use super::units::{OVERBOOKED, Units};
 use super::{Pipeline, Scoreboard, later};
 use crate::cache::{Level, Miss};
 use crate::config::Config;
@@ -123,16 +123,17 @@ impl InOrder {
 
     /// Issues an op, no earlier than `not_before`. Returns when its result would be ready on a hit.
     #[inline(always)]
-    fn issue(&mut self, operands: &Operands, not_before: u64) -> u64 {
+    fn issue(&mut self, operands: &Operands, not_before: Option<u64>) -> u64 {
         let sources = self.registers.sources(operands);
         // Only a long wait can be for a miss, and few waits are long.
-        if sources > self.front + 4 && self.front < self.last_arrival {
+        if self.front < self.last_arrival && sources > self.front + 4 {
             self.charge_late_source(operands, sources);
         }
-        let ready = later(later(sources, self.front), not_before);
+        let ready = later(sources, self.front);
+        let ready = not_before.map_or(ready, |cycle| later(ready, cycle));
         let need = self.units.need(operands.class);
         if need.held != 0 || ready < self.held_until {
-            self.issue_among_held_units(*need, ready);
+            self.issue_among_held_units(operands.class, ready);
         } else {
             let joined = self.bookings + need.booking;
             let joins = (ready == self.cycle) & (joined & OVERBOOKED == 0);
@@ -140,12 +141,13 @@ impl InOrder {
             self.cycle = later(ready, self.cycle + u64::from(!joins));
         }
         self.front = self.cycle;
-        self.cycle + u64::from(self.units.need(operands.class).latency)
+        self.cycle + self.units.latency(operands.class)
     }
 
     /// While a unit is held, the calendar has all bookings.
     #[inline(never)]
-    fn issue_among_held_units(&mut self, need: Need, ready: u64) {
+    fn issue_among_held_units(&mut self, class: Class, ready: u64) {
+        let need = self.units.need(class);
         self.held.prepare(ready);
         if ready == self.cycle {
             self.held.set(ready, self.bookings);
@@ -156,7 +158,7 @@ impl InOrder {
         }
         self.bookings = self.held.get(self.cycle);
         if need.held != 0 {
-            self.held_until = self.held_until.max(self.cycle + 1 + u64::from(need.held));
+            self.held_until = self.held_until.max(self.cycle + 1 + need.held);
         }
     }
 
@@ -174,7 +176,7 @@ impl InOrder {
     fn access_slowly(&mut self, operands: &Operands, line: u64, miss: Miss, room: u64) -> u64 {
         let delay = self.memory.translation_delay(miss);
         let fill = if miss.level == Level::L1 {
-            let hit = self.issue(operands, room) + delay;
+            let hit = self.issue(operands, Some(room)) + delay;
             // A store that passes through L1 may still train the prefetcher or evict a line.
             self.memory.request(line, hit, miss, self.cycle);
             let in_flight =
@@ -198,7 +200,7 @@ impl InOrder {
     ) -> Fill {
         let (front, sources) = (self.front, self.registers.sources(operands));
         let (tag, free) = self.memory.free_tag(front.max(sources));
-        let start = self.issue(operands, free.max(room));
+        let start = self.issue(operands, Some(free.max(room)));
         self.stack.charge_data(self.memory.tags[tag].level, (front + 1).max(sources), free);
         self.memory.tags[tag] = request(&mut self.memory, start, self.cycle);
         self.memory.tags[tag]
@@ -207,7 +209,7 @@ impl InOrder {
     /// When the result of the access that has just issued is ready.
     #[inline]
     fn await_fill(&mut self, operands: &Operands, fill: Fill) -> u64 {
-        let hit = self.cycle + u64::from(self.units.need(operands.class).latency);
+        let hit = self.cycle + self.units.latency(operands.class);
         if fill.arrival > hit {
             self.last_arrival = self.last_arrival.max(fill.arrival);
             for register in operands.destinations.into_iter().filter(|&register| register != 0) {
@@ -228,26 +230,27 @@ impl Pipeline for InOrder {
 
     #[inline(always)]
     fn compute(&mut self, operands: &Operands) {
-        let done = self.issue(operands, 0);
+        let done = self.issue(operands, None);
         self.registers.write(operands, done);
     }
 
     #[inline(always)]
     fn access(&mut self, operands: &Operands, address: u64, info: AccessInfo, miss: Option<Miss>) {
-        let room = if info.is_store() { self.memory.write_room() } else { 0 };
-        let done = if miss.is_some() || (self.front < self.last_arrival && !info.is_store()) {
-            self.access_slowly(
-                operands,
-                address >> self.memory.line_shift,
-                miss.unwrap_or_default(),
-                room,
-            )
-        } else {
-            self.issue(operands, room)
+        let slowly = |core: &mut Self, room| {
+            let line = address >> core.memory.line_shift;
+            core.access_slowly(operands, line, miss.unwrap_or_default(), room)
         };
-        if info.is_store() {
+        let done = if info.is_store() {
+            let room = self.memory.write_room();
+            let done =
+                if miss.is_some() { slowly(self, room) } else { self.issue(operands, Some(room)) };
             self.memory.write(self.cycle);
-        }
+            done
+        } else if miss.is_some() || self.front < self.last_arrival {
+            slowly(self, 0)
+        } else {
+            self.issue(operands, None)
+        };
         self.registers.write(operands, done);
     }
 

@@ -105,7 +105,7 @@ impl Core {
 /// The later of two cycles. Intel's processors take half as long to choose between signed numbers.
 #[inline(always)]
 fn later(one: u64, other: u64) -> u64 {
-    (one as i64).max(other as i64) as u64
+    core::hint::select_unpredictable(one as i64 > other as i64, one, other)
 }
 
 /// The cycle at which each register's value can be used. Register 0 is always ready.

@@ -163,7 +163,7 @@ impl OutOfOrder {
                 }
                 self.counted_until += 1;
             }
-            if self.calendar.try_hold(issue, *self.units.need(class)) {
+            if self.calendar.try_hold(issue, self.units.need(class)) {
                 return issue;
             }
             issue += 1;
@@ -232,7 +232,7 @@ impl Running<'_> {
         if !self.core.calendar.book_soon(&mut issue, need) {
             issue = self.aside(|core| core.issue_slowly(class, issue));
         }
-        issue + u64::from(self.core.units.need(class).latency)
+        issue + self.core.units.latency(class)
     }
 
     /// Publishes an op's result and commits it, no earlier than `not_before`. Returns that cycle.
@@ -288,7 +288,7 @@ impl Running<'_> {
         let line = address >> core.memory.line_shift;
         let shared = &core.fills[fill_slot(line)];
         let shared_arrival = select_unpredictable(shared.line == line, shared.arrival, 0);
-        let issue = || hit - u64::from(core.units.need(Class::Load).latency);
+        let issue = || hit - core.units.latency(Class::Load);
         // A store that has not yet committed forwards its data, wherever the line is.
         if own.arrival.max(shared_arrival) <= hit || forwards_until > issue() {
             return hit;

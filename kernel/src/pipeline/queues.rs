@@ -91,32 +91,31 @@ pub(super) struct Places {
     /// When each op left the fetch queue, and when it left the window.
     left: Box<[[u64; RING]; 2]>,
     sizes: [usize; 2],
-    /// Only as much of the ring is used as the sizes need, to spare the host's cache.
-    mask: usize,
 }
 
 impl Places {
     pub(super) fn new(fetch_queue: u64, window: u64) -> Result<Self> {
-        let sizes = [fetch_queue as usize, window as usize];
-        let mask = sizes[0].max(sizes[1]).next_power_of_two() - 1;
-        Ok(Self { left: storage::array([0; RING])?, sizes, mask })
+        Ok(Self {
+            left: storage::array([0; RING])?,
+            sizes: [fetch_queue as usize, window as usize],
+        })
     }
 
+    /// For a next op with the number 0.
     pub(super) fn reset(&mut self) {
-        self.left.iter_mut().for_each(|ring| ring[..=self.mask].fill(0));
+        self.left.iter_mut().zip(self.sizes).for_each(|(ring, size)| ring[RING - size..].fill(0));
     }
 
     /// When an op has room in the fetch queue, and in the window.
     #[inline(always)]
     pub(super) fn room(&self, op: usize) -> [u64; 2] {
-        let mask = self.mask % RING;
-        let room = |queue: usize| self.left[queue][op.wrapping_sub(self.sizes[queue]) & mask];
+        let room = |queue: usize| self.left[queue][op.wrapping_sub(self.sizes[queue]) % RING];
         [room(0), room(1)]
     }
 
     #[inline(always)]
     pub(super) fn release(&mut self, op: usize, dispatch: u64, commit: u64) {
-        let (place, [fetch_queue, window]) = (op & (self.mask % RING), &mut *self.left);
-        (fetch_queue[place], window[place]) = (dispatch, commit);
+        let [fetch_queue, window] = &mut *self.left;
+        (fetch_queue[op % RING], window[op % RING]) = (dispatch, commit);
     }
 }

@@ -28,14 +28,13 @@ pub(crate) const POOLS: [(&str, usize); 8] = [
     ("float_divide", 6),
 ];
 
-/// What an op of one class needs.
-#[derive(Clone, Copy, Debug, Default)]
+/// What an op of one class books.
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Need {
     /// An issue slot and a unit, to be added to a cycle's bookings.
     pub(super) booking: u64,
-    pub(super) latency: u32,
     /// Cycles after the first for which an unpipelined unit stays busy.
-    pub(super) held: u32,
+    pub(super) held: u64,
 }
 
 impl Need {
@@ -46,10 +45,13 @@ impl Need {
     }
 }
 
+type ByClass = [u64; Class::ALL.len()];
+
 #[derive(Debug)]
 pub(super) struct Units {
-    /// By class number.
-    needs: [Need; Class::ALL.len()],
+    bookings: ByClass,
+    held: ByClass,
+    latencies: ByClass,
     /// The bookings of a cycle in which nothing is booked.
     pub(super) idle: u64,
 }
@@ -109,15 +111,22 @@ impl Units {
         let bias = |limit: u64| FIELD_TOP - 1 - limit.min(FIELD_TOP - 1);
         let pools =
             (0..POOLS.len()).map(|pool| bias(units_in(config, pool)) << (FIELD_BITS * (pool + 1)));
-        let needs = Class::ALL.map(|class| {
-            let Service { pool, latency, held, .. } = Service::of(config, class);
-            Need { booking: 1 | 1 << (FIELD_BITS * (pool + 1)), latency, held }
-        });
-        Self { needs, idle: bias(config.section("core").count("width")) | pools.sum::<u64>() }
+        let services = Class::ALL.map(|class| Service::of(config, class));
+        Self {
+            bookings: services.map(|service| 1 | 1 << (FIELD_BITS * (service.pool + 1))),
+            held: services.map(|service| service.held.into()),
+            latencies: services.map(|service| service.latency.into()),
+            idle: bias(config.section("core").count("width")) | pools.sum::<u64>(),
+        }
     }
 
     #[inline(always)]
-    pub(super) fn need(&self, class: Class) -> &Need {
-        &self.needs[class as usize]
+    pub(super) fn need(&self, class: Class) -> Need {
+        Need { booking: self.bookings[class as usize], held: self.held[class as usize] }
+    }
+
+    #[inline(always)]
+    pub(super) fn latency(&self, class: Class) -> u64 {
+        self.latencies[class as usize]
     }
 }

@@ -162,27 +162,24 @@ impl Gshare {
 
     #[inline(always)]
     fn update(&mut self, outcome: Outcome) -> bool {
-        self.view().update(outcome)
+        let mut view = self.view();
+        let prediction = view.update(outcome);
+        self.history = view.history;
+        prediction
     }
 
     #[inline(always)]
     pub(super) fn view(&mut self) -> GshareView<'_> {
         let (history, history_mask) = (self.history, self.history_mask);
-        GshareView {
-            counters: self.table.counters(),
-            history,
-            history_mask,
-            home: &mut self.history,
-        }
+        GshareView { counters: self.table.counters(), history, history_mask }
     }
 }
 
-/// Gshare in a form that a loop keeps in registers. Its history goes home when it is dropped.
+/// Gshare in a form that a loop keeps in registers. Its history must be copied back.
 pub(super) struct GshareView<'a> {
     counters: &'a mut [u8],
-    history: u32,
+    pub(super) history: u32,
     history_mask: u32,
-    home: &'a mut u32,
 }
 
 impl GshareView<'_> {
@@ -191,13 +188,6 @@ impl GshareView<'_> {
         let index = outcome.site() ^ (self.history & self.history_mask);
         self.history = self.history << 1 | u32::from(outcome.taken());
         update(self.counters, index, outcome.taken())
-    }
-}
-
-impl Drop for GshareView<'_> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        *self.home = self.history;
     }
 }
 

@@ -7,6 +7,7 @@ use super::{Predictor, Verdict};
 use crate::block::{Batch, Block, BlockTable};
 use crate::op::{Class, Transfer};
 use crate::statistics::{Counter, Counters};
+use core::hint::select_unpredictable;
 
 /// All of a predictor but its direction tables.
 pub(super) struct Targets<'a> {
@@ -24,9 +25,12 @@ impl Targets<'_> {
         is_wrong: impl FnOnce(Outcome) -> bool,
     ) -> Verdict {
         if transfer.class == Class::Branch {
-            let wrong = is_wrong(Outcome::new(transfer.site, transfer.taken));
-            let verdict = if transfer.taken { self.follow(transfer) } else { Verdict::NotTaken };
-            return core::hint::select_unpredictable(wrong, Verdict::Mispredict, verdict);
+            let verdict = |wrong, right| select_unpredictable(wrong, Verdict::Mispredict, right);
+            // The BTB needs this branch anyway, and each arm learns a constant.
+            return match transfer.taken {
+                true => verdict(is_wrong(Outcome::new(transfer.site, true)), self.follow(transfer)),
+                false => verdict(is_wrong(Outcome::new(transfer.site, false)), Verdict::NotTaken),
+            };
         }
         self.counters[Counter::Branches] += 1;
         if transfer.class == Class::Return {
@@ -54,40 +58,35 @@ impl Targets<'_> {
         verdict
     }
 
-    /// Returns the number of conditional branches, and of wrong directions.
-    #[inline(never)]
+    /// Takes the branches of all but the last block. Returns the number of conditional ones, and of
+    /// wrong directions.
+    #[inline(always)]
     fn sweep(
         mut self,
         blocks: &[Block],
-        pass: Batch<'_>,
+        ids: &[u32],
         verdicts: &mut [Verdict],
         mut is_wrong: impl FnMut(Outcome) -> bool,
     ) -> (u64, u64) {
-        // Conditional branches are counted in the low half and the wrong ones in the high half.
-        let mut counts = 0u64;
-        let mut block = &blocks[pass.blocks[0] as usize];
-        let after = block.moved_to(pass.next_pc);
-        for (place, verdict) in verdicts.iter_mut().enumerate().take(pass.blocks.len()) {
-            let next = pass
-                .blocks
-                .get(place + 1)
-                .and_then(|&id| blocks.get(id as usize))
-                .unwrap_or(&after);
+        let (mut block, mut conditionals, mut wrongs) = (&blocks[ids[0] as usize], 0, 0);
+        for (&id, verdict) in ids[1..].iter().zip(verdicts) {
+            let Some(next) = blocks.get(id as usize) else { break };
             if block.last_class.is_control() {
                 *verdict = self.transfer(block.transfer(next.pc), |outcome| {
                     let wrong = is_wrong(outcome);
-                    counts += 1 | u64::from(wrong) << 32;
+                    (conditionals, wrongs) = (conditionals + 1, wrongs + u64::from(wrong));
                     wrong
                 });
             }
             block = next;
         }
-        (counts & u64::from(u32::MAX), counts >> 32)
+        (conditionals, wrongs)
     }
 }
 
 impl Predictor {
     /// Does as `transfer` for the branches of one or more blocks, and notes each verdict.
+    #[inline(never)]
     pub(crate) fn transfer_all(
         &mut self,
         table: &BlockTable,
@@ -106,13 +105,20 @@ impl Predictor {
         let (conditionals, wrong) = match direction {
             Direction::Gshare(gshare) => {
                 let mut view = gshare.view();
-                targets.sweep(table.blocks(), pass, verdicts, move |outcome| {
-                    view.update(outcome) != outcome.taken()
-                })
+                let is_wrong = |outcome| view.update(outcome) != outcome.taken();
+                let counts = targets.sweep(table.blocks(), pass.blocks, verdicts, is_wrong);
+                gshare.history = view.history;
+                counts
             }
-            _ => targets.sweep(table.blocks(), pass, verdicts, |outcome| direction.learn(outcome)),
+            _ => targets
+                .sweep(table.blocks(), pass.blocks, verdicts, |outcome| direction.learn(outcome)),
         };
         self.counters[Counter::Conditionals] += conditionals;
         self.counters[Counter::DirectionMispredicts] += wrong;
+        let last = pass.blocks.len() - 1;
+        let block = table.block(pass.blocks[last]);
+        if block.last_class.is_control() {
+            verdicts[last] = self.transfer(block.transfer(pass.next_pc));
+        }
     }
 }
