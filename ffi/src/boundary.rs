@@ -44,6 +44,13 @@ pub(crate) unsafe fn with<H: Opaque>(
     })
 }
 
+/// A sound handle's contents, for a call that can neither fail nor panic.
+#[inline(always)]
+pub(crate) unsafe fn unguarded<'a, H: Opaque>(handle: *mut H) -> Option<&'a mut H::Inner> {
+    let handle = unsafe { handle.cast::<Handle<H::Inner>>().as_mut() }?;
+    (!handle.broken).then_some(&mut handle.inner)
+}
+
 #[cold]
 fn record(message: &mut Text, failure: &Failure) -> sks_status {
     let (status, [first, second]) = failure.explain();

@@ -117,6 +117,23 @@ pub unsafe extern "C" fn sks_simulation_retire(
     op: *const sks_op,
     next: *mut sks_phase,
 ) -> sks_status {
+    // Most calls while logging end here, before any register has had to be saved.
+    let quickly =
+        |inner: &mut Simulation| inner.try_retire(unsafe { boundary::ops(op, 1) }.ok()?.first()?);
+    match unsafe { boundary::unguarded(simulation) }.and_then(quickly) {
+        Some(phase) => unsafe { write_optional(next, phase.into()) },
+        None => return unsafe { retire(simulation, op, next) },
+    }
+    sks_status::SKS_OK
+}
+
+/// With C's convention, under which nothing unwinds, so that its caller can jump here.
+#[inline(never)]
+unsafe extern "C" fn retire(
+    simulation: *mut sks_simulation,
+    op: *const sks_op,
+    next: *mut sks_phase,
+) -> sks_status {
     unsafe {
         with(simulation, |simulation| {
             write_optional(next, simulation.retire(&boundary::ops(op, 1)?[0])?.into());

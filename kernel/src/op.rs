@@ -251,17 +251,14 @@ impl Op {
     /// Why the op cannot be simulated, if it cannot.
     #[inline]
     pub(crate) fn fault(&self) -> Option<&'static str> {
-        let bad_size = self.class.is_memory() & (self.size.wrapping_sub(1) >= Self::MAX_SIZE);
-        let bad_bits = (self.flags > Self::TAKEN | Self::CONTINUES) | (self.reserved != [0; 6]);
-        let bad_order = self.class.is_control() & self.continues();
-        if !(bad_size | bad_bits | bad_order | (self.length == 0)) {
-            None
-        } else if bad_size {
+        if self.class.is_memory() && self.size.wrapping_sub(1) >= Self::MAX_SIZE {
             Some("a load or store needs a size from 1 to 128 bytes")
-        } else if bad_bits {
+        } else if self.flags > Self::TAKEN | Self::CONTINUES || self.reserved != [0; 6] {
             Some("unknown flags and reserved bytes must be zero")
-        } else if bad_order {
+        } else if self.continues() && self.class.is_control() {
             Some("a branch must be the last op of its instruction")
+        } else if self.length != 0 {
+            None
         } else {
             Some("the instruction's length is zero")
         }

@@ -23,6 +23,21 @@ impl Simulation {
         self.retire_slowly(op)
     }
 
+    /// For the C library, and no part of the API: does as `retire` where that needs no further call.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn try_retire(&mut self, op: &Op) -> Option<Phase> {
+        let work =
+            self.models.reconstructor.as_mut().filter(|_| self.position < self.logs_until)?;
+        let needs_only_lines = !op.class.is_control() || self.stage == Stage::LineTail;
+        (needs_only_lines && op.fault().is_none() && work.try_log_lines(op, !self.mid_instruction))
+            .then(|| {
+                self.mid_instruction = op.continues();
+                self.position += u64::from(!op.continues());
+                self.tail_phase
+            })
+    }
+
     #[inline(never)]
     fn retire_slowly(&mut self, op: &Op) -> Result<Phase> {
         op.check()?;

@@ -173,6 +173,32 @@ impl LineLog {
         }
     }
 
+    /// `take_op` if the op's lines are in the filters. If not, `take_op` can still follow.
+    #[inline(always)]
+    pub(super) fn try_op(&mut self, op: &Op, starts: bool) -> bool {
+        let Self { code, data, fetched_line, .. } = self;
+        let (line, last) =
+            (op.pc >> code.shift, op.pc.wrapping_add(op.length.into()).wrapping_sub(1));
+        if last >> code.shift != line {
+            return false;
+        }
+        if line != *fetched_line {
+            let slot = &mut code.filter[line as usize % SLOTS];
+            if !starts || slot.end != last | ((1 << code.shift) - 1) {
+                return false;
+            }
+            code.time += 1;
+            (slot.time, *fetched_line) = (code.time, line);
+        }
+        if op.class.is_memory() {
+            if !data.try_again(op.address, op.access_info(), data.shift, data.time + 1) {
+                return false;
+            }
+            data.time += 1;
+        }
+        true
+    }
+
     #[inline(never)]
     fn fetch(&mut self, first: u64, last: u64) {
         for line in first >> self.code.shift..(last >> self.code.shift) + 1 {

@@ -125,6 +125,11 @@ impl Reconstructor {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn try_log_lines(&mut self, op: &Op, starts: bool) -> bool {
+        self.log.try_op(op, starts)
+    }
+
     pub(crate) fn take_blocks(
         &mut self,
         structures: &mut Structures,

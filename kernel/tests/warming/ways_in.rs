@@ -67,6 +67,15 @@ fn by_op(simulation: &mut Simulation, run: &mut Run<'_>, stream: &Stream, _: &mu
     }
 }
 
+/// As the C library does.
+fn by_shortcut(simulation: &mut Simulation, run: &mut Run<'_>, stream: &Stream, _: &mut Random) {
+    for op in &stream.ops {
+        run.answer_all(simulation);
+        let phase = simulation.try_retire(op).unwrap_or_else(|| simulation.retire(op).unwrap());
+        assert_eq!(phase, simulation.phase());
+    }
+}
+
 /// Slices within a step, skipping what no model needs.
 fn by_slices(simulation: &mut Simulation, run: &mut Run<'_>, stream: &Stream, random: &mut Random) {
     let mut rest = stream.ops.split_inclusive(|op| !op.continues()).peekable();
@@ -120,7 +129,7 @@ fn assert_ways_agree<'a>(
     new: impl Fn() -> Simulation,
     result: impl Fn(&Simulation) -> String,
 ) -> Run<'a> {
-    let ways: [Way; 4] = [by_op, by_slices, by_batches::<false>, by_batches::<true>];
+    let ways: [Way; 5] = [by_op, by_shortcut, by_slices, by_batches::<false>, by_batches::<true>];
     let [(expected, mut first), others @ ..] = ways.map(|way| {
         let mut run = Run { lists: Vec::new(), saved: Vec::new(), to_load, digests: 0 };
         let mut simulation = new();
@@ -128,7 +137,7 @@ fn assert_ways_agree<'a>(
         run.answer_all(&mut simulation);
         (result(&simulation), run)
     });
-    for (way, (found, run)) in ["slices", "blocks", "digests"].iter().zip(others) {
+    for (way, (found, run)) in ["the shortcut", "slices", "blocks", "digests"].iter().zip(others) {
         assert!(found == expected, "the results differ by {way}");
         assert!(run.lists == first.lists, "the lists differ by {way}");
         assert!(run.saved == first.saved, "the checkpoints differ by {way}");
