@@ -45,7 +45,8 @@ pub struct MachineArguments {
 #[command(next_help_heading = "Sampling")]
 pub struct SamplingArguments {
     /// What caches and predictors hold when a unit begins [default: functional; stale for regions; timestamps for barriers]
-    #[arg(long, value_parser = ["fresh", "stale", "fixed", "functional", "reverse", "mrrl", "blrl", "timestamps"])]
+    #[arg(long, value_name = "METHOD")]
+    #[arg(value_parser = ["fresh", "stale", "fixed", "functional", "reverse", "mrrl", "blrl", "timestamps"])]
     pub warm: Option<String>,
     /// A machine that times the whole stream, as the guide of guided sampling
     #[arg(long, value_name = "NAME|FILE.toml")]

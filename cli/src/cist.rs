@@ -17,7 +17,7 @@ use std::fs;
 use std::path::PathBuf;
 
 /// What reports call the machine that a CIST was built from.
-pub const OWN_MACHINE: &str = "the CIST's";
+pub const OWN_MACHINE: &str = "the CIST's machine";
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {

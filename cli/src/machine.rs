@@ -91,7 +91,8 @@ pub fn load(machine: &Path, config: &mut Config) -> Result<()> {
     let in_file = |cause: &dyn std::fmt::Display| {
         Error::new(format!("{name}: {}", cause.to_string().trim_end()))
     };
-    let text = text_file::read(machine, LARGEST_FILE)?;
+    // Text from a web page has no-break spaces.
+    let text = text_file::read(machine, LARGEST_FILE)?.replace('\u{a0}', " ");
     let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
     if lines.find(|line| !line.starts_with('#')).is_some_and(|line| line.starts_with('-')) {
         return config.apply_simplescalar(&text).map_err(|cause| in_file(&cause));

@@ -47,7 +47,10 @@ pub fn main() -> ExitCode {
     match execute(phases::words()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            let _ = writeln!(std::io::stderr(), "skipstone: {error}");
+            // A message may quote a file, whose control codes must not reach the terminal.
+            let is_code = |letter: char| letter.is_control() && !matches!(letter, '\n' | '\t');
+            let message = error.to_string().replace(is_code, "\u{fffd}");
+            let _ = writeln!(std::io::stderr(), "skipstone: {message}");
             ExitCode::FAILURE
         }
     }

@@ -154,6 +154,13 @@ impl<'a> Passes<'a> {
         if !(lacks_lengths(config, plan) || (saves && plan.is_none())) {
             return Ok(None);
         }
+        let stated = count(config, "sampling.length")?;
+        if let Some(length) = self.source.length().filter(|&length| ![0, length].contains(&stated))
+        {
+            return Err(Error::new(format!(
+                "--length is {stated}, but the stream has {length} instructions"
+            )));
+        }
         let mut listing = config.clone();
         listing.set("checkpoint.save", "false")?;
         if has_method(config, "guided") {

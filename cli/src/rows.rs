@@ -29,7 +29,8 @@ impl Table {
             let mut result = if is_whole { json::result(outcome) } else { json::figures(outcome) };
             point.extend(result.as_object_mut().map(std::mem::take).unwrap_or_default());
             let speedup = outcome.estimate.speedup(&first.estimate).ok();
-            let (low, high) = speedup.and_then(|figure| figure.bounds).unzip();
+            let is_other = !std::ptr::eq(outcome, first);
+            let (low, high) = speedup.and_then(|figure| figure.bounds.filter(|_| is_other)).unzip();
             let speedups = [speedup.map(|figure| figure.value), low, high].map(Json::from);
             point.extend(
                 ["speedup", "speedup_low", "speedup_high"]

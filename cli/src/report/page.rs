@@ -68,7 +68,7 @@ fn over_time(page: &mut Page, outcome: &Outcome) -> Result<()> {
         Some(_) => {
             format!(" The line is the estimate, in its {}% interval.", estimate.confidence())
         }
-        None => " The line is the whole program's.".into(),
+        None => " The line is the result for the whole program.".into(),
     };
     page.heading("CPI over time");
     let plot = timeline::cpi(&Vec::from_iter(spans), estimate.instructions(), estimate.cpi())?;

@@ -66,7 +66,8 @@ impl<'a> Runner<'a> {
         set_if_given(&mut config, "synthetic.length", sampling.length)?;
         set_if_given(&mut config, "synthetic.error", sampling.error)?;
         set_if_given(&mut config, "sampling.seed", sampling.seed)?;
-        let name = profile.machine().map_or(machine.name(), |_| machine.name_or("the profile's"));
+        let name =
+            profile.machine().map_or(machine.name(), |_| machine.name_or("the profile's machine"));
         let unused = usage::unused_by_model("a profile", method, sampling, &["--error", "--seed"]);
         Ok(Self { profile, config, name, unused })
     }

@@ -23,6 +23,18 @@ fn a_file_sets_dotted_keys_and_tables_over_its_base() {
 }
 
 #[test]
+fn a_file_may_have_the_spaces_of_a_web_page() {
+    assert_equals_the_flags(&FILE.replace(' ', "\u{a0}"));
+}
+
+#[test]
+fn a_refusal_does_not_pass_on_control_codes() {
+    let sandbox = Sandbox::with_trace();
+    sandbox.write("mine.toml", "base = \"\\u001b[2J\"");
+    sandbox.skipstone("run --machine mine.toml trace.sks").assert_ends(1, "'\u{fffd}[2J'");
+}
+
+#[test]
 fn a_file_may_have_a_byte_order_mark_and_crlf_line_ends() {
     assert_equals_the_flags(&format!("\u{feff}{}", FILE.replace('\n', "\r\n")));
 }

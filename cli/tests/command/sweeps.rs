@@ -61,6 +61,7 @@ fn speed_ups_are_over_the_first_point_as_compare_gives_them() {
     for field in ["speedup", "speedup_low", "speedup_high"] {
         assert_eq!(swept[1][field], compared[field]);
     }
+    assert!(swept[0]["speedup"] == 1.0 && swept[0]["speedup_low"].is_null());
 }
 
 #[test]

@@ -36,3 +36,9 @@ fn a_full_log_shows_in_the_statistics() {
     };
     assert!(dropped("1M") == 0 && dropped("10") > 0);
 }
+
+#[test]
+fn a_wrong_length_is_not_blamed_on_the_first_pass() {
+    let outcome = Sandbox::with_trace().skipstone("run --warm mrrl --length 9G trace.sks");
+    outcome.assert_ends(1, "--length is 9000000000, but the stream has");
+}

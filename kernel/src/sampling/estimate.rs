@@ -248,7 +248,8 @@ impl Estimate {
             None => self
                 .estimator
                 .mean(self.values(column))
-                .map(|mean| mean.max(0.0) * self.estimator.population),
+                .map(|mean| mean.max(0.0) * self.estimator.population)
+                .unless_unseen(),
         }
     }
 
@@ -264,7 +265,12 @@ impl Estimate {
             _ => {
                 let [above, below] =
                     [above, below].map(|column| self.estimator.fit(self.values(column)));
-                Some(self.estimator.ratio(&above, &below, false)?.map(|ratio| ratio.max(0.0)))
+                Some(
+                    self.estimator
+                        .ratio(&above, &below, false)?
+                        .map(|ratio| ratio.max(0.0))
+                        .unless_unseen(),
+                )
             }
         }
     }

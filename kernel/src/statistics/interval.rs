@@ -23,6 +23,11 @@ impl Figure {
         Self { value, bounds: None }
     }
 
+    /// Of a count: a sample that never met the event cannot say how rare it is.
+    pub(crate) fn unless_unseen(self) -> Self {
+        Self { bounds: self.bounds.filter(|&(_, high)| high > 0.0), ..self }
+    }
+
     /// Applies a function that never falls to the value and both bounds.
     pub(crate) fn map(self, function: impl Fn(f64) -> f64) -> Self {
         let bounds = self.bounds.map(|(low, high)| (function(low), function(high)));

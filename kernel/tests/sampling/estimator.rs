@@ -1,7 +1,7 @@
 //! The estimator against the textbook's formulas.
 
-use crate::hosts::{drive, simulation, survey};
-use skipstone_kernel::{Estimate, Figure};
+use crate::hosts::{alu, config, drive, simulation, survey};
+use skipstone_kernel::{Estimate, Figure, Simulation};
 
 /// Ten units of a stream of forty.
 const SETTINGS: &str = "units=10 length=40k";
@@ -88,4 +88,17 @@ fn a_rate_is_the_ratio_of_sums_with_the_interval_of_its_residuals() {
 fn a_count_is_scaled_to_the_whole_stream() {
     let estimate = measure("", SYMMETRIC);
     assert_eq!(estimate.statistic("cycles").unwrap().figure().value, 80_000.0);
+}
+
+#[test]
+fn an_event_that_no_unit_met_gets_no_interval() {
+    let mut run = Simulation::new(&config("ooo4", SETTINGS)).unwrap();
+    // Only the first instruction, which is in no unit, waits for its fetch.
+    (0..40_000).for_each(|_| _ = run.retire(&alu(0)).unwrap());
+    let estimate = run.estimate().unwrap();
+    for name in ["stall.fetch", "cpi.fetch"] {
+        let figure = estimate.statistic(name).unwrap().figure();
+        assert_eq!((figure.value, figure.bounds), (0.0, None), "{name}");
+    }
+    assert!(estimate.cpi().bounds.is_some());
 }
