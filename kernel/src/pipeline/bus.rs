@@ -30,10 +30,13 @@ impl Bus {
 
     /// Moves `lines` lines whose first beat could arrive at `ready`, and returns when the last
     /// beat of the first line does. No later call will ask for a time before `now`.
+    #[inline]
     pub(super) fn transfer(&mut self, ready: u64, lines: u8, now: u64) -> u64 {
-        if self.line_cycles == 0 || lines == 0 {
-            return ready;
-        }
+        if self.line_cycles == 0 || lines == 0 { ready } else { self.book(ready, lines, now) }
+    }
+
+    #[inline(never)]
+    fn book(&mut self, ready: u64, lines: u8, now: u64) -> u64 {
         if self.busy.first().is_some_and(|&(_, end)| end <= now) {
             self.busy.retain(|&(_, end)| end > now);
         }

@@ -129,16 +129,20 @@ impl InOrder {
         if self.front < self.last_arrival && sources > self.front + 4 {
             self.charge_late_source(operands, sources);
         }
-        let ready = later(sources, self.front);
+        // The later of the two. As a choice, the compiler makes it a branch, which mispredicts.
+        let lead = sources.wrapping_sub(self.front);
+        let ready = sources.wrapping_sub(lead & (lead as i64 >> 63) as u64);
         let ready = not_before.map_or(ready, |cycle| later(ready, cycle));
         let need = self.units.need(operands.class);
         if need.held != 0 || ready < self.held_until {
             self.issue_among_held_units(operands.class, ready);
         } else {
-            let joined = self.bookings + need.booking;
-            let joins = (ready == self.cycle) & (joined & OVERBOOKED == 0);
-            self.bookings = select_unpredictable(joins, joined, self.units.idle + need.booking);
-            self.cycle = later(ready, self.cycle + u64::from(!joins));
+            let idle = self.units.idle;
+            let joined =
+                select_unpredictable(ready == self.cycle, self.bookings, idle) + need.booking;
+            let overflows = joined & OVERBOOKED != 0;
+            self.bookings = select_unpredictable(overflows, idle + need.booking, joined);
+            self.cycle = ready + u64::from(overflows);
         }
         self.front = self.cycle;
         self.cycle + self.units.latency(operands.class)
