@@ -7,6 +7,7 @@
 
 use super::calendar::Calendar;
 use super::memory::{Fill, Memory};
+use super::running::{Resumable, Running};
 use super::stack::Stack;
 use super::units::{OVERBOOKED, Units};
 use super::{Pipeline, Scoreboard, later};
@@ -18,16 +19,22 @@ use crate::predictor::Verdict;
 use crate::statistics::{Counter, Counters};
 use core::hint::select_unpredictable;
 
-#[derive(Debug)]
-pub(crate) struct InOrder {
-    units: Units,
-    /// By verdict: cycles from a branch's issue to the next op's.
-    redirects: [u64; 4],
+/// What every op changes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Cursor {
     /// The last issue, and what its cycle has booked.
     cycle: u64,
     bookings: u64,
     /// The earliest cycle at which the next op is fetched; never before `cycle`.
     front: u64,
+}
+
+#[derive(Debug)]
+pub(crate) struct InOrder {
+    units: Units,
+    /// By verdict: cycles from a branch's issue to the next op's.
+    redirects: [u64; 4],
+    at: Cursor,
     registers: Scoreboard,
     /// Units held by unpipelined ops, all of which are free again at `held_until`.
     held: Calendar,
@@ -47,9 +54,7 @@ impl InOrder {
             held: Calendar::new(units.idle)?,
             units,
             redirects: [0, 1, 1 + branch.count("misfetch_penalty"), 1 + branch.count("penalty")],
-            cycle: 0,
-            bookings: 0,
-            front: 0,
+            at: Cursor::default(),
             registers: Scoreboard::IDLE,
             held_until: 0,
             memory: Memory::new(config)?,
@@ -63,7 +68,7 @@ impl InOrder {
 
     /// The first op issues in cycle 1.
     pub(crate) fn reset(&mut self) {
-        (self.cycle, self.front, self.held_until, self.last_arrival) = (0, 1, 0, 0);
+        (self.at.cycle, self.at.front, self.held_until, self.last_arrival) = (0, 1, 0, 0);
         self.registers = Scoreboard::IDLE;
         self.held.reset();
         self.memory.reset();
@@ -72,37 +77,37 @@ impl InOrder {
     }
 
     pub(crate) fn counters(&self) -> Counters {
-        self.stack.counters(self.cycle)
+        self.stack.counters(self.at.cycle)
     }
 
     /// The cycle of the last issue, and a word that says which slots and units are taken in it.
     #[inline(always)]
     pub(crate) fn group(&self) -> (u64, u64) {
-        (self.cycle, self.bookings)
+        (self.at.cycle, self.at.bookings)
     }
 
     /// For each miss tag: the cycles until it is free.
     pub(crate) fn tag_waits(&self) -> impl Iterator<Item = u64> {
-        self.memory.tags.iter().map(|tag| tag.arrival.saturating_sub(self.cycle))
+        self.memory.tags.iter().map(|tag| tag.arrival.saturating_sub(self.at.cycle))
     }
 
     /// The earliest cycle of the next issue.
     #[inline(always)]
     pub(crate) fn now(&self) -> u64 {
-        self.front
+        self.at.front
     }
 
     /// The first cycle at which no line is in flight.
     pub(crate) fn drained(&self) -> u64 {
-        self.front.max(self.last_arrival)
+        self.at.front.max(self.last_arrival)
     }
 
     /// Fetches nothing before `cycle`, charging the wait to `cause` if there is one.
     pub(crate) fn wait_until(&mut self, cycle: u64, cause: Option<Counter>) {
         if let Some(cause) = cause {
-            self.stack.charge(cause, self.front.max(self.cycle + 1), cycle);
+            self.stack.charge(cause, self.at.front.max(self.at.cycle + 1), cycle);
         }
-        self.front = self.front.max(cycle);
+        self.at.front = self.at.front.max(cycle);
     }
 
     /// Issues a load or store that misses in a memory system of the caller's. `request` is given the
@@ -121,48 +126,21 @@ impl InOrder {
         self.registers.write(operands, done);
     }
 
-    /// Issues an op, no earlier than `not_before`. Returns when its result would be ready on a hit.
-    #[inline(always)]
-    fn issue(&mut self, operands: &Operands, not_before: Option<u64>) -> u64 {
-        let sources = self.registers.sources(operands);
-        // Only a long wait can be for a miss, and few waits are long.
-        if self.front < self.last_arrival && sources > self.front + 4 {
-            self.charge_late_source(operands, sources);
-        }
-        // The later of the two. As a choice, the compiler makes it a branch, which mispredicts.
-        let lead = sources.wrapping_sub(self.front);
-        let ready = sources.wrapping_sub(lead & (lead as i64 >> 63) as u64);
-        let ready = not_before.map_or(ready, |cycle| later(ready, cycle));
-        let need = self.units.need(operands.class);
-        if need.held != 0 || ready < self.held_until {
-            self.issue_among_held_units(operands.class, ready);
-        } else {
-            let idle = self.units.idle;
-            let joined =
-                select_unpredictable(ready == self.cycle, self.bookings, idle) + need.booking;
-            let overflows = joined & OVERBOOKED != 0;
-            self.bookings = select_unpredictable(overflows, idle + need.booking, joined);
-            self.cycle = ready + u64::from(overflows);
-        }
-        self.front = self.cycle;
-        self.cycle + self.units.latency(operands.class)
-    }
-
     /// While a unit is held, the calendar has all bookings.
     #[inline(never)]
     fn issue_among_held_units(&mut self, class: Class, ready: u64) {
         let need = self.units.need(class);
         self.held.prepare(ready);
-        if ready == self.cycle {
-            self.held.set(ready, self.bookings);
+        if ready == self.at.cycle {
+            self.held.set(ready, self.at.bookings);
         }
-        self.cycle = ready;
-        while !self.held.try_hold(self.cycle, need) {
-            self.cycle += 1;
+        self.at.cycle = ready;
+        while !self.held.try_hold(self.at.cycle, need) {
+            self.at.cycle += 1;
         }
-        self.bookings = self.held.get(self.cycle);
+        self.at.bookings = self.held.get(self.at.cycle);
         if need.held != 0 {
-            self.held_until = self.held_until.max(self.cycle + 1 + need.held);
+            self.held_until = self.held_until.max(self.at.cycle + 1 + need.held);
         }
     }
 
@@ -171,7 +149,7 @@ impl InOrder {
         let mut writers =
             operands.sources.iter().map(|&register| self.late_data[usize::from(register)]);
         if let Some((_, level)) = writers.find(|&(done, _)| done == ready) {
-            self.stack.charge_data(level, self.front + 1, ready);
+            self.stack.charge_data(level, self.at.front + 1, ready);
         }
     }
 
@@ -180,9 +158,9 @@ impl InOrder {
     fn access_slowly(&mut self, operands: &Operands, line: u64, miss: Miss, room: u64) -> u64 {
         let delay = self.memory.translation_delay(miss);
         let fill = if miss.level == Level::L1 {
-            let hit = self.issue(operands, Some(room)) + delay;
+            let hit = self.run(|core| core.issue(operands, Some(room))) + delay;
             // A store that passes through L1 may still train the prefetcher or evict a line.
-            self.memory.request(line, hit, miss, self.cycle);
+            self.memory.request(line, hit, miss, self.at.cycle);
             let in_flight =
                 self.memory.tags.iter().filter(|tag| tag.line == line && tag.arrival > hit);
             let latest = in_flight.max_by_key(|tag| tag.arrival).copied();
@@ -202,18 +180,18 @@ impl InOrder {
         room: u64,
         request: impl FnOnce(&mut Memory, u64, u64) -> Fill,
     ) -> Fill {
-        let (front, sources) = (self.front, self.registers.sources(operands));
+        let (front, sources) = (self.at.front, self.registers.sources(operands));
         let (tag, free) = self.memory.free_tag(front.max(sources));
-        let start = self.issue(operands, Some(free.max(room)));
+        let start = self.run(|core| core.issue(operands, Some(free.max(room))));
         self.stack.charge_data(self.memory.tags[tag].level, (front + 1).max(sources), free);
-        self.memory.tags[tag] = request(&mut self.memory, start, self.cycle);
+        self.memory.tags[tag] = request(&mut self.memory, start, self.at.cycle);
         self.memory.tags[tag]
     }
 
     /// When the result of the access that has just issued is ready.
     #[inline]
     fn await_fill(&mut self, operands: &Operands, fill: Fill) -> u64 {
-        let hit = self.cycle + self.units.latency(operands.class);
+        let hit = self.at.cycle + self.units.latency(operands.class);
         if fill.arrival > hit {
             self.last_arrival = self.last_arrival.max(fill.arrival);
             for register in operands.destinations.into_iter().filter(|&register| register != 0) {
@@ -224,46 +202,115 @@ impl InOrder {
     }
 }
 
+/// For single ops.
 impl Pipeline for InOrder {
     #[inline(never)]
     fn stall_fetch(&mut self, miss: Miss) {
-        let arrival = self.memory.fetch(self.front, miss, self.cycle);
-        self.stack.charge(Counter::StallFetch, self.front.max(self.cycle + 1), arrival);
-        self.front = arrival;
+        let arrival = self.memory.fetch(self.at.front, miss, self.at.cycle);
+        self.stack.charge(Counter::StallFetch, self.at.front.max(self.at.cycle + 1), arrival);
+        self.at.front = arrival;
+    }
+
+    #[inline(always)]
+    fn compute(&mut self, operands: &Operands) {
+        self.run(
+            #[inline(always)]
+            |core| core.compute(operands),
+        );
+    }
+
+    #[inline(always)]
+    fn access(&mut self, operands: &Operands, address: u64, info: AccessInfo, miss: Option<Miss>) {
+        self.run(
+            #[inline(always)]
+            |core| core.access(operands, address, info, miss),
+        );
+    }
+
+    #[inline(always)]
+    fn transfer(&mut self, operands: &Operands, verdict: Verdict) {
+        self.run(
+            #[inline(always)]
+            |core| core.transfer(operands, verdict),
+        );
+    }
+}
+
+impl Resumable for InOrder {
+    type Cursor = Cursor;
+
+    #[inline(always)]
+    fn cursor(&mut self) -> &mut Cursor {
+        &mut self.at
+    }
+}
+
+impl Running<'_, InOrder> {
+    /// Issues an op, no earlier than `not_before`. Returns when its result would be ready on a hit.
+    #[inline(always)]
+    fn issue(&mut self, operands: &Operands, not_before: Option<u64>) -> u64 {
+        let (sources, front) = (self.core.registers.sources(operands), self.at.front);
+        // Only a long wait can be for a miss, and few waits are long.
+        if front < self.core.last_arrival && sources > front + 4 {
+            self.aside(|core| core.charge_late_source(operands, sources));
+        }
+        let ready = later(sources, self.at.front);
+        let ready = not_before.map_or(ready, |cycle| later(ready, cycle));
+        let need = self.core.units.need(operands.class);
+        if need.held != 0 || ready < self.core.held_until {
+            self.aside(|core| core.issue_among_held_units(operands.class, ready));
+        } else {
+            let (at, idle) = (&mut self.at, self.core.units.idle);
+            let joined = select_unpredictable(ready == at.cycle, at.bookings, idle) + need.booking;
+            let overflows = joined & OVERBOOKED != 0;
+            at.bookings = select_unpredictable(overflows, idle + need.booking, joined);
+            at.cycle = ready + u64::from(overflows);
+        }
+        self.at.front = self.at.cycle;
+        self.at.cycle + self.core.units.latency(operands.class)
+    }
+}
+
+impl Pipeline for Running<'_, InOrder> {
+    #[inline(always)]
+    fn stall_fetch(&mut self, miss: Miss) {
+        self.aside(|core| core.stall_fetch(miss));
     }
 
     #[inline(always)]
     fn compute(&mut self, operands: &Operands) {
         let done = self.issue(operands, None);
-        self.registers.write(operands, done);
+        self.core.registers.write(operands, done);
     }
 
     #[inline(always)]
     fn access(&mut self, operands: &Operands, address: u64, info: AccessInfo, miss: Option<Miss>) {
-        let slowly = |core: &mut Self, room| {
+        let slowly = |core: &mut InOrder, room| {
             let line = address >> core.memory.line_shift;
             core.access_slowly(operands, line, miss.unwrap_or_default(), room)
         };
         let done = if info.is_store() {
-            let room = self.memory.write_room();
-            let done =
-                if miss.is_some() { slowly(self, room) } else { self.issue(operands, Some(room)) };
-            self.memory.write(self.cycle);
+            let room = self.core.memory.write_room();
+            let done = match miss {
+                Some(_) => self.aside(|core| slowly(core, room)),
+                None => self.issue(operands, Some(room)),
+            };
+            self.core.memory.write(self.at.cycle);
             done
-        } else if miss.is_some() || self.front < self.last_arrival {
-            slowly(self, 0)
+        } else if miss.is_some() || self.at.front < self.core.last_arrival {
+            self.aside(|core| slowly(core, 0))
         } else {
             self.issue(operands, None)
         };
-        self.registers.write(operands, done);
+        self.core.registers.write(operands, done);
     }
 
     #[inline(always)]
     fn transfer(&mut self, operands: &Operands, verdict: Verdict) {
         self.compute(operands);
-        self.front += self.redirects[verdict as usize];
+        self.at.front += self.core.redirects[verdict as usize];
         if matches!(verdict, Verdict::Misfetch | Verdict::Mispredict) {
-            self.stack.charge(Counter::StallBranch, self.cycle + 1, self.front);
+            self.core.stack.charge(Counter::StallBranch, self.at.cycle + 1, self.at.front);
         }
     }
 }

@@ -9,6 +9,7 @@ mod in_order;
 mod memory;
 mod out_of_order;
 mod queues;
+mod running;
 mod stack;
 mod units;
 
@@ -27,6 +28,7 @@ use crate::predictor::Verdict;
 use crate::statistics::Counters;
 use crate::warming::{Fate, Fates};
 use out_of_order::OutOfOrder;
+use running::Resumable;
 
 /// A timing model. It is told each op in program order.
 pub(crate) trait Pipeline {
@@ -74,7 +76,7 @@ impl Core {
     /// Times an op that has been through the structures.
     pub(crate) fn time_op(&mut self, op: &Op, fate: Fate) {
         match self {
-            Self::InOrder(core) => driver::time_op(core, op, fate),
+            Self::InOrder(core) => core.run(|core| driver::time_op(core, op, fate)),
             Self::OutOfOrder(core) => core.run(|core| driver::time_op(core, op, fate)),
         }
     }
@@ -83,7 +85,7 @@ impl Core {
     #[inline(never)]
     pub(crate) fn time_stream(&mut self, instructions: u64, stream: &mut impl Stream) {
         match self {
-            Self::InOrder(core) => driver::time_stream(core, instructions, stream),
+            Self::InOrder(core) => core.run(|core| driver::time_stream(core, instructions, stream)),
             Self::OutOfOrder(core) => {
                 core.run(|core| driver::time_stream(core, instructions, stream))
             }
@@ -94,7 +96,7 @@ impl Core {
     #[inline(never)]
     pub(crate) fn time_blocks(&mut self, table: &BlockTable, batch: Batch<'_>, fates: &Fates) {
         match self {
-            Self::InOrder(core) => driver::time_blocks(core, table, batch, fates),
+            Self::InOrder(core) => core.run(|core| driver::time_blocks(core, table, batch, fates)),
             Self::OutOfOrder(core) => {
                 core.run(|core| driver::time_blocks(core, table, batch, fates))
             }

@@ -8,6 +8,7 @@
 use super::calendar::{Calendar, HORIZON};
 use super::memory::{Fill, Memory};
 use super::queues::{Places, Queue, Stage, Width};
+use super::running::{Resumable, Running};
 use super::stack::Stack;
 use super::units::Units;
 use super::{Pipeline, Scoreboard, later};
@@ -35,7 +36,7 @@ struct Store {
 
 /// What every op changes.
 #[derive(Clone, Copy, Debug, Default)]
-struct Cursor {
+pub(crate) struct Cursor {
     fetch: Stage,
     dispatch: Stage,
     commit: Stage,
@@ -71,12 +72,6 @@ pub(crate) struct OutOfOrder {
     /// None of those arrives after this cycle.
     last_arrival: u64,
     stack: Stack,
-}
-
-/// The core at work. It has a copy of the cursor, which the compiler can keep in registers.
-pub(super) struct Running<'a> {
-    at: Cursor,
-    core: &'a mut OutOfOrder,
 }
 
 impl OutOfOrder {
@@ -131,14 +126,6 @@ impl OutOfOrder {
 
     pub(super) fn counters(&self) -> Counters {
         self.stack.counters(self.cursor.commit.last_cycle())
-    }
-
-    #[inline(always)]
-    pub(super) fn run<T>(&mut self, work: impl FnOnce(&mut Running<'_>) -> T) -> T {
-        let mut running = Running { at: self.cursor, core: self };
-        let outcome = work(&mut running);
-        self.cursor = running.at;
-        outcome
     }
 
     #[inline(never)]
@@ -197,16 +184,16 @@ impl OutOfOrder {
     }
 }
 
-impl Running<'_> {
-    /// For a call that is not inlined, and so needs the cursor in memory.
-    #[inline(always)]
-    fn aside<T>(&mut self, work: impl FnOnce(&mut OutOfOrder) -> T) -> T {
-        self.core.cursor = self.at;
-        let outcome = work(self.core);
-        self.at = self.core.cursor;
-        outcome
-    }
+impl Resumable for OutOfOrder {
+    type Cursor = Cursor;
 
+    #[inline(always)]
+    fn cursor(&mut self) -> &mut Cursor {
+        &mut self.cursor
+    }
+}
+
+impl Running<'_, OutOfOrder> {
     /// Fetches and dispatches an op that also needs a place that is free at `room`, and returns both
     /// cycles. A place that an op leaves can be taken in the same cycle.
     #[inline(always)]
@@ -348,7 +335,7 @@ pub(crate) fn byte_mask(address: u64, info: AccessInfo) -> u64 {
     (FROM_THE_FIRST[info.more_bytes() as usize] << (address & 7)).into()
 }
 
-impl Pipeline for Running<'_> {
+impl Pipeline for Running<'_, OutOfOrder> {
     #[inline(always)]
     fn stall_fetch(&mut self, miss: Miss) {
         self.aside(|core| core.stall_fetch(miss));
