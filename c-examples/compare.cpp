@@ -33,7 +33,7 @@ static skipstone::Estimate estimate_with(const char *l1d_size) {
     run_program(simulation, 1000000);
 
     skipstone::Estimate estimate(simulation);
-    sks_summary summary = estimate.summarize();
+    sks_summary summary = estimate.get_summary();
     std::printf("%s: CPI %.3f\n", l1d_size, summary.cpi.value);
     for (size_t i = 0; i < summary.warnings; i++)
         std::printf("warning: %s\n", estimate.get_warning(i).c_str());

@@ -46,7 +46,7 @@ int main(void) {
 
     sks_summary summary = {.size = sizeof summary};
     CHECK(sks_estimate_new(simulation, &estimate), sks_simulation_error(simulation));
-    CHECK(sks_estimate_summarize(estimate, &summary), sks_estimate_error(estimate));
+    CHECK(sks_estimate_get_summary(estimate, &summary), sks_estimate_error(estimate));
     printf("CPI %.3f, %g%% interval %.3f to %.3f\n", summary.cpi.value, summary.confidence,
            summary.cpi.low, summary.cpi.high);
     for (size_t i = 0; i < summary.warnings; i++) {

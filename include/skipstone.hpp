@@ -297,7 +297,7 @@ public:
         return Estimate(make(one, sks_estimate_new_combined, other.handle()));
     }
 
-    sks_summary summarize() const { return read_sized<sks_summary>(sks_estimate_summarize); }
+    sks_summary get_summary() const { return read_sized<sks_summary>(sks_estimate_get_summary); }
     std::string get_text() const { return read<const char *>(sks_estimate_get_text); }
     sks_figure get(const std::string &name) const {
         return read<sks_figure>(sks_estimate_get, name.c_str());

@@ -102,7 +102,7 @@ static void print_events(double l1d_misses, double l2_misses, double mispredicts
 
 static bool print_estimate(sks_estimate *estimate, sks_summary *summary) {
     sks_figure l1d, l2, mispredicts;
-    if (sks_estimate_summarize(estimate, summary) != SKS_OK ||
+    if (sks_estimate_get_summary(estimate, summary) != SKS_OK ||
         sks_estimate_get(estimate, "l1d.misses", &l1d) != SKS_OK ||
         sks_estimate_get(estimate, "l2.misses", &l2) != SKS_OK ||
         sks_estimate_get(estimate, "branch.mispredicts", &mispredicts) != SKS_OK)

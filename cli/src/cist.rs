@@ -6,6 +6,7 @@ use crate::arguments::{
 use crate::destination::{Destination, Optional};
 use crate::grid::Grid;
 use crate::machine::{self, set_if_given};
+use crate::measure::lend_thread;
 use crate::recognise::is_cist;
 use crate::report::{Model, Outcome, json, text};
 use crate::source::Source;
@@ -62,6 +63,7 @@ pub fn compress(arguments: &Arguments) -> Result<()> {
         let added = compressor.add_organisation(&point.config);
         added.map_err(|cause| arguments.grid.blame(&point.place, cause.into()))?;
     }
+    lend_thread(&mut compressor)?;
 
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let mut file = OutputFile::create(&arguments.output)?;

@@ -25,7 +25,7 @@ pub fn with_threads<T: Send>(count: usize, work: impl FnOnce() -> Result<T> + Se
 }
 
 /// Gives a simulation on the main thread a second one, if there is a core for it.
-fn lend_thread(simulation: &mut Simulation) -> Result<()> {
+pub fn lend_thread(simulation: &mut Simulation) -> Result<()> {
     static HAS_HELPER: LazyLock<bool> = LazyLock::new(|| {
         let pair = rayon::ThreadPoolBuilder::new().num_threads(2).use_current_thread();
         cores() > 1 && pair.build_global().is_ok()

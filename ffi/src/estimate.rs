@@ -140,7 +140,7 @@ unsafe fn with_another(
 
 /// Reads the headline.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn sks_estimate_summarize(
+pub unsafe extern "C" fn sks_estimate_get_summary(
     estimate: *mut sks_estimate,
     summary: *mut sks_summary,
 ) -> sks_status {

@@ -203,7 +203,7 @@ static void make_call(void) {
     case 27: MAKE(estimate, sks_simulation_merge(simulation, shards, a % 3, &made)); break;
     case 28: MAKE(estimate, sks_estimate_new_combined(estimate, own.estimate[other], &made)); break;
     case 29:
-        TRY(sks_estimate_summarize(estimate, &summary));
+        TRY(sks_estimate_get_summary(estimate, &summary));
         TRY(sks_estimate_get_speedup(estimate, own.estimate[other], &figure));
         TRY(sks_estimate_get_ratio(estimate, NAMES[a % COUNT(NAMES)], PICK(NAMES), &figure));
         TRY(sks_estimate_get(estimate, PICK(NAMES), &figure));

@@ -61,7 +61,7 @@ sks_step step_of(sks_simulation *simulation) {
 
 sks_summary summary_of(sks_estimate *estimate) {
     sks_summary summary = {.size = sizeof summary};
-    OK(sks_estimate_summarize(estimate, &summary));
+    OK(sks_estimate_get_summary(estimate, &summary));
     return summary;
 }
 

@@ -65,7 +65,7 @@ static void only_units_are_measured(void) {
     const char *warning;
     OK(sks_estimate_new(simulation, &estimate));
     sks_simulation_free(simulation);
-    OK(sks_estimate_summarize(estimate, &summary));
+    OK(sks_estimate_get_summary(estimate, &summary));
     CHECK(summary.instructions == LENGTH && summary.units == UNITS);
     CHECK(summary.detailed_instructions == in_phase[SKS_PHASE_DETAIL] + UNITS * 1000);
     CHECK(is_close(summary.cpi.value, 2) && is_close(summary.confidence, 95));
@@ -87,7 +87,7 @@ static void a_full_simulation_is_exact(void) {
     SIMULATION(sks_estimate_new(simulation, &out.estimate), ORDER, "needs a report");
     OK(sks_simulation_report(simulation, 600, NULL, 0));
     OK(sks_estimate_new(simulation, &estimate));
-    OK(sks_estimate_summarize(estimate, &summary));
+    OK(sks_estimate_get_summary(estimate, &summary));
     CHECK(summary.cpi.value == 1.5 && isnan(summary.cpi.low) && isnan(summary.cpi.high));
     sks_estimate_free(estimate);
     sks_simulation_free(simulation);

@@ -48,7 +48,7 @@ static void null_handles(void) {
     NO_HANDLE(sks_simulation_add_counter(NULL, "misses"));
     NO_HANDLE(sks_simulation_report(NULL, 1, NULL, 0));
     NO_HANDLE(sks_estimate_new(NULL, &out.estimate));
-    NO_HANDLE(sks_estimate_summarize(NULL, &out.summary));
+    NO_HANDLE(sks_estimate_get_summary(NULL, &out.summary));
     NO_HANDLE(sks_estimate_get(NULL, "cycles", &out.figure));
     NO_HANDLE(sks_estimate_get_ratio(NULL, "cycles", "cycles", &out.figure));
     NO_HANDLE(sks_estimate_get_statistic(NULL, 0, &out.statistic));
@@ -92,7 +92,7 @@ static void null_arguments(void) {
     SIMULATION(sks_simulation_add_counter(simulation, NULL), NULL, "name is NULL");
     SIMULATION(sks_simulation_report(simulation, 1, NULL, 1), NULL, "counters is NULL");
     SIMULATION(sks_estimate_new(simulation, NULL), NULL, "new handle");
-    ESTIMATE(sks_estimate_summarize(estimate, NULL), NULL, "summary is NULL");
+    ESTIMATE(sks_estimate_get_summary(estimate, NULL), NULL, "summary is NULL");
     ESTIMATE(sks_estimate_get(estimate, "cycles", NULL), NULL, "figure is NULL");
     ESTIMATE(sks_estimate_get(estimate, NULL, &out.figure), NULL, "name is NULL");
     ESTIMATE(sks_estimate_get_ratio(estimate, NULL, "cycles", &out.figure),
@@ -122,7 +122,7 @@ static void null_arguments(void) {
 static void struct_sizes(void) {
     BAD_SIZES(CACHE, sks_cache_access(cache, 0, 0, &out.lookup), lookup);
     BAD_SIZES(SIMULATION, sks_simulation_step(simulation, &out.step), step);
-    BAD_SIZES(ESTIMATE, sks_estimate_summarize(estimate, &out.summary), summary);
+    BAD_SIZES(ESTIMATE, sks_estimate_get_summary(estimate, &out.summary), summary);
     BAD_SIZES(ESTIMATE, sks_estimate_get_statistic(estimate, 0, &out.statistic), statistic);
 }
 
@@ -209,7 +209,7 @@ static uint64_t instructions_so_far(void) {
     sks_summary summary = {.size = sizeof summary};
     sks_estimate *latest;
     OK(sks_estimate_new(simulation, &latest));
-    OK(sks_estimate_summarize(latest, &summary));
+    OK(sks_estimate_get_summary(latest, &summary));
     sks_estimate_free(latest);
     return summary.instructions;
 }

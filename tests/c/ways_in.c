@@ -80,8 +80,8 @@ static bool identical(sks_figure a, sks_figure b) { return memcmp(&a, &b, sizeof
 /* Lists the statistics of one estimate, and looks each up by name in the other. */
 static void compare(sks_estimate *expected, sks_estimate *actual) {
     sks_summary wanted = {.size = sizeof wanted}, got = {.size = sizeof got};
-    OK(sks_estimate_summarize(expected, &wanted));
-    OK(sks_estimate_summarize(actual, &got));
+    OK(sks_estimate_get_summary(expected, &wanted));
+    OK(sks_estimate_get_summary(actual, &got));
     CHECK(identical(got.cpi, wanted.cpi));
     CHECK(got.instructions == wanted.instructions && got.units == wanted.units);
     CHECK(got.detailed_instructions == wanted.detailed_instructions);

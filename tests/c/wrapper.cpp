@@ -52,7 +52,7 @@ static Simulation retire_stream(Simulation simulation) {
     return simulation;
 }
 
-static double cpi(const Simulation &done) { return Estimate(done).summarize().cpi.value; }
+static double cpi(const Simulation &done) { return Estimate(done).get_summary().cpi.value; }
 
 static void errors_carry_status_and_cause() {
     Config config;
@@ -99,7 +99,7 @@ static void ways_in_and_plans_agree() {
     assert(cpi(retire_stream(Simulation::with_plan(reseeded, copy))) == cpi(single));
     blrl.set("sampling.units", "5");
     Plan warmed(retire_stream(Simulation::planner(blrl, plan)));
-    assert(Estimate(retire_stream(Simulation::with_plan(blrl, warmed))).summarize().units == 10);
+    assert(Estimate(retire_stream(Simulation::with_plan(blrl, warmed))).get_summary().units == 10);
 
     Simulation regions = retire_stream(Simulation::planner(config_with("sampling.method=regions")));
     while (regions.next_pass()) regions = retire_stream(std::move(regions));
@@ -148,11 +148,11 @@ static void a_host_has_its_own_timing() {
     Estimate fast = host("checkpoint.save=true", 2), slow = host("warming.method=checkpoints", 6);
     assert(std::fabs(fast.get_speedup(slow).value - 3) < 1e-9);
     assert(std::fabs(fast.get_ratio("four", "one").value - 4) < 1e-9);
-    sks_statistic last = fast.get_statistic(fast.summarize().statistics - 1);
+    sks_statistic last = fast.get_statistic(fast.get_summary().statistics - 1);
     assert(fast.get(last.name).value == last.figure.value);
     assert(!fast.get_warning(0).empty()); // ten units are too few
-    THROWS(fast.get_warning(fast.summarize().warnings), ARGUMENT, "index");
-    assert(Estimate::combined(host("", 2), host("sampling.seed=2", 2)).summarize().units > 10);
+    THROWS(fast.get_warning(fast.get_summary().warnings), ARGUMENT, "index");
+    assert(Estimate::combined(host("", 2), host("sampling.seed=2", 2)).get_summary().units > 10);
 }
 
 static void a_profile_gives_estimates_and_ops() {
@@ -164,7 +164,7 @@ static void a_profile_gives_estimates_and_ops() {
     for (uint64_t i = 0; i < LENGTH; i++) profiler.retire(chain);
     const Profile profile = Profile::from_text(config, Profile(profiler).get_text());
     assert(profile.get_fit("power_law").alpha > 0.99);
-    assert(std::fabs(profile.estimate(config).summarize().cpi.value - 3) < 0.1);
+    assert(std::fabs(profile.estimate(config).get_summary().cpi.value - 3) < 0.1);
     Generator generator(config, profile);
     sks_synthetic_op ops[2];
     generator.next(ops, 2);
@@ -180,7 +180,7 @@ static void shards_merge() {
         shards.push_back(Shard::from_json(config, Shard(retire_stream(std::move(part))).get_json()));
     }
     const double whole = cpi(retire_stream(Simulation(config)));
-    assert(Simulation(config).merge(shards).summarize().cpi.value == whole);
+    assert(Simulation(config).merge(shards).get_summary().cpi.value == whole);
 }
 
 // Two threads meet after each 100 loads. The host's clock is the instructions of both.

@@ -40,7 +40,7 @@ static void expect_cpi(sks_estimate *estimate, double cpi) {
     sks_summary summary = {.size = sizeof summary};
     sks_statistic statistic = {.size = sizeof statistic};
     sks_figure figure;
-    OK(sks_estimate_summarize(estimate, &summary));
+    OK(sks_estimate_get_summary(estimate, &summary));
     OK(sks_estimate_get_statistic(estimate, 0, &statistic));
     OK(sks_estimate_get(estimate, "cycles", &figure));
     MUST(summary.instructions == LENGTH && strcmp(statistic.name, "cycles") == 0);

@@ -707,7 +707,7 @@ sks_status sks_estimate_get_speedup(struct sks_estimate *estimate,
 /**
  * Reads the headline.
  */
-sks_status sks_estimate_summarize(struct sks_estimate *estimate, struct sks_summary *summary);
+sks_status sks_estimate_get_summary(struct sks_estimate *estimate, struct sks_summary *summary);
 
 /**
  * Gives the headline, every statistic and every warning as lines for the host to print.

@@ -4,7 +4,7 @@ use super::curves;
 use crate::arguments::{self, MachineArguments, SourceArguments};
 use crate::destination::Destination;
 use crate::html::Page;
-use crate::measure::Passes;
+use crate::measure::{Passes, lend_thread};
 use crate::report::text;
 use crate::source::Source;
 use crate::{Error, Result, machine};
@@ -98,6 +98,7 @@ fn measure(arguments: &Arguments, destination: &Destination) -> Result<Profile> 
         plan = Some(phases(&source, most, arguments, destination)?);
     }
     let mut profiler = Simulation::profiler(&config, plan.as_ref())?;
+    lend_thread(&mut profiler)?;
     let doubts = source.stream(&mut profiler, destination)?;
     let mut profile = profiler.profile()?;
     doubts.iter().try_for_each(|doubt| profile.add_warning(doubt))?;

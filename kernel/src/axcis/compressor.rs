@@ -55,6 +55,10 @@ impl Compressor {
         Ok(())
     }
 
+    pub(crate) fn structures(&mut self) -> impl Iterator<Item = &mut Structures> {
+        self.organisations.iter_mut().map(|(structures, _)| structures)
+    }
+
     #[inline]
     pub(crate) fn take_op(&mut self, op: &Op, starts: bool) {
         for (structures, segmenter) in &mut self.organisations {

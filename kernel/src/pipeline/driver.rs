@@ -40,8 +40,19 @@ pub(crate) fn time_op(core: &mut impl Pipeline, op: &Op, fate: Fate) {
     }
 }
 
-#[inline(always)]
+#[inline(never)]
 pub(crate) fn time_blocks(
+    core: &mut impl Pipeline,
+    table: &BlockTable,
+    batch: Batch<'_>,
+    fates: &Fates,
+) {
+    time_blocks_inline(core, table, batch, fates);
+}
+
+/// For a pipeline that is a local variable of the caller's, and so can live in registers.
+#[inline(always)]
+pub(super) fn time_blocks_inline(
     core: &mut impl Pipeline,
     table: &BlockTable,
     batch: Batch<'_>,

@@ -96,9 +96,11 @@ impl Core {
     #[inline(never)]
     pub(crate) fn time_blocks(&mut self, table: &BlockTable, batch: Batch<'_>, fates: &Fates) {
         match self {
-            Self::InOrder(core) => core.run(|core| driver::time_blocks(core, table, batch, fates)),
+            Self::InOrder(core) => {
+                core.run(|core| driver::time_blocks_inline(core, table, batch, fates))
+            }
             Self::OutOfOrder(core) => {
-                core.run(|core| driver::time_blocks(core, table, batch, fates))
+                core.run(|core| driver::time_blocks_inline(core, table, batch, fates))
             }
         }
     }

@@ -3,12 +3,11 @@
 use crate::block::{Batch, BlockTable};
 use crate::config::Config;
 use crate::error::Result;
-use crate::join::Join;
 use crate::op::Op;
 use crate::pipeline::Core;
 use crate::statistics::Counters;
 use crate::storage;
-use crate::warming::{Fates, Structures};
+use crate::warming::Structures;
 use alloc::vec::Vec;
 
 #[derive(Debug)]
@@ -17,29 +16,16 @@ pub(super) struct Machine {
     /// Its own, and then those of its variants. Each has its counters at the start of the unit.
     pub(super) cores: Vec<(Core, Counters)>,
     at_unit_start: Counters,
-    /// With a second thread: the fates that are being timed, and those that are being found.
-    helper: Option<(Join, [Fates; 2])>,
 }
-
-/// The passes that one thread takes through the structures while the other times those before.
-const PIECE: usize = 24;
-/// A batch of fewer blocks is not worth waking a thread for.
-const WORTH_SHARING: usize = 2048;
 
 impl Machine {
     pub(super) fn new(config: &Config, timed: bool) -> Result<Self> {
         let structures = Structures::new(config)?;
-        let mut machine =
-            Self { structures, cores: Vec::new(), at_unit_start: Counters::ZERO, helper: None };
+        let mut machine = Self { structures, cores: Vec::new(), at_unit_start: Counters::ZERO };
         if timed {
             machine.add_core(config)?;
         }
         Ok(machine)
-    }
-
-    pub(super) fn lend_thread(&mut self, join: Join) -> Result<()> {
-        self.helper = Some((join, [Fates::new(PIECE)?, Fates::new(PIECE)?]));
-        Ok(())
     }
 
     pub(super) fn add_core(&mut self, config: &Config) -> Result<()> {
@@ -77,26 +63,11 @@ impl Machine {
     }
 
     pub(super) fn run_blocks(&mut self, table: &BlockTable, batch: Batch<'_>, detailed: bool) {
-        let Self { structures, cores, helper, .. } = self;
-        let cores = if detailed { cores.as_mut_slice() } else { &mut [] };
-        let is_timed = !cores.is_empty();
-        let mut time = |part: Batch<'_>, fates: &Fates| {
-            cores.iter_mut().for_each(|(core, _)| core.time_blocks(table, part, fates));
-        };
-        match helper.as_mut().filter(|_| batch.blocks.len() >= WORTH_SHARING) {
-            Some((join, _)) if !is_timed => structures.warm_in_parallel(table, batch, *join),
-            Some((join, [timed, found])) => {
-                let (mut piece, mut rest) = structures.run_passes(table, batch, timed);
-                while !rest.blocks.is_empty() {
-                    let known = piece;
-                    join(&mut || time(known, timed), &mut || {
-                        (piece, rest) = structures.run_passes(table, rest, found);
-                    });
-                    core::mem::swap(timed, found);
-                }
-                time(piece, timed);
-            }
-            None => structures.run_blocks(table, batch, time),
+        if !detailed || self.cores.is_empty() {
+            return self.structures.warm_blocks(table, batch);
         }
+        self.structures.run_blocks(table, batch, |part, fates| {
+            self.cores.iter_mut().for_each(|(core, _)| core.time_blocks(table, part, fates));
+        });
     }
 }

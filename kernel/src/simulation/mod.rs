@@ -192,11 +192,12 @@ impl Simulation {
         self
     }
 
-    /// Lets large batches of blocks use a second thread, in the machine and the guide that are there
-    /// now. The result stays the same.
+    /// Lets large batches of blocks use a second thread, in the machine, guide, profiler or
+    /// organisations that are there now. The result stays the same.
     pub fn lend_thread(&mut self, join: Join) -> Result<()> {
         let mut machines = self.models.machine.iter_mut().chain(&mut self.models.guide);
-        machines.try_for_each(|machine| machine.lend_thread(join))
+        machines.try_for_each(|machine| machine.structures.lend_thread(join))?;
+        self.models.observer.as_mut().map_or(Ok(()), |observer| observer.lend_thread(join))
     }
 
     /// Instructions so far.

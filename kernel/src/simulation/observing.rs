@@ -5,6 +5,7 @@ use crate::axcis::{Cist, Compressor};
 use crate::block::{Batch, BlockTable};
 use crate::config::Config;
 use crate::error::{Result, error};
+use crate::join::Join;
 use crate::op::Op;
 use crate::phases::Collector;
 use crate::plan::Plan;
@@ -50,6 +51,16 @@ impl Observer {
             Self::Survey(survey) => survey.take_blocks(table, batch),
             Self::Regions(divider) => divider.take_blocks(table, batch),
             Self::Spent => {}
+        }
+    }
+
+    pub(super) fn lend_thread(&mut self, join: Join) -> Result<()> {
+        match self {
+            Self::Compressor(compressor) => {
+                compressor.structures().try_for_each(|each| each.lend_thread(join))
+            }
+            Self::Profiler(profiler) => profiler.structures.lend_thread(join),
+            _ => Ok(()),
         }
     }
 

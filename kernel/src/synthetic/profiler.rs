@@ -36,7 +36,7 @@ fn first_row(phase: usize) -> u16 {
 #[derive(Debug)]
 pub(crate) struct Profiler {
     machine: Config,
-    structures: Structures,
+    pub(crate) structures: Structures,
     counting: Counting,
 }
 

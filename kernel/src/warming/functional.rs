@@ -5,13 +5,13 @@
 //! through its structure. The structures are independent but for L2, where instruction misses are
 //! merged among the data accesses in their true order.
 
+use super::batches::Helper;
 use super::fates::Fates;
 use super::pass::Pass;
-use crate::block::{Batch, BlockTable, PASS};
+use crate::block::{Batch, BlockTable};
 use crate::cache::{Hierarchy, Miss};
 use crate::config::Config;
 use crate::error::Result;
-use crate::join::Join;
 use crate::op::{Op, Transfer};
 use crate::predictor::{Predictor, Verdict};
 use crate::statistics::Counters;
@@ -28,15 +28,16 @@ pub(super) const MOST_FETCH_MISSES: usize = FETCH_MISS_LIMIT + (1 << 13) + 1;
 pub(crate) struct Structures {
     pub(crate) hierarchy: Hierarchy,
     pub(crate) predictor: Predictor,
-    lists: Lists,
+    pub(super) lists: Lists,
+    pub(super) helper: Option<Helper>,
 }
 
 /// What a pass is worked out in.
 #[derive(Debug)]
-struct Lists {
+pub(super) struct Lists {
     pass: Pass,
     code_misses: Vec<CodeMiss>,
-    fates: Fates,
+    pub(super) fates: Fates,
 }
 
 /// A line of code that missed the ITLB or L1I, whose fill waits for its turn.
@@ -73,6 +74,7 @@ impl Structures {
                 code_misses: storage::with_capacity(MOST_FETCH_MISSES)?,
                 fates: Fates::new(1)?,
             },
+            helper: None,
         })
     }
 
@@ -117,63 +119,26 @@ impl Structures {
         self.lists.run_all(&mut self.hierarchy, table, batch);
     }
 
-    /// Takes a checked batch through the caches and, at the same time, through the predictor.
-    pub(crate) fn warm_in_parallel(&mut self, table: &BlockTable, batch: Batch<'_>, join: Join) {
-        let Self { hierarchy, predictor, lists } = self;
-        join(&mut || lists.run_all(hierarchy, table, batch), &mut || {
-            let (mut rest, mut verdicts) = (batch, [Verdict::NotTaken; PASS]);
-            while !rest.blocks.is_empty() {
-                let part;
-                (part, rest) = table.split(rest, rest.blocks.len().min(PASS), 0);
-                predictor.transfer_all(table, part, &mut verdicts);
-            }
-        });
-    }
-
-    /// Takes a checked batch through the structures, and calls `passed` with each part and its fates.
-    #[inline]
-    pub(crate) fn run_blocks(
-        &mut self,
-        table: &BlockTable,
-        mut batch: Batch<'_>,
-        mut passed: impl FnMut(Batch<'_>, &Fates),
-    ) {
-        while !batch.blocks.is_empty() {
-            let part;
-            (part, batch) = self.run_pass(table, batch);
-            passed(part, &self.lists.fates);
-        }
-    }
-
     /// Returns the leading blocks that it took, and the rest.
     #[inline]
-    fn run_pass<'a>(&mut self, table: &BlockTable, batch: Batch<'a>) -> (Batch<'a>, Batch<'a>) {
+    pub(super) fn run_pass<'a>(
+        &mut self,
+        table: &BlockTable,
+        batch: Batch<'a>,
+    ) -> (Batch<'a>, Batch<'a>) {
         let (part, rest) = self.lists.run_pass(&mut self.hierarchy, table, batch);
         self.predictor.transfer_all(table, part, &mut self.lists.fates.verdicts);
         (part, rest)
     }
-
-    /// The same for passes one after another, as long as `fates` has room.
-    pub(crate) fn run_passes<'a>(
-        &mut self,
-        table: &BlockTable,
-        batch: Batch<'a>,
-        fates: &mut Fates,
-    ) -> (Batch<'a>, Batch<'a>) {
-        let (mut rest, mut blocks, mut accesses) = (batch, 0, 0);
-        fates.clear();
-        while !rest.blocks.is_empty() && fates.has_room(blocks) {
-            let (part, later) = self.run_pass(table, rest);
-            fates.append(&self.lists.fates, blocks..blocks + part.blocks.len(), accesses);
-            (rest, blocks) = (later, blocks + part.blocks.len());
-            accesses += part.addresses.len();
-        }
-        table.split(batch, blocks, accesses)
-    }
 }
 
 impl Lists {
-    fn run_all(&mut self, hierarchy: &mut Hierarchy, table: &BlockTable, mut batch: Batch<'_>) {
+    pub(super) fn run_all(
+        &mut self,
+        hierarchy: &mut Hierarchy,
+        table: &BlockTable,
+        mut batch: Batch<'_>,
+    ) {
         while !batch.blocks.is_empty() {
             (_, batch) = self.run_pass(hierarchy, table, batch);
         }

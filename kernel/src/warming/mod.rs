@@ -1,5 +1,6 @@
 //! Warm-up: keeping caches and predictors right, or making them so, without timing.
 
+mod batches;
 mod checkpoint;
 mod digest;
 mod fates;

@@ -372,3 +372,19 @@ fn step(class: Class, [first, second]: [u8; 2], destination: u8) -> Op {
 fn end_of(op: &Op) -> u64 {
     op.pc + u64::from(op.length)
 }
+
+/// The start of a program's run, as blocks and as ops.
+pub struct Stream {
+    pub program: Program,
+    pub executions: Vec<Execution>,
+    pub ops: Vec<Op>,
+}
+
+impl Stream {
+    pub fn new(style: Style, seed: u64, blocks: usize) -> Self {
+        let program = Program::new(style, seed);
+        let executions: Vec<_> = program.executions().take(blocks).collect();
+        let ops = executions.iter().flat_map(|each| program.ops_of(each)).collect();
+        Self { program, executions, ops }
+    }
+}

@@ -1,16 +1,10 @@
 //! However a host hands over the stream, the estimate is the same to the bit.
 
-use crate::common::{Execution, Program, Random, Style};
+use crate::common::{Execution, Random, Stream, Style};
 use crate::hosts::{config, every_bit};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use skipstone_kernel::{Batch, Op, Simulation};
-
-struct Stream {
-    program: Program,
-    executions: Vec<Execution>,
-    ops: Vec<Op>,
-}
+use skipstone_kernel::{Batch, Simulation};
 
 type Host = fn(&mut Simulation, &Stream, &mut Random);
 
@@ -72,11 +66,8 @@ fn by_steps(simulation: &mut Simulation, stream: &Stream, _: &mut Random) {
 
 fn assert_equals_op_by_op(host: Host, blocks: usize, seed: u64) {
     let random = &mut Random(seed);
-    let program = Program::new(random.pick(&Style::ALL), seed);
-    let executions: Vec<_> = program.executions().take(blocks).collect();
-    let ops: Vec<_> = executions.iter().flat_map(|each| program.ops_of(each)).collect();
-    let length = ops.iter().filter(|op| !op.continues()).count();
-    let stream = Stream { program, executions, ops };
+    let stream = Stream::new(random.pick(&Style::ALL), seed, blocks);
+    let length = stream.ops.iter().filter(|op| !op.continues()).count();
     for method in ["full", "systematic", "random"] {
         for warming in ["fresh", "stale", "fixed", "functional"] {
             let preset = random.pick(&["ooo4", "inorder", "modern", "simplescalar", "tomasulo8"]);
@@ -126,4 +117,20 @@ proptest! {
 #[test]
 fn a_lent_thread_changes_nothing() {
     (0..3).for_each(|seed| assert_equals_op_by_op(with_a_lent_thread, 30_000, seed));
+}
+
+#[test]
+fn a_lent_thread_changes_no_profile_and_no_cist() {
+    let (stream, machine) = (Stream::new(Style::INTEGER, 1, 30_000), config("inorder", ""));
+    let [expected, found] = [by_op as Host, with_a_lent_thread].map(|host| {
+        let mut profiler = Simulation::profiler(&machine, None).unwrap();
+        let mut compressor = Simulation::compressor(&machine, None, None).unwrap();
+        host(&mut profiler, &stream, &mut Random(1));
+        host(&mut compressor, &stream, &mut Random(1));
+        (
+            profiler.profile().unwrap().to_string(),
+            compressor.take_cist().unwrap().to_bytes().unwrap(),
+        )
+    });
+    assert!(found == expected);
 }

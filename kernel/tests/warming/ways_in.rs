@@ -1,29 +1,14 @@
 //! However a host hands over the stream, estimates, lists, plans and checkpoints are the same.
 
 use crate::cases::{load, plan};
-use crate::common::{Execution, Program, Random, Style};
+use crate::common::{Random, Stream, Style};
 use crate::hosts::{alu, assert_refused, config, every_bit};
 use crate::machines::seeded;
 use proptest::prelude::*;
 use skipstone_kernel::{Batch, Digester, Error, ErrorKind, Op, Phase, Simulation};
 
-struct Stream {
-    program: Program,
-    executions: Vec<Execution>,
-    ops: Vec<Op>,
-}
-
 fn instructions(ops: &[Op]) -> u64 {
     ops.iter().filter(|op| !op.continues()).count() as u64
-}
-
-impl Stream {
-    fn new(style: Style, seed: u64, blocks: usize) -> Self {
-        let program = Program::new(style, seed);
-        let executions: Vec<_> = program.executions().take(blocks).collect();
-        let ops = executions.iter().flat_map(|each| program.ops_of(each)).collect();
-        Self { program, executions, ops }
-    }
 }
 
 /// All that changes hands in a run.

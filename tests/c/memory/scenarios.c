@@ -87,7 +87,7 @@ static void hash_estimate(sks_estimate *estimate) {
     sks_summary summary = {.size = sizeof summary};
     sks_statistic statistic = {.size = sizeof statistic};
     const char *warning;
-    TRY(sks_estimate_summarize(estimate, &summary));
+    TRY(sks_estimate_get_summary(estimate, &summary));
     hash(&summary.cpi, sizeof summary.cpi);
     for (size_t i = 0; i < summary.statistics; i++) {
         TRY(sks_estimate_get_statistic(estimate, i, &statistic));

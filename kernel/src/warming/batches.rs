@@ -1,0 +1,91 @@
+//! Taking a checked batch through the structures, with a second thread where one has been lent.
+
+use super::fates::Fates;
+use super::functional::Structures;
+use crate::block::{Batch, BlockTable, PASS};
+use crate::error::Result;
+use crate::join::Join;
+use crate::predictor::Verdict;
+
+/// The passes that one thread takes through the structures while the other reads those before.
+const PIECE: usize = 24;
+/// A batch of fewer blocks is not worth waking a thread for.
+const WORTH_SHARING: usize = 2048;
+
+#[derive(Debug)]
+pub(super) struct Helper {
+    join: Join,
+    /// Those that are being read, and those that are being found.
+    fates: [Fates; 2],
+}
+
+impl Structures {
+    pub(crate) fn lend_thread(&mut self, join: Join) -> Result<()> {
+        self.helper = Some(Helper { join, fates: [Fates::new(PIECE)?, Fates::new(PIECE)?] });
+        Ok(())
+    }
+
+    /// For a batch whose fates nobody reads. The helper takes the predictor.
+    pub(crate) fn warm_blocks(&mut self, table: &BlockTable, batch: Batch<'_>) {
+        let Self { hierarchy, predictor, lists, helper } = self;
+        let Some(helper) = helper.as_ref().filter(|_| batch.blocks.len() >= WORTH_SHARING) else {
+            return self.run_blocks(table, batch, |_, _| {});
+        };
+        (helper.join)(&mut || lists.run_all(hierarchy, table, batch), &mut || {
+            let (mut rest, mut verdicts) = (batch, [Verdict::NotTaken; PASS]);
+            while !rest.blocks.is_empty() {
+                let part;
+                (part, rest) = table.split(rest, rest.blocks.len().min(PASS), 0);
+                predictor.transfer_all(table, part, &mut verdicts);
+            }
+        });
+    }
+
+    /// Calls `read` with each part of a batch and its fates, while the helper finds those of the next.
+    #[inline]
+    pub(crate) fn run_blocks(
+        &mut self,
+        table: &BlockTable,
+        batch: Batch<'_>,
+        mut read: impl FnMut(Batch<'_>, &Fates) + Send,
+    ) {
+        let (mut part, mut rest);
+        let Some(mut helper) = self.helper.take_if(|_| batch.blocks.len() >= WORTH_SHARING) else {
+            rest = batch;
+            while !rest.blocks.is_empty() {
+                (part, rest) = self.run_pass(table, rest);
+                read(part, &self.lists.fates);
+            }
+            return;
+        };
+        let [known, found] = &mut helper.fates;
+        (part, rest) = self.run_passes(table, batch, known);
+        while !rest.blocks.is_empty() {
+            let earlier = part;
+            (helper.join)(&mut || read(earlier, known), &mut || {
+                (part, rest) = self.run_passes(table, rest, found);
+            });
+            core::mem::swap(known, found);
+        }
+        read(part, known);
+        self.helper = Some(helper);
+    }
+
+    /// Takes passes for as long as `fates` has room. Returns their blocks, and the rest.
+    fn run_passes<'a>(
+        &mut self,
+        table: &BlockTable,
+        batch: Batch<'a>,
+        fates: &mut Fates,
+    ) -> (Batch<'a>, Batch<'a>) {
+        let (mut rest, mut blocks, mut accesses) = (batch, 0, 0);
+        fates.clear();
+        while !rest.blocks.is_empty() && fates.has_room(blocks) {
+            let (part, later) = self.run_pass(table, rest);
+            fates.append(&self.lists.fates, blocks..blocks + part.blocks.len(), accesses);
+            (rest, blocks) = (later, blocks + part.blocks.len());
+            accesses += part.addresses.len();
+        }
+        table.split(batch, blocks, accesses)
+    }
+}
