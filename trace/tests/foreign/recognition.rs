@@ -14,7 +14,7 @@ fn a_wrong_format_is_refused_with_the_right_one() {
             ("lackey", lackey(length).into()),
             ("din", din(length).into()),
         ] {
-            for given in Format::NAMES {
+            for &given in Format::NAMES {
                 let format = Some(given.parse().unwrap());
                 if given == name {
                     assert_eq!(read_as(format, &bytes).unwrap().instructions.len(), length);
@@ -55,7 +55,7 @@ fn noise_is_no_trace_of_any_format() {
     let noise: Vec<_> = (0..100_000).map(|_| random.below(256) as u8).collect();
     for bytes in [noise, vec![0; 6400]] {
         assert_refused(None, &bytes, "nor recognised");
-        for name in Format::NAMES {
+        for &name in Format::NAMES {
             assert!(read_as(name.parse().ok(), &bytes).is_err(), "{name}");
         }
     }
