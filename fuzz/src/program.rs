@@ -30,7 +30,11 @@ impl Program {
                 let (class, bits) = (Class::from_number(number).unwrap(), input.arbitrary::<u8>()?);
                 let joined = ops.last().filter(|op| op.continues());
                 let op = Op::new(class, pc, joined.map_or(1 + bits % 15, |op| op.length));
-                let mut op = op.with_registers([bits % 3, bits / 3 % 4, 0, 0], [bits / 12 % 4, 0]);
+                let rare = |period: u8| if bits % period < 4 { bits % period } else { 0 };
+                let mut op = op.with_registers(
+                    [bits % 3, bits / 3 % 4, rare(61), rare(59)],
+                    [bits / 12 % 4, rare(53)],
+                );
                 if class.is_memory() {
                     op = op.with_access(place(input)?, input.int_in_range(1..=Op::MAX_SIZE)?);
                 }

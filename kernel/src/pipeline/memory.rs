@@ -137,7 +137,8 @@ impl Memory {
             let ahead = i64::from(miss.stride) * i64::from(steps.trailing_zeros() + 1);
             let arrival =
                 self.memory_bus.transfer(start + self.latencies[Level::Memory as usize], 1, now);
-            self.expect(line.wrapping_add_signed(ahead), arrival);
+            // Lines wrap round as addresses do.
+            self.expect(line.wrapping_add_signed(ahead) & (u64::MAX >> self.line_shift), arrival);
             steps &= steps - 1;
         }
         Fill { line, arrival, level }
