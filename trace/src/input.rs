@@ -159,7 +159,8 @@ impl Input {
                 self.error(format_args!("is truncated: its {method} stream ends early"))
             }
             Some(method) if cause.to_string().contains("memory") => self.error(format_args!(
-                "needs over 1 GiB of memory for its {method} window; decompress it into a pipe"
+                "needs more memory for its {method} window than 1 GiB, or than is free; \
+                 decompress it into a pipe"
             )),
             Some(method) => self.error(format_args!("is corrupt: {method} says: {cause}")),
         }

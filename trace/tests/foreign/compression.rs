@@ -55,5 +55,5 @@ fn a_cut_or_damaged_stream_is_called_so() {
 #[test]
 fn a_window_of_two_gibibytes_is_refused() {
     // A frame's header with that window, and an empty last block.
-    assert_refused(None, [0x28, 0xb5, 0x2f, 0xfd, 0, 21 << 3, 1, 0, 0], "over 1 GiB of memory");
+    assert_refused(None, [0x28, 0xb5, 0x2f, 0xfd, 0, 21 << 3, 1, 0, 0], "window than 1 GiB");
 }

@@ -8,8 +8,9 @@ mod save;
 pub use flags::{Arguments, words};
 
 use super::points::read_lines;
+use crate::Result;
 use crate::destination::Destination;
-use crate::{Error, Result};
+use crate::measure::with_threads;
 use skipstone_kernel::{ClusterOptions, Clustering, Points, Seeding};
 use skipstone_trace::Encoding;
 
@@ -17,10 +18,7 @@ use skipstone_trace::Encoding;
 const EVEN: f64 = 0.8;
 
 pub fn analyse(arguments: &Arguments) -> Result<()> {
-    let threads =
-        rayon::ThreadPoolBuilder::new().num_threads(arguments.jobs.map_or(0, usize::from));
-    let threads = threads.build().map_err(|cause| Error::new(format!("no threads: {cause}")))?;
-    threads.install(|| choose(arguments))
+    with_threads(arguments.jobs.map_or(0, usize::from), || choose(arguments))
 }
 
 fn choose(arguments: &Arguments) -> Result<()> {
