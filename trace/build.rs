@@ -6,8 +6,12 @@ fn main() {
     println!("cargo::rerun-if-changed=../adapters/qemu");
     let output =
         PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR")).join("plugin.so");
-    let compiler =
-        cc::Build::new().opt_level(2).debug(false).warnings_into_errors(true).get_compiler();
+    let compiler = cc::Build::new()
+        .opt_level(2)
+        .debug(false)
+        .warnings_into_errors(true)
+        .flag_if_supported("-mprfchw")
+        .get_compiler();
     let status = compiler
         .to_command()
         .args(["-std=c11", "-Wall", "-Wextra", "-shared", "-fPIC", "-fvisibility=hidden", "-s"])

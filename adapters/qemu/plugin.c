@@ -48,6 +48,9 @@ static inline void take_block(unsigned vcpu, uintptr_t block, bool is_atomic) {
         start_slot_with((uint32_t)block);
     } else {
         *next_block++ = block | (uint64_t)access_count << 32;
+        /* The command's core has these lines from the ring's last turn. Ask for them early. */
+        __builtin_prefetch((void *)((uintptr_t)next_block + 384), 1);
+        __builtin_prefetch(&slot->accesses[access_count + 96], 1);
     }
 }
 

@@ -8,7 +8,7 @@ use crate::source::Source;
 use crate::threads::{self, Skews};
 use crate::{Error, Result};
 use rayon::prelude::*;
-use skipstone_kernel::{Config, Estimate, Multicore, Plan, Shard, Simulation};
+use skipstone_kernel::{Config, Estimate, Join, Multicore, Plan, Shard, Simulation};
 use skipstone_trace::{Answering, CheckpointReader, CheckpointWriter};
 use std::path::Path;
 use std::sync::LazyLock;
@@ -24,16 +24,17 @@ pub fn with_threads<T: Send>(count: usize, work: impl FnOnce() -> Result<T> + Se
     threads.map_err(|cause| Error::new(format!("cannot start threads: {cause}")))?.install(work)
 }
 
-/// Gives a simulation on the main thread a second one, if there is a core for it.
-pub fn lend_thread(simulation: &mut Simulation) -> Result<()> {
+/// A second thread for the main one, if there is a core for it.
+pub fn second_thread() -> Option<Join> {
     static HAS_HELPER: LazyLock<bool> = LazyLock::new(|| {
         let pair = rayon::ThreadPoolBuilder::new().num_threads(2).use_current_thread();
         cores() > 1 && pair.build_global().is_ok()
     });
-    if *HAS_HELPER {
-        simulation.lend_thread(|left, right| _ = rayon::join(left, right))?;
-    }
-    Ok(())
+    HAS_HELPER.then_some(|left, right| _ = rayon::join(left, right))
+}
+
+pub fn lend_thread(simulation: &mut Simulation) -> Result<()> {
+    Ok(second_thread().map_or(Ok(()), |join| simulation.lend_thread(join))?)
 }
 
 pub fn cores() -> usize {

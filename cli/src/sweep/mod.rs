@@ -170,7 +170,7 @@ fn on_profile(arguments: &Arguments, profile: &Profile) -> Result<Results> {
         })?;
     in_groups(&arguments.own(points), 1, |group| {
         let outcome = |point: &&Point| {
-            runner.outcome(&point.config).map_err(|cause| grid.blame(&point.place, cause))
+            runner.outcome(&point.config, None).map_err(|cause| grid.blame(&point.place, cause))
         };
         group.iter().map(outcome).collect()
     })

@@ -8,10 +8,11 @@ use crate::arguments::{
 };
 use crate::destination::{Destination, Optional};
 use crate::machine::{self, set_if_given};
+use crate::measure::second_thread;
 use crate::recognise::is_profile;
 use crate::report::{Model, Outcome};
 use crate::{Error, Result, text_file, usage};
-use skipstone_kernel::{Config, Profile};
+use skipstone_kernel::{Config, Join, Profile};
 
 const LARGEST_FILE: u64 = 256 << 20;
 
@@ -72,8 +73,11 @@ impl<'a> Runner<'a> {
         Ok(Self { profile, config, name, unused })
     }
 
-    pub fn outcome(&self, config: &Config) -> Result<Outcome> {
-        let estimate = self.profile.estimate(config)?;
+    pub fn outcome(&self, config: &Config, helper: Option<Join>) -> Result<Outcome> {
+        let estimate = match helper {
+            Some(join) => self.profile.estimate_with_thread(config, join)?,
+            None => self.profile.estimate(config)?,
+        };
         let mut outcome =
             Outcome::of_model(Model::Profile, self.name.clone(), config.clone(), estimate);
         outcome.warnings.extend(self.unused.clone());
@@ -86,6 +90,6 @@ pub fn run(arguments: &RunArguments, profile: &Profile) -> Result<()> {
     let runner = Runner::new(profile, &arguments.machine, &arguments.method, &arguments.sampling)?;
     let destination = Destination::new(arguments.json.as_deref(), false)?;
     let page = Optional::create(arguments.html.as_deref())?;
-    let outcome = runner.outcome(&runner.config)?;
+    let outcome = runner.outcome(&runner.config, second_thread())?;
     outcome.deliver(destination, page)
 }

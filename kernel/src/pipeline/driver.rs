@@ -5,23 +5,10 @@ use crate::block::{Batch, BlockTable};
 use crate::op::{AccessInfo, Class, Op};
 use crate::warming::{Fate, Fates};
 
-/// An endless stream of ops whose fates are known.
-pub(crate) trait Stream {
-    /// The next ops: at least one, and at most `most`.
-    fn draw(&mut self, most: usize) -> &[(Op, Fate)];
-}
-
 #[inline(always)]
-pub(crate) fn time_stream(
-    core: &mut impl Pipeline,
-    mut instructions: u64,
-    stream: &mut impl Stream,
-) {
-    while instructions != 0 {
-        for (op, fate) in stream.draw(instructions.try_into().unwrap_or(usize::MAX)) {
-            time_op(core, op, *fate);
-            instructions -= u64::from(!op.continues());
-        }
+pub(crate) fn time_ops(core: &mut impl Pipeline, ops: &[(Op, Fate)]) {
+    for (op, fate) in ops {
+        time_op(core, op, *fate);
     }
 }
 

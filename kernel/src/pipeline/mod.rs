@@ -13,7 +13,7 @@ mod running;
 mod stack;
 mod units;
 
-pub(crate) use driver::{Stream, time_blocks, time_op, time_stream};
+pub(crate) use driver::{time_blocks, time_op, time_ops};
 pub(crate) use in_order::InOrder;
 pub(crate) use memory::{INCOMING, idle_latencies};
 pub(crate) use out_of_order::byte_mask;
@@ -81,14 +81,12 @@ impl Core {
         }
     }
 
-    /// Times so many instructions, whose ops come with their fates.
+    /// Times ops that come with their fates.
     #[inline(never)]
-    pub(crate) fn time_stream(&mut self, instructions: u64, stream: &mut impl Stream) {
+    pub(crate) fn time_ops(&mut self, ops: &[(Op, Fate)]) {
         match self {
-            Self::InOrder(core) => core.run(|core| driver::time_stream(core, instructions, stream)),
-            Self::OutOfOrder(core) => {
-                core.run(|core| driver::time_stream(core, instructions, stream))
-            }
+            Self::InOrder(core) => core.run(|core| driver::time_ops(core, ops)),
+            Self::OutOfOrder(core) => core.run(|core| driver::time_ops(core, ops)),
         }
     }
 

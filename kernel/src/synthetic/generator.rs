@@ -12,7 +12,6 @@ use crate::cache::Level;
 use crate::config::Config;
 use crate::error::{Message, Result};
 use crate::op::{Class, Op};
-use crate::pipeline::Stream;
 use crate::predictor::Verdict;
 use crate::random::Random;
 use crate::simd::Simd;
@@ -183,9 +182,28 @@ impl Generator {
         (self.pc, self.starts) = (pc, starts);
         self.earlier_accesses = self.earlier_accesses.wrapping_add(listed);
     }
-}
 
-impl Stream for Generator {
+    /// Hands the ops of so many instructions to `take`, in pieces.
+    #[inline]
+    pub(super) fn draw_instructions(
+        &mut self,
+        mut count: u64,
+        mut take: impl FnMut(&[(Op, Fate)]),
+    ) {
+        while count != 0 {
+            take(self.draw_within(&mut count, u64::MAX));
+        }
+    }
+
+    /// At most `ops` ops, of no more than `instructions`, from which the whole ones are taken off.
+    #[inline]
+    pub(super) fn draw_within(&mut self, instructions: &mut u64, ops: u64) -> &[(Op, Fate)] {
+        let ops = self.draw(ops.min(*instructions).try_into().unwrap_or(usize::MAX));
+        *instructions -= ops.iter().filter(|(op, _)| !op.continues()).count() as u64;
+        ops
+    }
+
+    /// The next ops: at least one, and at most `most`.
     #[inline]
     fn draw(&mut self, most: usize) -> &[(Op, Fate)] {
         if self.taken == self.group.sites().len() {

@@ -8,7 +8,8 @@ use super::run;
 use super::workload::Workload;
 use crate::config::Config;
 use crate::error::{Message, Result, error, message};
-use crate::pipeline::time_stream;
+use crate::join::Join;
+use crate::pipeline::time_ops;
 use crate::sampling::Estimate;
 use crate::storage;
 use alloc::vec::Vec;
@@ -136,7 +137,12 @@ impl Profile {
     /// Times that stream on the machine's pipeline, for `synthetic.length` instructions or until the
     /// CPI settles. Counts are scaled to the profiled stream. There is no interval.
     pub fn estimate(&self, config: &Config) -> Result<Estimate> {
-        run::estimate(self, config)
+        run::estimate(self, config, None)
+    }
+
+    /// The same estimate, with ops drawn on a second thread while earlier ones are timed.
+    pub fn estimate_with_thread(&self, config: &Config, join: Join) -> Result<Estimate> {
+        run::estimate(self, config, Some(join))
     }
 
     /// The profile of that stream, which shows what it really has. It is of one phase, without blocks.
@@ -144,11 +150,8 @@ impl Profile {
         const LENGTH: u64 = 4_000_000;
         let (mut generator, mut counting) =
             (self.generator(config)?, Counting::new(config, None, 0)?);
-        time_stream(
-            &mut counting,
-            config.section("synthetic").count_or("length", LENGTH),
-            &mut generator,
-        );
+        let length = config.section("synthetic").count_or("length", LENGTH);
+        generator.draw_instructions(length, |ops| time_ops(&mut counting, ops));
         let machine = self.machine.as_ref().map(|_| config.machine_alone());
         Ok(Self { machine, notes: generator.warnings, ..counting.profile()? })
     }

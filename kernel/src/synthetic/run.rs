@@ -7,10 +7,14 @@ use super::profile::Profile;
 use super::workload::ACCESSES;
 use crate::config::Config;
 use crate::error::{Result, message};
-use crate::op::Class;
+use crate::join::Join;
+use crate::op::{Class, Op};
 use crate::pipeline::Core;
 use crate::sampling::Estimate;
 use crate::statistics::{Counter, Counters};
+use crate::storage;
+use crate::warming::Fate;
+use alloc::vec::Vec;
 
 const FEWEST_ROUNDS: u64 = 4;
 const MOST_ROUNDS: u64 = 400;
@@ -29,8 +33,37 @@ const UNKNOWN: [&str; 8] = [
     "warming.",
 ];
 
-pub(super) fn estimate(profile: &Profile, config: &Config) -> Result<Estimate> {
+/// The ops that one thread draws while the other times those before.
+const PIECE: usize = 4096;
+
+struct Helper {
+    join: Join,
+    pieces: [Vec<(Op, Fate)>; 2],
+}
+
+impl Helper {
+    fn new(join: Join) -> Result<Self> {
+        Ok(Self { join, pieces: [storage::with_capacity(PIECE)?, storage::with_capacity(PIECE)?] })
+    }
+
+    fn time(&mut self, core: &mut Core, generator: &mut Generator, mut instructions: u64) {
+        let [drawn, next] = &mut self.pieces;
+        while instructions != 0 || !drawn.is_empty() {
+            (self.join)(&mut || core.time_ops(drawn), &mut || {
+                next.clear();
+                while instructions != 0 && next.len() < PIECE {
+                    let room = (PIECE - next.len()) as u64;
+                    next.extend_from_slice(generator.draw_within(&mut instructions, room));
+                }
+            });
+            core::mem::swap(drawn, next);
+        }
+    }
+}
+
+pub(super) fn estimate(profile: &Profile, config: &Config, join: Option<Join>) -> Result<Estimate> {
     let (mut generator, mut core) = (profile.generator(config)?, Core::new(config)?);
+    let mut helper = join.map(Helper::new).transpose()?;
     let keys = config.section("synthetic");
     let (length, tolerance) = (keys.count("length"), keys.real("error") / 100.0);
     let (mut timed, mut rounds, mut sums, mut noise) = (0, 0, [0.0; 2], None);
@@ -41,7 +74,10 @@ pub(super) fn estimate(profile: &Profile, config: &Config) -> Result<Estimate> {
     } {
         let is_last = length != 0 && length - timed < 2 * generator.round;
         let (round, before) = (if is_last { length - timed } else { generator.round }, counters);
-        core.time_stream(round, &mut generator);
+        match &mut helper {
+            Some(helper) => helper.time(&mut core, &mut generator, round),
+            None => generator.draw_instructions(round, |ops| core.time_ops(ops)),
+        }
         counters = core.counters();
         let cpi = counters.since(&before)[Counter::Cycles] as f64 / round as f64;
         (timed, rounds, sums) = (timed + round, rounds + 1, [sums[0] + cpi, sums[1] + cpi * cpi]);

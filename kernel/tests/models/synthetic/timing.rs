@@ -78,3 +78,14 @@ fn wrong_paths_hardly_matter() {
         "{shifts:?}"
     );
 }
+
+#[test]
+fn a_second_thread_changes_nothing() {
+    let style = Style { cisc: true, ..Style::INTEGER };
+    let profile = profile_of(&window(""), &Program::new(style, 1).ops(50_000));
+    for settings in ["", "synthetic.length=1", "synthetic.length=600k synthetic.model=hybrid"] {
+        let config = window(settings);
+        let helped = profile.estimate_with_thread(&config, |left, right| _ = (right(), left()));
+        assert_eq!(helped.unwrap().to_string(), profile.estimate(&config).unwrap().to_string());
+    }
+}
