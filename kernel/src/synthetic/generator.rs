@@ -232,3 +232,24 @@ impl Iterator for Generator {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wide_and_portable_code_draw_the_same_stream() {
+        let mut config = Config::default();
+        config.set("synthetic.length", "100k").unwrap();
+        let typical = Profile::typical().unwrap();
+        let measured = typical.of_synthetic(&config).unwrap();
+        for (profile, model) in
+            [(&typical, "hybrid"), (&measured, "classical"), (&measured, "hybrid")]
+        {
+            config.set("synthetic.model", model).unwrap();
+            let [wide, mut portable] = [(); 2].map(|()| profile.generator(&config).unwrap());
+            portable.simd = Simd::PORTABLE;
+            assert!(wide.take(50_000).eq(portable.take(50_000)), "{model}");
+        }
+    }
+}
