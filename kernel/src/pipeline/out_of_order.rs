@@ -17,6 +17,7 @@ use crate::config::Config;
 use crate::error::Result;
 use crate::op::{AccessInfo, Class, Operands};
 use crate::predictor::Verdict;
+use crate::random::GOLDEN_GAMMA;
 use crate::statistics::{Counter, Counters};
 use crate::storage;
 use alloc::boxed::Box;
@@ -275,9 +276,9 @@ impl Running<'_, OutOfOrder> {
         let line = address >> core.memory.line_shift;
         let shared = &core.fills[fill_slot(line)];
         let shared_arrival = select_unpredictable(shared.line == line, shared.arrival, 0);
-        let issue = || hit - core.units.latency(Class::Load);
+        let issue = hit - core.units.latency(Class::Load);
         // A store that has not yet committed forwards its data, wherever the line is.
-        if own.arrival.max(shared_arrival) <= hit || forwards_until > issue() {
+        if own.arrival.max(shared_arrival) <= hit || forwards_until > issue {
             return hit;
         }
         let fill = if shared_arrival > own.arrival { *shared } else { own };
@@ -317,7 +318,7 @@ struct Access {
 
 #[inline(always)]
 fn fill_slot(line: u64) -> usize {
-    (line.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize % FILL_SLOTS
+    (line.wrapping_mul(GOLDEN_GAMMA) >> 56) as usize % FILL_SLOTS
 }
 
 /// The bytes of its first word that an access touches.

@@ -98,6 +98,16 @@ impl Stream {
         is_there
     }
 
+    /// `try_again` for one load or store, at the next time.
+    #[inline(always)]
+    fn try_touch(&mut self, op: &Op) -> bool {
+        let is_there = self.try_again(op.address, op.access_info(), self.shift, self.time + 1);
+        if is_there {
+            self.time += 1;
+        }
+        is_there
+    }
+
     #[inline(never)]
     fn sweep<const USUAL: bool>(&mut self, addresses: &[u64], infos: &[AccessInfo]) {
         let (shift, mut time) = (if USUAL { USUAL_SHIFT } else { self.shift }, self.time);
@@ -164,12 +174,8 @@ impl LineLog {
         if ((op.pc >> shift != line) | (last >> shift != line)) & starts {
             self.fetch(op.pc, op.last_byte());
         }
-        if op.class.is_memory() {
-            let (info, data) = (op.access_info(), &mut self.data);
-            if !data.try_again(op.address, info, data.shift, data.time + 1) {
-                return data.access(op.address, info);
-            }
-            data.time += 1;
+        if op.class.is_memory() && !self.data.try_touch(op) {
+            self.data.access(op.address, op.access_info());
         }
     }
 
@@ -190,13 +196,7 @@ impl LineLog {
             code.time += 1;
             (slot.time, *fetched_line) = (code.time, line);
         }
-        if op.class.is_memory() {
-            if !data.try_again(op.address, op.access_info(), data.shift, data.time + 1) {
-                return false;
-            }
-            data.time += 1;
-        }
-        true
+        !op.class.is_memory() || data.try_touch(op)
     }
 
     #[inline(never)]
