@@ -7,16 +7,17 @@ mod direction;
 mod log;
 mod return_stack;
 mod reverse;
+mod signature;
 mod sweeps;
 mod tage;
 mod target_buffer;
 
 pub(crate) use log::BranchLog;
+pub(crate) use signature::Signature;
 
 use crate::config::Config;
 use crate::error::{Result, ensure};
 use crate::op::{Class, Op, Transfer};
-use crate::random::Random;
 use crate::statistics::{Counter, Counters};
 use crate::wire::{Codec, Reader, Writer};
 use direction::Direction;
@@ -90,25 +91,6 @@ impl Predictor {
 
     pub(crate) fn is_perfect(&self) -> bool {
         matches!(self.direction, Direction::Perfect)
-    }
-
-    /// A number that differs between predictors whose states cannot be exchanged. Never 0.
-    pub(crate) fn signature(config: &Config) -> u64 {
-        const KEYS: [(&str, &[&str]); 4] = [
-            (
-                "branch",
-                &["entries", "history", "local_histories", "bimodal_entries", "chooser_entries"],
-            ),
-            ("tage", &["tables", "entries", "tag_bits", "min_history", "max_history"]),
-            ("btb", &["entries", "ways"]),
-            ("ras", &["entries"]),
-        ];
-        let counts = KEYS.iter().flat_map(|&(section, names)| {
-            names.iter().map(move |name| config.section(section).count(name))
-        });
-        let flags = ["btb", "ras"].map(|name| config.section(name).flag("perfect").into());
-        let kind = config.section("branch").choice("predictor").bytes().map(u64::from);
-        counts.chain(flags).chain(kind).fold(0, |sum, word| Random::new(&[sum, word]).next()) | 1
     }
 
     /// Writes or reads all that has been learnt.

@@ -60,10 +60,6 @@ impl Simulation {
             "checkpoints belong to the Checkpoint phase, not to {:?}",
             self.phase()
         );
-        Ok(Label {
-            stream_id: self.regimen.stream_id,
-            position: self.position,
-            predictor: self.predictor_signature,
-        })
+        Ok(Label { stream_id: self.regimen.stream_id, position: self.position })
     }
 }

@@ -23,7 +23,6 @@ use crate::config::Config;
 use crate::error::{Result, ensure};
 use crate::join::Join;
 use crate::plan::Plan;
-use crate::predictor::Predictor;
 use crate::sampling::{
     Column, Estimate, Method, Regimen, Run, Sample, Schedule, Source, Sums, Warming,
 };
@@ -66,8 +65,6 @@ pub struct Simulation {
     planning: Option<Planning>,
     blocks: BlockTable,
     models: Models,
-    /// Of the built-in predictor; 0 with the host's.
-    predictor_signature: u64,
     host: HostCounters,
     schedule: Schedule,
     sample: Sample,
@@ -132,9 +129,6 @@ impl Simulation {
         let schedule = Schedule::following(plan, regimen)?;
         let mut simulation =
             Self::assemble(config, regimen, Models::new(config, &regimen)?, schedule, plan)?;
-        if !regimen.host_timing {
-            simulation.predictor_signature = Predictor::signature(config);
-        }
         if simulation.models.guide.is_some() {
             simulation.add_guide_columns(false)?;
         }
@@ -169,7 +163,6 @@ impl Simulation {
             planning: None,
             blocks: BlockTable::new(regimen.block_ops),
             models,
-            predictor_signature: 0,
             host: HostCounters::new()?,
             schedule,
             sample,

@@ -13,7 +13,7 @@ use crate::cache::{Hierarchy, Kind, Reference};
 use crate::config::Config;
 use crate::error::{Result, ensure, error};
 use crate::op::{Op, Transfer};
-use crate::predictor::{BranchLog, Predictor};
+use crate::predictor::{BranchLog, Predictor, Signature};
 use crate::storage;
 use crate::wire::{Codec, Reader, Writer, checksum};
 use alloc::vec::Vec;
@@ -28,12 +28,12 @@ const HOST_BRANCHES: u64 = 100_000;
 pub(crate) struct Label {
     pub(crate) stream_id: u64,
     pub(crate) position: u64,
-    /// `Predictor::signature`, or 0 for a host's.
-    pub(crate) predictor: u64,
 }
 
 #[derive(Debug)]
 pub(crate) struct Saver {
+    /// The predictor's signature, or 0 for a host's.
+    signature: u64,
     reach: Reach,
     log: LineLog,
     sieve: Sieve,
@@ -52,6 +52,7 @@ impl Saver {
             .section("checkpoint")
             .count_or("branches", if for_host { HOST_BRANCHES } else { 0 });
         Ok(Self {
+            signature: if for_host { 0 } else { Signature::new(config).of_read_keys },
             reach,
             log: LineLog::new([reach.line_shift(); 2], entries)?,
             sieve: Sieve::new(reach.geometries(), 0)?,
@@ -92,7 +93,7 @@ impl Saver {
         writer.put(MAGIC);
         writer.put(&[VERSION]);
         for number in
-            [label.stream_id, label.position, label.predictor, self.branches.is_some().into()]
+            [label.stream_id, label.position, self.signature, self.branches.is_some().into()]
         {
             writer.number(number);
         }
@@ -161,7 +162,7 @@ impl Reconstructor {
         bytes: &[u8],
     ) -> Result<()> {
         let mut reader = body(bytes)?;
-        let [stream_id, position, predictor, has_branches] = [0; 4].map(|_| reader.number(0));
+        let [stream_id, position, signature, has_branches] = [0; 4].map(|_| reader.number(0));
         ensure!(
             stream_id == wanted.stream_id,
             Mismatch,
@@ -174,7 +175,7 @@ impl Reconstructor {
             "the checkpoint is for instruction {position}, but this unit's detailed warm-up starts at {}",
             wanted.position
         );
-        let is_same = predictor == wanted.predictor && predictor != 0;
+        let is_same = !self.for_host && self.signature.accepts(signature);
         ensure!(
             is_same || has_branches != 0 || structures.predictor.is_perfect(),
             Mismatch,

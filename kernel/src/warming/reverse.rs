@@ -13,6 +13,7 @@ use crate::block::{Batch, BlockTable};
 use crate::config::Config;
 use crate::error::Result;
 use crate::op::{Op, Transfer};
+use crate::predictor::Signature;
 use crate::statistics::{Ages, Fact, Facts};
 
 /// A missed line costs a trip to memory, and lines are missed in bursts, when rare code runs. So
@@ -29,6 +30,7 @@ pub(crate) struct Reconstructor {
     log: LineLog,
     pub(super) sieve: Sieve,
     pub(super) for_host: bool,
+    pub(super) signature: Signature,
     runs_forwards: bool,
     /// For lines and for branches.
     tails: [Tail; 2],
@@ -52,6 +54,7 @@ impl Reconstructor {
             log: LineLog::new(shifts, entries)?,
             sieve: Sieve::new(hierarchy.geometries(), 2 * entries)?,
             for_host,
+            signature: Signature::new(config),
             runs_forwards: hierarchy.prefetches()
                 || hierarchy.geometries().any(|cache| !cache.is_lru),
             tails: TAILS,

@@ -27,6 +27,7 @@ mod refusals;
 mod replay;
 mod return_stack;
 mod reuse;
+mod signatures;
 mod tails;
 mod unwarmed;
 mod ways_in;
