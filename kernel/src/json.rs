@@ -1,6 +1,7 @@
-//! As much of a JSON reader as plans and shards need. It allocates nothing.
+//! As much of JSON as plans, shards and results need. It allocates nothing.
 
 use crate::error::{Error, Result, ensure, error};
+use core::fmt;
 
 const DEEPEST: u32 = 32;
 
@@ -55,6 +56,10 @@ impl<'a> Json<'a> {
         let count = count.ok_or_else(|| self.expected("a whole number"))?;
         self.take(word);
         Ok(count)
+    }
+
+    pub(crate) fn optional_count(&mut self) -> Result<Option<u64>> {
+        if self.take("null") { Ok(None) } else { self.count().map(Some) }
     }
 
     pub(crate) fn real(&mut self) -> Result<f64> {
@@ -125,6 +130,15 @@ impl<'a> Json<'a> {
         })
     }
 
+    /// The text of the next value, or `None` if that is `null`.
+    pub(crate) fn embedded(&mut self) -> Result<Option<&'a str>> {
+        if self.take("null") {
+            return Ok(None);
+        }
+        let start = self.rest;
+        self.skip(0).map(|()| Some(&start[..start.len() - self.rest.len()]))
+    }
+
     /// Passes over any value, which lies in `depth` others.
     pub(crate) fn skip(&mut self, depth: u32) -> Result<()> {
         let word = self.word();
@@ -169,4 +183,47 @@ pub(crate) fn check_version(kind: &'static str, text: &str, known: u64) -> Resul
         "the {kind} has version {version}, and this Skipstone reads version {known}"
     );
     Ok(())
+}
+
+/// Writes the items between `open` and `close`.
+pub(crate) fn list<T>(
+    out: &mut fmt::Formatter<'_>,
+    [open, between, close]: [&str; 3],
+    items: impl IntoIterator<Item = T>,
+    write: impl Fn(&mut fmt::Formatter<'_>, T) -> fmt::Result,
+) -> fmt::Result {
+    out.write_str(open)?;
+    for (index, item) in items.into_iter().enumerate() {
+        out.write_str(if index == 0 { "" } else { between })?;
+        write(out, item)?;
+    }
+    out.write_str(close)
+}
+
+/// A string in quotes, with JSON's escapes.
+pub(crate) fn quoted(text: &str) -> impl fmt::Display {
+    Written(move |out: &mut fmt::Formatter<'_>| {
+        list(out, ["\"", "", "\""], text.chars(), |out, letter| match letter {
+            '"' | '\\' => write!(out, "\\{letter}"),
+            '\0'..' ' => write!(out, "\\u{:04x}", u32::from(letter)),
+            _ => write!(out, "{letter}"),
+        })
+    })
+}
+
+/// The value, or `null`.
+pub(crate) fn optional(value: Option<impl fmt::Display>) -> impl fmt::Display {
+    Written(move |out: &mut fmt::Formatter<'_>| match &value {
+        Some(value) => write!(out, "{value}"),
+        None => out.write_str("null"),
+    })
+}
+
+/// Text that a function writes when it is displayed, so that nothing is allocated.
+pub(crate) struct Written<F: Fn(&mut fmt::Formatter<'_>) -> fmt::Result>(pub(crate) F);
+
+impl<F: Fn(&mut fmt::Formatter<'_>) -> fmt::Result> fmt::Display for Written<F> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0(out)
+    }
 }

@@ -1,9 +1,9 @@
 //! Sampled processor simulation: simulate a sliver of a program in detail, and get the whole
 //! program's performance with a confidence interval.
 //!
-//! Describe a machine and a method in a [`Config`], feed a [`Simulation`] with [`Op`]s, and read its
-//! [`Estimate`]. A [`Multicore`] does the same for a program with threads. [`Cache`] and
-//! [`Predictor`] also work on their own.
+//! Describe a machine and a method in a [`Config`], follow the orders of a [`Study`], and read its
+//! [`Outcome`]. Each of its passes is a [`Simulation`] that takes [`Op`]s, or a [`Multicore`] for a
+//! program with threads. Those, [`Cache`] and [`Predictor`] also work on their own.
 //!
 //! The kernel needs `alloc` only. It has no I/O, threads, clocks or global state.
 
@@ -21,6 +21,8 @@ mod error;
 mod join;
 mod json;
 mod map;
+mod method_list;
+mod methods;
 mod multicore;
 mod op;
 mod phases;
@@ -35,6 +37,7 @@ mod simd;
 mod simulation;
 mod statistics;
 mod storage;
+mod study;
 mod synthetic;
 mod warming;
 mod wire;
@@ -53,5 +56,6 @@ pub use predictor::{Predictor, Verdict};
 pub use sampling::{Estimate, Shard, Statistic};
 pub use simulation::{Multicore, Phase, Simulation, Step, Turn};
 pub use statistics::Figure;
+pub use study::{Experiment, Goal, Host, Order, Outcome, Speed, Study, Worker};
 pub use synthetic::{Curve, Fit, Generator, Profile, SyntheticOp};
 pub use warming::Digester;

@@ -1,7 +1,7 @@
 //! Fallible allocation. Every table of the kernel is made here.
 
 use crate::error::{Result, error};
-use alloc::{boxed::Box, vec::Vec};
+use alloc::{boxed::Box, string::String, vec::Vec};
 
 /// Makes room for `additional` more items, growing amortised.
 pub(crate) fn reserve<T>(items: &mut Vec<T>, additional: usize) -> Result<()> {
@@ -43,6 +43,10 @@ pub(crate) fn collect<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> 
         push(&mut items, item)?;
     }
     Ok(items)
+}
+
+pub(crate) fn text(text: &str) -> Result<String> {
+    Ok(String::from_utf8(collect(text.bytes())?).unwrap_or_default())
 }
 
 /// A table of `length` items, each of which can fail to be made.

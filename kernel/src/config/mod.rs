@@ -7,6 +7,7 @@ mod suggest;
 mod value;
 
 pub use keys::Key;
+pub(crate) use keys::METHODS;
 pub use presets::Preset;
 pub(crate) use suggest::unknown_name;
 pub use value::{Value, parse_count};

@@ -133,6 +133,11 @@ impl Plan {
         &self.choices
     }
 
+    /// Whether all units weigh the same.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.strata.is_empty() && self.clusters.is_empty()
+    }
+
     pub(crate) fn try_clone(&self) -> Result<Self> {
         Ok(Self {
             method: self.method.clone(),

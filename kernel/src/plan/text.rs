@@ -1,6 +1,7 @@
 //! Plans as JSON. `docs/plans.md` describes the fields.
 
 use super::{Choice, Cluster, Plan, Release, Unit, Word};
+use crate::config::METHODS;
 use crate::error::{Result, ensure, error};
 use crate::json::{Json, check_version};
 use crate::storage;
@@ -26,6 +27,7 @@ const FIELDS: [&str; 13] = [
     "releases",
 ];
 const REQUIRED: usize = 4;
+const UNCLUSTERED: [&str; 5] = ["systematic", "random", "guided", "regimen", "barriers"];
 
 impl fmt::Display for Plan {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -192,21 +194,20 @@ impl Plan {
             "the plan's warming is '{}', where only mrrl and blrl give warm-up lengths",
             plan.warming
         );
-        let is_of_phases = ["simpoint", "regions"].contains(&plan.method());
         ensure!(
-            is_of_phases
-                || ["systematic", "random", "guided", "regimen", "barriers"]
-                    .contains(&plan.method()),
+            METHODS.contains(&plan.method()) && plan.method != "full",
             Mismatch,
             "the plan's method is '{}', which this Skipstone does not know",
             plan.method
         );
+        // Any other method may have clusters or not.
+        let [needs, lacks] = [&["simpoint", "regions"][..], &UNCLUSTERED];
         ensure!(
-            is_of_phases == is_clustered,
+            !if is_clustered { lacks } else { needs }.contains(&plan.method()),
             Mismatch,
             "the plan's method is '{}', which {} \"clusters\"",
             plan.method,
-            if is_of_phases { "needs" } else { "has no" }
+            if is_clustered { "has no" } else { "needs" }
         );
         if is_clustered {
             plan.resolve_clusters(&ids)?;

@@ -2,13 +2,13 @@
 
 use super::clustered::Clusters;
 use super::estimator::{Design, Estimator};
-use super::regimen::{FEW_UNITS, Method, Regimen};
+use super::regimen::{FEW_UNITS, Selection, Regimen};
 use super::regression::{GUIDING, Regression};
 use super::sample::{Name, Sample, Source};
 use super::strata::Strata;
 use crate::config::unknown_name;
 use crate::error::{Message, Result, ensure, error};
-use crate::plan::{Cluster, Unit};
+use crate::plan::{Cluster, Plan, Unit};
 use crate::statistics::{Counter, Facts, Figure, RATIOS, STACK};
 use crate::storage;
 use alloc::vec::Vec;
@@ -67,6 +67,13 @@ impl Statistic {
     }
 }
 
+/// The work that a run did, which adds up over its shards.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sums {
+    pub(crate) detailed_instructions: u64,
+    pub(crate) facts: Facts,
+}
+
 /// All that a finished run hands to the estimate.
 #[derive(Debug)]
 pub(crate) struct Run {
@@ -87,6 +94,26 @@ pub(crate) struct Run {
 }
 
 impl Run {
+    /// One in which all units weigh the same, and none was cut short.
+    pub(crate) fn new(
+        regimen: Regimen,
+        instructions: u64,
+        Sums { detailed_instructions, facts }: Sums,
+        units: Vec<Unit>,
+        sample: Sample,
+        totals: Vec<Option<u64>>,
+    ) -> Self {
+        let (cut_unit, strata, clusters) = Default::default();
+        Self { regimen, instructions, detailed_instructions, units, sample, totals, cut_unit, facts, strata, clusters }
+    }
+
+    /// Takes the strata and clusters of the plan that was followed.
+    pub(crate) fn weighted_by(mut self, plan: Option<&Plan>) -> Result<Self> {
+        self.strata = storage::collect(plan.iter().flat_map(|plan| &plan.strata).copied())?;
+        self.clusters = storage::collect(plan.iter().flat_map(|plan| &plan.clusters).copied())?;
+        Ok(self)
+    }
+
     /// Whether all units weigh the same.
     pub(super) fn is_plain(&self) -> bool {
         self.strata.is_empty() && self.clusters.is_empty()
@@ -100,7 +127,7 @@ impl Run {
         if !self.strata.is_empty() {
             return Strata::new(&self.strata, &self.units).map(Design::Stratified);
         }
-        if self.regimen.method != Method::Guided || self.units.len() < FEW_UNITS {
+        if self.regimen.selection != Selection::Guided || self.units.len() < FEW_UNITS {
             return Ok(Design::Simple);
         }
         let ranks = self.sample.columns.iter().enumerate().filter_map(|(index, column)| {
@@ -164,7 +191,7 @@ impl Estimate {
         estimate.cpi = estimate.per_instruction(0);
         ensure!(estimate.cpi.value > 0.0, NoEstimate, "the measured units took zero cycles");
         estimate.list_statistics()?;
-        if !regimen.method.is_whole() {
+        if !regimen.selection.is_whole() {
             estimate.check_sample()?;
             estimate.check_guide()?;
             estimate.check_warmup()?;
@@ -184,7 +211,7 @@ impl Estimate {
 
     /// Units in the sample, or barrier intervals. A full simulation is one unit.
     pub fn units(&self) -> u64 {
-        if self.run.regimen.method == Method::Full { 1 } else { self.run.units.len() as u64 }
+        if self.run.regimen.selection == Selection::Full { 1 } else { self.run.units.len() as u64 }
     }
 
     /// The confidence level of every interval, in percent.
@@ -299,12 +326,12 @@ impl Estimate {
             };
             add(&column.name, column.unit, column.description, figure)?;
         }
-        if !self.run.regimen.method.is_whole() {
+        if !self.run.regimen.selection.is_whole() {
             for ([name, unit, description], count) in self.run.facts.iter() {
                 add(name, unit, description, Figure::point(count as f64))?;
             }
         }
-        if (self.run.regimen.method == Method::Guided || !self.run.strata.is_empty())
+        if (self.run.regimen.selection == Selection::Guided || !self.run.strata.is_empty())
             && let Some(gain) = self.gain()
         {
             let meaning =

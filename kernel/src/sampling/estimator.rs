@@ -26,7 +26,7 @@ pub(super) struct Fit<F> {
     /// By unit.
     influence: F,
     /// A variance to add to that of the influences.
-    doubt: f64,
+    slope_variance: f64,
 }
 
 #[derive(Debug)]
@@ -64,7 +64,7 @@ impl Estimator {
         };
         Fit {
             mean,
-            doubt: fitted.as_ref().map_or(0.0, |fitted| fitted.doubt()),
+            slope_variance: fitted.as_ref().map_or(0.0, |fitted| fitted.slope_variance()),
             influence: move |unit| {
                 fitted.as_ref().map_or(value(unit), |fitted| fitted.influence(unit, value(unit)))
             },
@@ -88,7 +88,7 @@ impl Estimator {
         };
         let bounds =
             self.spread(&fit.influence).zip(self.confidence).map(|(spread, confidence)| {
-                let variance = spread.variance + unsampled * fit.doubt;
+                let variance = spread.variance + unsampled * fit.slope_variance;
                 let shift = self.clusters().map_or(0.0, |clusters| clusters.shift(&fit.influence));
                 let (low, high) =
                     Spread { variance, ..spread }.bounds(fit.mean + shift, confidence);
@@ -129,7 +129,7 @@ impl Estimator {
             influence: |unit| {
                 ((above.influence)(unit) - mean * (below.influence)(unit)) / below.mean
             },
-            doubt: (above.doubt + mean * mean * below.doubt) / (below.mean * below.mean),
+            slope_variance: (above.slope_variance + mean * mean * below.slope_variance) / (below.mean * below.mean),
         };
         let unseen = if is_paired || self.is_explained() { UNSEEN_IN_RATIO } else { (0.0, 0.0) };
         (below.mean > 0.0).then(|| self.figure(&ratio, unseen))

@@ -2,7 +2,6 @@
 
 mod candidates;
 mod clustered;
-mod design;
 mod division;
 mod estimate;
 mod estimator;
@@ -16,18 +15,15 @@ mod schedule;
 mod selection;
 mod shard;
 mod strata;
-mod stratification;
 mod warnings;
 
 pub(crate) use candidates::{Candidates, budget};
-pub(crate) use design::Designer;
 pub(crate) use division::Division;
-pub(crate) use estimate::Run;
+pub(crate) use estimate::{Run, Sums};
 pub use estimate::{Estimate, Statistic};
-pub(crate) use regimen::{Method, Regimen, Warming};
+pub(crate) use regimen::{FEW_UNITS, Regimen, Selection, Warming};
 pub(crate) use regression::GUIDING;
 pub(crate) use sample::{Column, Name, Sample, Source};
 pub(crate) use schedule::Schedule;
 pub use shard::Shard;
-pub(crate) use shard::{Share, Sums};
-pub(crate) use stratification::stratify;
+pub(crate) use shard::Share;

@@ -1,12 +1,12 @@
 //! Estimates that come from all of a stream or a model of it, and not from a sample.
 
-use super::estimate::{Estimate, PER_INSTRUCTION, RATIO, Run, Statistic};
-use super::regimen::{Method, Regimen};
+use super::estimate::{Estimate, PER_INSTRUCTION, RATIO, Run, Statistic, Sums};
+use super::regimen::{Selection, Regimen};
 use super::sample::{Column, Sample};
 use crate::config::Config;
 use crate::error::{Message, Result};
 use crate::plan::Unit;
-use crate::statistics::{Counter, Counters, Facts, Figure};
+use crate::statistics::{Counter, Counters, Figure};
 use crate::storage;
 use alloc::vec::Vec;
 
@@ -18,18 +18,12 @@ impl Estimate {
         counters: &Counters,
         unknown: &[&str],
     ) -> Result<Self> {
-        let mut estimate = Self::new(Run {
-            regimen: Regimen { method: Method::Full, ..Regimen::new(&Config::default())? },
-            instructions,
-            detailed_instructions,
-            units: Vec::new(),
-            sample: Sample::new(Counter::ALL.iter().copied().map(Column::of), 0)?,
-            totals: storage::collect(counters.0.map(Some))?,
-            cut_unit: None,
-            facts: Facts::default(),
-            strata: Vec::new(),
-            clusters: Vec::new(),
-        })?;
+        let regimen = Regimen { selection: Selection::Full, ..Regimen::new(&Config::default())? };
+        let sums = Sums { detailed_instructions, ..Sums::default() };
+        let sample = Sample::new(Counter::ALL.iter().copied().map(Column::of), 0)?;
+        let totals = storage::collect(counters.0.map(Some))?;
+        let mut estimate =
+            Self::new(Run::new(regimen, instructions, sums, Vec::new(), sample, totals))?;
         estimate.forget(unknown);
         Ok(estimate)
     }
@@ -44,18 +38,10 @@ impl Estimate {
         let sum = |column| {
             (0..units.len()).map(|row| sample.row(row)[column]).fold(0, u64::saturating_add)
         };
-        Self::new(Run {
-            regimen,
-            instructions: units.last().map_or(0, |last| last.end()),
-            detailed_instructions,
-            totals: storage::collect((0..sample.columns.len()).map(|column| Some(sum(column))))?,
-            units,
-            sample,
-            cut_unit: None,
-            facts: Facts::default(),
-            strata: Vec::new(),
-            clusters: Vec::new(),
-        })
+        let totals = storage::collect((0..sample.columns.len()).map(|column| Some(sum(column))))?;
+        let sums = Sums { detailed_instructions, ..Sums::default() };
+        let instructions = units.last().map_or(0, |last| last.end());
+        Self::new(Run::new(regimen, instructions, sums, units, sample, totals))
     }
 
     /// Drops the statistics whose names start with one of `unknown`.

@@ -2,34 +2,23 @@
 
 use crate::config::{Config, Key};
 use crate::error::{Result, ensure};
-use crate::plan::{Plan, Unit};
+use crate::plan::{Plan, Unit, word};
+use alloc::vec::Vec;
 
+/// How a pass draws its units and weighs them, where no plan says so.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Method {
+pub(crate) enum Selection {
     Full,
     Systematic,
     Random,
     Guided,
-    /// The over-sample of regimen design.
-    Design,
-    SimPoint,
-    Regions,
     Barriers,
 }
 
-impl Method {
-    pub(crate) fn name(self) -> &'static str {
-        ["full", "systematic", "random", "guided", "regimen", "simpoint", "regions", "barriers"]
-            [self as usize]
-    }
-
+impl Selection {
     /// Whether every instruction is measured, so that there is no sampling error.
     pub(crate) fn is_whole(self) -> bool {
         matches!(self, Self::Full | Self::Barriers)
-    }
-
-    pub(crate) fn clusters(self) -> bool {
-        matches!(self, Self::SimPoint | Self::Regions)
     }
 }
 
@@ -48,6 +37,13 @@ pub(crate) enum Warming {
     Checkpoints,
 }
 
+impl Warming {
+    /// Whether part of each gap is neither warmed nor made up for, so that state may be missing.
+    pub(crate) fn is_partial(self) -> bool {
+        matches!(self, Self::Fresh | Self::Stale | Self::Fixed | Self::Profiled(_))
+    }
+}
+
 /// With fewer units than this, a sample says too little about its own tail.
 pub(crate) const FEW_UNITS: usize = 30;
 /// The tail of fixed-period warming when none is set, in percent of the gap.
@@ -55,7 +51,9 @@ const DEFAULT_TAIL: f64 = 20.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Regimen {
-    pub(crate) method: Method,
+    /// The value of `sampling.method`.
+    pub(crate) method: &'static str,
+    pub(crate) selection: Selection,
     pub(crate) host_timing: bool,
     pub(crate) units: usize,
     pub(crate) unit_size: u64,
@@ -69,8 +67,9 @@ pub(crate) struct Regimen {
     pub(crate) error: f64,
     pub(crate) seed: u64,
     pub(crate) stream_id: u64,
-    /// The signature of the machine's keys.
+    /// The signature of the machine's keys, and of those of a guide that was set.
     pub(crate) machine: u64,
+    pub(crate) guide: u64,
     pub(crate) warming: Warming,
     pub(crate) saves_checkpoints: bool,
     pub(crate) block_ops: usize,
@@ -87,14 +86,12 @@ impl Regimen {
             "barrier intervals need a multicore simulation, of the preset mesh or another with mesh.enabled"
         );
         let regimen = Self {
-            method: match sampling.choice("method") {
-                "full" => Method::Full,
-                "random" => Method::Random,
-                "guided" => Method::Guided,
-                "regimen" => Method::Design,
-                "simpoint" => Method::SimPoint,
-                "regions" => Method::Regions,
-                _ => Method::Systematic,
+            method: sampling.choice("method"),
+            selection: match sampling.choice("method") {
+                "full" => Selection::Full,
+                "random" => Selection::Random,
+                "guided" => Selection::Guided,
+                _ => Selection::Systematic,
             },
             host_timing: sampling.choice("timing") == "host",
             units: sampling.count("units") as usize,
@@ -117,13 +114,14 @@ impl Regimen {
             },
             stream_id: sampling.count("stream_id"),
             machine: config.signature(Key::describes_machine),
+            guide: 0,
             saves_checkpoints: config.section("checkpoint").flag("save"),
             block_ops: config.section("limits").count("block_ops") as usize,
             tail_percent: warming.real("percent"),
             tail_length: warming.count("length"),
         };
         ensure!(
-            regimen.period == 0 || regimen.method != Method::Random,
+            regimen.period == 0 || regimen.selection != Selection::Random,
             InvalidConfig,
             "sampling.period is set, but random sampling has no period"
         );
@@ -151,22 +149,16 @@ impl Regimen {
             "checkpoints are saved from functional warming, not from {}",
             warming.choice("method")
         );
-        let needs_spread = regimen.method == Method::Guided
-            || (regimen.error != 0.0 && regimen.method != Method::Full);
+        let needs_spread = regimen.selection == Selection::Guided
+            || (regimen.error != 0.0 && regimen.selection != Selection::Full);
         ensure!(
             regimen.units >= FEW_UNITS || !needs_spread,
             InvalidConfig,
             "{} units are too few to judge their spread by; guided sampling and sampling.error need at least {FEW_UNITS}",
             regimen.units
         );
-        let budget = sampling.real("budget_percent");
-        if matches!(regimen.method, Method::Systematic | Method::Guided) && budget != 0.0 {
-            let cost = (regimen.unit_size + regimen.detailed_warmup) as f64;
-            let period = libm::ceil(cost * 100.0 / budget).min((1u64 << 62) as f64);
-            return Ok(Self { period: regimen.period.max(period as u64), ..regimen });
-        }
-        if regimen.method != Method::Full {
-            return Ok(regimen);
+        if regimen.selection != Selection::Full {
+            return Ok(regimen.within(sampling.real("budget_percent")));
         }
         ensure!(
             !regimen.has_checkpoints(),
@@ -176,6 +168,40 @@ impl Regimen {
         Ok(Self { warming: Warming::Functional, ..regimen })
     }
 
+    /// Spaces a sample's units so that at most this percentage of the stream is simulated in detail.
+    /// 0 is no limit. A method that makes a plan keeps to the budget in its own way.
+    pub(crate) fn within(self, percent: f64) -> Self {
+        if percent == 0.0 || !["systematic", "random", "guided"].contains(&self.method) {
+            return self;
+        }
+        let cost = (self.unit_size + self.detailed_warmup) as f64;
+        let period = libm::ceil(cost * 100.0 / percent).min((1u64 << 62) as f64);
+        Self { period: self.period.max(period as u64), ..self }
+    }
+
+    /// For a pass that has no caches or predictor to warm before its units.
+    pub(crate) fn unwarmed(self) -> Self {
+        Self { warming: Warming::Stale, ..self }
+    }
+
+    /// A plan of units that weigh the same, for a stream of so many instructions.
+    pub(crate) fn plan_of(&self, units: Vec<Unit>, instructions: u64) -> Result<Plan> {
+        ensure!(
+            !units.is_empty(),
+            NoEstimate,
+            "the stream ended after {instructions} instructions, before a whole unit"
+        );
+        let length = self.length.unwrap_or(u64::MAX);
+        ensure!(
+            instructions <= length,
+            Mismatch,
+            "the stream has {instructions} instructions, but only the stated {length} were sampled"
+        );
+        let Self { stream_id, detailed_warmup, .. } = *self;
+        let method = word(self.method);
+        Ok(Plan { method, instructions, stream_id, detailed_warmup, units, ..Plan::default() })
+    }
+
     /// For an analysis: of the keys that say how to sample, only the limits apply.
     pub(crate) fn of_limits(config: &Config) -> Result<Self> {
         let block_ops = config.section("limits").count("block_ops") as usize;
@@ -183,8 +209,9 @@ impl Regimen {
     }
 
     /// Takes from a plan what it settles, if it is for this stream.
-    pub(crate) fn following(self, plan: &Plan) -> Result<Self> {
-        ensure!(self.method != Method::Full, InvalidConfig, "a full simulation follows no plan");
+    pub(crate) fn following(self, plan: Option<&Plan>) -> Result<Self> {
+        let Some(plan) = plan else { return Ok(self) };
+        ensure!(self.selection != Selection::Full, InvalidConfig, "a full simulation follows no plan");
         ensure!(
             plan.threads == 0,
             Mismatch,
@@ -194,13 +221,9 @@ impl Regimen {
         self.length.map_or(Ok(()), |length| plan.check_length(length))?;
         Ok(Self {
             // Strata and clusters take the guide's place.
-            method: if self.method == Method::Guided
-                && plan.strata.is_empty()
-                && plan.clusters.is_empty()
-            {
-                self.method
-            } else {
-                Method::Systematic
+            selection: match self.selection {
+                Selection::Guided if plan.is_plain() => Selection::Guided,
+                _ => Selection::Systematic,
             },
             units: plan.units.len(),
             unit_size: plan.unit_size(),

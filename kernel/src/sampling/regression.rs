@@ -162,7 +162,7 @@ impl Regression {
 
 impl Fitted<'_> {
     /// The variance that stands for doubt of the events' corrections.
-    pub(super) fn doubt(&self) -> f64 {
+    pub(super) fn slope_variance(&self) -> f64 {
         let events =
             self.regression.axes.iter().zip(&self.slopes).filter(|(axis, _)| !axis.is_timing);
         let squares: f64 = events.map(|(axis, slope)| libm::pow(slope * axis.offset, 2.0)).sum();

@@ -2,7 +2,7 @@
 //! Menezes, section 4), and comparing two machines on the same units.
 
 use super::estimate::{Estimate, Run};
-use super::regimen::FEW_UNITS;
+use super::regimen::{FEW_UNITS, Selection};
 use crate::error::{Result, ensure, error};
 use crate::plan::{Unit, ids_agree, lengths_agree};
 use crate::statistics::Figure;
@@ -17,7 +17,7 @@ impl Estimate {
     /// [`combine`](Self::combine) the estimates.
     pub fn more_units(&self) -> u64 {
         let (cpi, wanted) = (self.cpi(), self.run.regimen.error);
-        if wanted == 0.0 || self.run.regimen.method.is_whole() {
+        if wanted == 0.0 || self.run.regimen.selection.is_whole() {
             return 0;
         }
         let Some(((low, high), error)) =
@@ -43,12 +43,12 @@ impl Estimate {
         more as u64
     }
 
-    /// The estimate from the units of both, which are runs of one stream on one machine.
+    /// The estimate from the units of both, which are runs of one stream on one machine, with one guide.
     pub fn combine(&self, other: &Self) -> Result<Self> {
         let runs = [&self.run, &other.run];
         self.check_same_stream(other)?;
         ensure!(
-            runs.iter().all(|run| run.is_plain() && !run.regimen.method.is_whole()),
+            runs.iter().all(|run| run.is_plain() && !run.regimen.selection.is_whole()),
             Mismatch,
             "only plain and one-pass guided samples can be combined"
         );
@@ -64,6 +64,23 @@ impl Estimate {
             Mismatch,
             "the two samples are of different machines"
         );
+        ensure!(
+            self.run.regimen.guide == other.run.regimen.guide,
+            Mismatch,
+            "the two samples have different guides"
+        );
+        // What holds of either sample's units holds of the whole, whichever comes first.
+        let (mut regimen, theirs) = (self.run.regimen, other.run.regimen);
+        if theirs.selection == Selection::Guided {
+            regimen.selection = Selection::Guided;
+        }
+        if theirs.warming.is_partial() {
+            regimen.warming = theirs.warming;
+        }
+        regimen.length = regimen.length.into_iter().chain(theirs.length).min();
+        // A count over the whole stream guides only units that were warmed as it was.
+        let totals = self.run.totals.iter().zip(&other.run.totals);
+        let totals = totals.map(|(&ours, theirs)| theirs.and(ours));
         let rows = runs.iter().flat_map(|run| {
             run.units.iter().enumerate().map(|(row, &unit)| (unit, run.sample.row(row)))
         });
@@ -74,7 +91,9 @@ impl Estimate {
             detailed_instructions: self.run.detailed_instructions + other.run.detailed_instructions,
             units: storage::collect(rows.iter().map(|row| row.0))?,
             sample: self.run.sample.of_rows(rows.iter().map(|row| row.1))?,
-            totals: storage::collect(self.run.totals.iter().copied())?,
+            totals: storage::collect(totals)?,
+            regimen,
+            cut_unit: self.run.cut_unit.or(other.run.cut_unit),
             facts: self.run.facts.plus(&other.run.facts),
             strata: Default::default(),
             clusters: Default::default(),
@@ -86,7 +105,7 @@ impl Estimate {
     /// same units, whose differences then give an interval far narrower than either CPI's.
     pub fn speedup(&self, baseline: &Self) -> Result<Figure> {
         self.check_same_stream(baseline)?;
-        if [self, baseline].iter().all(|estimate| estimate.run.regimen.method.is_whole()) {
+        if [self, baseline].iter().all(|estimate| estimate.run.regimen.selection.is_whole()) {
             return Ok(Figure::point(baseline.cpi().value / self.cpi().value));
         }
         let [ours, theirs] = [self, baseline]

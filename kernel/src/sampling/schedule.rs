@@ -1,6 +1,6 @@
 //! The order of work: which unit comes next, and where its measurements go.
 
-use super::regimen::{Method, Regimen};
+use super::regimen::{Selection, Regimen};
 use super::sample::{Sample, Source};
 use super::selection::Selector;
 use crate::error::Result;
@@ -22,7 +22,7 @@ pub(crate) enum Schedule {
 impl Schedule {
     pub(crate) fn new(regimen: Regimen) -> Result<Self> {
         let length = regimen.unit_size;
-        if regimen.method == Method::Full {
+        if regimen.selection == Selection::Full {
             // A host is not interrupted for a timeline that it can keep itself.
             let length = if regimen.host_timing { u64::MAX } else { length };
             return Ok(Self::Timeline { length, rows: regimen.units.next_multiple_of(2), done: 0 });
@@ -34,7 +34,7 @@ impl Schedule {
     }
 
     /// The units of a stream whose length is known.
-    pub(super) fn list(regimen: Regimen) -> Result<Vec<Unit>> {
+    pub(crate) fn list(regimen: Regimen) -> Result<Vec<Unit>> {
         let (mut selector, length) = (Selector::new(regimen)?, regimen.unit_size);
         while selector.next_start().is_some_and(|start| Some(start + length) <= regimen.length) {
             selector.accept();

@@ -9,7 +9,7 @@
 //! The final choice depends on the seed and the length alone. Knowing the length beforehand picks
 //! the same units, and only saves measuring those that would be dropped.
 
-use super::regimen::{Method, Regimen};
+use super::regimen::{Selection, Regimen};
 use crate::error::Result;
 use crate::random::Random;
 use crate::storage;
@@ -44,7 +44,8 @@ pub(crate) struct Selector {
     /// Systematic: the period is `base_period << doublings` slots.
     base_period: u64,
     doublings: u32,
-    /// Random: the largest of the kept units' uniform priorities.
+    /// Random: each slot has a uniform priority, and is measured if that is below this. It starts
+    /// at the share that a budget allows, and is the largest kept priority once the sample is full.
     threshold: f64,
     random: Random,
 }
@@ -53,7 +54,8 @@ impl Selector {
     pub(crate) fn new(regimen: Regimen) -> Result<Self> {
         let slot_units = 1 + regimen.detailed_warmup.div_ceil(regimen.unit_size);
         let slot_size = slot_units * regimen.unit_size;
-        let rows = if regimen.method == Method::Random { regimen.units } else { 2 * regimen.units };
+        let rows = if regimen.selection == Selection::Random { regimen.units } else { 2 * regimen.units };
+        let base_period = regimen.period.div_ceil(slot_size).max(1);
         let mut selector = Self {
             regimen,
             origin: Random::new(&[regimen.seed, Purpose::Origin as u64]).below(slot_units)
@@ -62,12 +64,17 @@ impl Selector {
             kept: storage::collect((0..rows).map(|row| Kept { start: 0, row }))?,
             count: 0,
             next_slot: Some(0),
-            base_period: regimen.period.div_ceil(slot_size).max(1),
+            base_period,
             doublings: 0,
-            threshold: 1.0,
+            threshold: 1.0 / base_period as f64,
             random: Random::new(&[regimen.seed, Purpose::Reservoir as u64]),
         };
-        selector.next_slot = selector.slot_of_period(0).filter(|_| regimen.period != 0).or(Some(0));
+        if regimen.period != 0 {
+            selector.next_slot = match regimen.selection {
+                Selection::Random => Some(selector.slots_to_pass()),
+                _ => selector.slot_of_period(0).or(Some(0)),
+            };
+        }
         Ok(selector)
     }
 
@@ -89,8 +96,8 @@ impl Selector {
         self.count += usize::from(!full);
         self.kept[place].start = self.next_start().unwrap_or(u64::MAX);
         let row = self.kept[place].row;
-        self.next_slot = match self.regimen.method {
-            Method::Random => self.next_random_slot(),
+        self.next_slot = match self.regimen.selection {
+            Selection::Random => self.next_random_slot(),
             _ => self.next_systematic_slot(),
         };
         row
@@ -107,12 +114,18 @@ impl Selector {
     }
 
     fn next_random_slot(&mut self) -> Option<u64> {
-        let mut passed = 0;
         if self.count == self.kept.len() {
             self.threshold *= libm::pow(self.random.fraction(), 1.0 / self.count as f64);
-            passed = (libm::log(self.random.fraction()) / libm::log1p(-self.threshold)) as u64;
         }
-        self.next_slot?.checked_add(passed)?.checked_add(1)
+        self.next_slot?.checked_add(self.slots_to_pass())?.checked_add(1)
+    }
+
+    /// Those before the next whose priority is below the threshold.
+    fn slots_to_pass(&mut self) -> u64 {
+        if self.threshold == 1.0 {
+            return 0;
+        }
+        (libm::log(self.random.fraction()) / libm::log1p(-self.threshold)) as u64
     }
 
     fn next_systematic_slot(&mut self) -> Option<u64> {

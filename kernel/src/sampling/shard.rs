@@ -1,10 +1,12 @@
 //! A shard: what one worker measured of a run that is spread over several. `docs/clusters.md`
 //! describes its JSON.
 
+use super::estimate::{Estimate, Run, Sums};
+use super::regimen::Regimen;
 use super::sample::{Name, Sample};
 use crate::config::Config;
 use crate::error::{Result, ensure, error};
-use crate::json::{Json, check_version};
+use crate::json::{Json, check_version, list, optional};
 use crate::plan::Unit;
 use crate::random::Random;
 use crate::statistics::Facts;
@@ -43,13 +45,6 @@ impl Share {
     }
 }
 
-/// The work that a run did, which adds up over its shards.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Sums {
-    pub(crate) detailed_instructions: u64,
-    pub(crate) facts: Facts,
-}
-
 /// What one worker measured of a run that is spread over several, to be merged with the others.
 ///
 /// It prints as JSON, which [`Shard::parse`] reads.
@@ -62,7 +57,7 @@ pub struct Shard {
     pub(crate) sums: Sums,
     /// The start of a unit in which the stream ended.
     pub(crate) cut_unit: Option<u64>,
-    columns: Vec<Name>,
+    pub(crate) columns: Vec<Name>,
     /// By column, or empty: the counts over the whole stream.
     pub(crate) totals: Vec<Option<u64>>,
     /// For each unit: its number, and then a count for each column.
@@ -87,10 +82,10 @@ impl Shard {
         instructions: u64,
         sums: Sums,
         sample: &Sample,
-        units: impl Iterator<Item = (usize, usize)>,
+        units: impl Iterator<Item = (u64, usize)>,
     ) -> Result<Self> {
         let rows = units.flat_map(|(unit, row)| {
-            [unit as u64].into_iter().chain(sample.row(row).iter().copied())
+            [unit].into_iter().chain(sample.row(row).iter().copied())
         });
         Ok(Self {
             share,
@@ -167,6 +162,22 @@ impl Shard {
         Ok((last, sums, like.of_rows(rows[..measured].iter().map(|row| row.unwrap_or_default()))?))
     }
 
+    /// The run that [`Estimate::as_shard`] stored, with the columns of `like`.
+    pub(crate) fn run(&self, regimen: Regimen, like: &Sample) -> Result<Run> {
+        let names = like.columns.iter().map(|column| &column.name);
+        ensure!(
+            self.columns.iter().eq(names) && !self.totals.is_empty(),
+            Mismatch,
+            "the stored units have other counters than this run"
+        );
+        let rows = self.rows.chunks(1 + self.columns.len());
+        let units = storage::collect(rows.clone().map(|row| Unit::new(row[0], regimen.unit_size)))?;
+        let sample = like.of_rows(rows.map(|row| &row[1..]))?;
+        let totals = storage::collect(self.totals.iter().copied())?;
+        let run = Run::new(regimen, self.instructions, self.sums, units, sample, totals);
+        Ok(Run { cut_unit: self.cut_unit, ..run })
+    }
+
     /// Reads a shard from JSON.
     pub fn parse(text: &str) -> Result<Self> {
         check_version("shard", text, VERSION)?;
@@ -174,11 +185,9 @@ impl Shard {
             ["index", "count", "run", "instructions", "detailed_instructions"];
         let (mut counts, mut cut_unit, mut facts) = ([None; COUNTS.len()], None, Facts::default());
         let (mut columns, mut totals, mut rows) = (Vec::new(), Vec::new(), Vec::new());
-        let optional =
-            |json: &mut Json<'_>| if json.take("null") { Ok(None) } else { json.count().map(Some) };
         Json::new("shard", text).object(|json, name| match name {
-            "cut_unit" => optional(json).map(|start| cut_unit = start),
-            "totals" => json.array(|json| storage::push(&mut totals, optional(json)?)),
+            "cut_unit" => json.optional_count().map(|start| cut_unit = start),
+            "totals" => json.array(|json| storage::push(&mut totals, json.optional_count()?)),
             "rows" => json.array(|json| json.array(|json| storage::push(&mut rows, json.count()?))),
             "columns" => json.array(|json| {
                 let name = unescaped(json.string()?);
@@ -222,6 +231,17 @@ impl Shard {
     }
 }
 
+impl Estimate {
+    /// A plain sample's units, for storing. Each row is numbered by its unit's start.
+    pub(crate) fn as_shard(&self) -> Result<Shard> {
+        let Run { instructions, detailed_instructions, facts, cut_unit, .. } = self.run;
+        let units = self.run.units.iter().map(|unit| unit.start).zip(0..);
+        let (share, sums) = (Share { index: 0, count: 1 }, Sums { detailed_instructions, facts });
+        let shard = Shard::new((share, 0), instructions, sums, &self.run.sample, units)?;
+        Ok(Shard { cut_unit, totals: storage::collect(self.run.totals.iter().copied())?, ..shard })
+    }
+}
+
 /// A host may call a counter anything, so all but the plainest bytes are written as `%` and hex.
 fn is_plain(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || b"._-".contains(&byte)
@@ -238,32 +258,14 @@ fn unescaped(text: &str) -> Option<Name> {
     Name::from_utf8(bytes).ok()
 }
 
-fn list<T>(
-    out: &mut fmt::Formatter<'_>,
-    [open, between, close]: [&str; 3],
-    items: impl IntoIterator<Item = T>,
-    write: impl Fn(&mut fmt::Formatter<'_>, T) -> fmt::Result,
-) -> fmt::Result {
-    out.write_str(open)?;
-    for (index, item) in items.into_iter().enumerate() {
-        out.write_str(if index == 0 { "" } else { between })?;
-        write(out, item)?;
-    }
-    out.write_str(close)
-}
-
 impl fmt::Display for Shard {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let optional = |out: &mut fmt::Formatter<'_>, count: &Option<u64>| match count {
-            Some(count) => write!(out, "{count}"),
-            None => out.write_str("null"),
-        };
         let Self { share: Share { index, count }, run, instructions, sums, .. } = self;
         writeln!(out, "{{\n  \"format\": \"skipstone-shard\",\n  \"version\": {VERSION},")?;
         writeln!(out, "  \"index\": {index},\n  \"count\": {count},\n  \"run\": {run},")?;
         writeln!(out, "  \"instructions\": {instructions},")?;
         writeln!(out, "  \"detailed_instructions\": {},", sums.detailed_instructions)?;
-        list(out, ["  \"cut_unit\": ", "", ",\n"], [&self.cut_unit], optional)?;
+        writeln!(out, "  \"cut_unit\": {},", optional(self.cut_unit))?;
         list(
             out,
             ["  \"work\": {", ", ", "},\n"],
@@ -276,7 +278,7 @@ impl fmt::Display for Shard {
                 false => write!(out, "%{byte:02x}"),
             })
         })?;
-        list(out, ["  \"totals\": [", ", ", "],\n"], &self.totals, optional)?;
+        list(out, ["  \"totals\": [", ", ", "],\n"], &self.totals, |out, &total| optional(total).fmt(out))?;
         let rows = self.rows.chunks(1 + self.columns.len());
         list(out, ["  \"rows\": [\n    ", ",\n    ", "\n  ]\n}\n"], rows, |out, row| {
             list(out, ["[", ",", "]"], row, |out, count| write!(out, "{count}"))

@@ -1,7 +1,7 @@
 //! Reasons to doubt a sampled result.
 
 use super::estimate::Estimate;
-use super::regimen::{FEW_UNITS, Method, Warming};
+use super::regimen::{FEW_UNITS, Selection};
 use super::sample::Source;
 use crate::error::{Result, message};
 use crate::plan::ROUNDING;
@@ -82,7 +82,7 @@ impl Estimate {
     }
 
     pub(super) fn check_guide(&mut self) -> Result<()> {
-        let is_unguided = self.run.regimen.method == Method::Guided && self.estimator.is_simple();
+        let is_unguided = self.run.regimen.selection == Selection::Guided && self.estimator.is_simple();
         if is_unguided && self.run.units.len() < FEW_UNITS {
             warn!(self, "a guide needs {FEW_UNITS} measured units, so this is the plain estimate");
         } else if is_unguided {
@@ -116,11 +116,7 @@ impl Estimate {
                      they could move the CPI by up to {at_stake:.1}%, which is more than the interval"
                 );
             }
-            None if matches!(
-                self.run.regimen.warming,
-                Warming::Fresh | Warming::Stale | Warming::Fixed
-            ) =>
-            {
+            None if self.run.regimen.warming.is_partial() => {
                 warn!(
                     self,
                     "this warm-up leaves some of the host's state unestablished, and the interval does not allow for it"

@@ -1,11 +1,11 @@
 //! The guide: a built-in machine that sees the whole stream, so that the units need only tell how
 //! the measured machine differs from it.
 
-use super::Simulation;
 use super::machine::Machine;
+use super::{Job, Simulation};
 use crate::config::{Config, Key};
 use crate::error::{Result, ensure};
-use crate::sampling::{Column, GUIDING, Method, Source};
+use crate::sampling::Selection;
 
 impl Simulation {
     /// With `sampling.method=guided`, before the first instruction: times the whole stream on the
@@ -22,32 +22,24 @@ impl Simulation {
             "a plan with clusters takes no guide"
         );
         ensure!(
-            self.regimen.method == Method::Guided,
+            self.regimen.selection == Selection::Guided,
             InvalidConfig,
             "a guide needs sampling.method set to guided"
         );
-        self.check_unstarted("a guide must be set")?;
-        ensure!(self.part.is_none(), OutOfOrder, "a guide must be set before the shard");
+        self.cursor.check_unstarted("a guide must be set")?;
+        ensure!(!matches!(self.job, Job::Sharing(_)), OutOfOrder, "a guide must be set before the shard");
+        let is_planner = matches!(self.job, Job::Planning { .. });
         let (signature, guide) =
             (guide.signature(Key::describes_machine), Machine::new(guide, true)?);
         ensure!(
-            self.planning.is_none() || self.models.guide.is_some(),
+            !is_planner || self.models.guide.is_some(),
             InvalidConfig,
             "this planner has no built-in guide to replace"
         );
-        if self.planning.is_none() {
-            self.add_guide_columns(true)?;
+        if !is_planner {
+            self.readings.add_guide_columns(true)?;
         }
-        (self.models.guide, self.models.guide_signature) = (Some(guide), signature);
-        Ok(())
-    }
-
-    pub(super) fn add_guide_columns(&mut self, timed: bool) -> Result<()> {
-        for counter in GUIDING.into_iter().filter(|counter| timed || !counter.is_timed()) {
-            if self.sample.column_of(Source::Guide(counter)).is_none() {
-                self.sample.add_column(Column::of_guide(counter))?;
-            }
-        }
+        (self.models.guide, self.regimen.guide) = (Some(guide), signature);
         Ok(())
     }
 }

@@ -4,6 +4,7 @@ use super::Simulation;
 use super::stage::Stage;
 use crate::error::{Result, ensure, error};
 use crate::op::Op;
+use crate::plan::Plan;
 use crate::warming::Label;
 
 impl Simulation {
@@ -15,7 +16,7 @@ impl Simulation {
     /// its `pc`. A load or store has only its `address`, and a branch needs no fetch.
     pub fn replay(&mut self, ops: &mut [Op]) -> Result<usize> {
         let rebuilding = self.models.reconstructor.as_mut().zip(self.models.machine.as_mut());
-        let Some((work, machine)) = rebuilding.filter(|_| self.stage == Stage::Replay) else {
+        let Some((work, machine)) = rebuilding.filter(|_| self.cursor.stage == Stage::Replay) else {
             return Err(error!(
                 OutOfOrder,
                 "there is nothing to replay in the {:?} phase",
@@ -53,13 +54,26 @@ impl Simulation {
         Ok(())
     }
 
+    /// The number of the coming unit in the plan, from 0: the one whose checkpoint is due next.
+    pub fn coming_unit(&self) -> usize {
+        self.readings.schedule.listed().map_or(0, |(_, done)| done)
+    }
+
+    /// The plan that it follows, if it has one.
+    pub fn followed_plan(&self) -> Option<&Plan> {
+        self.plan.as_ref()
+    }
+
     fn label(&self) -> Result<Label> {
         ensure!(
-            self.stage == Stage::Checkpoint,
+            self.cursor.stage == Stage::Checkpoint,
             OutOfOrder,
             "checkpoints belong to the Checkpoint phase, not to {:?}",
             self.phase()
         );
-        Ok(Label { stream_id: self.regimen.stream_id, position: self.position })
+        Ok(Label {
+            stream_id: self.regimen.stream_id,
+            position: self.cursor.position,
+        })
     }
 }

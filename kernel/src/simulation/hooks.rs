@@ -14,11 +14,11 @@ impl Simulation {
     /// Takes one retired op. Returns the phase of the next instruction.
     #[inline(always)]
     pub fn retire(&mut self, op: &Op) -> Result<Phase> {
-        if self.position < self.logs_until && op.fault().is_none() {
-            let starts = !core::mem::replace(&mut self.mid_instruction, op.continues());
-            self.position += u64::from(!op.continues());
-            self.models.log_op(self.stage, op, starts);
-            return Ok(self.tail_phase);
+        if self.cursor.position < self.cursor.logs_until && op.fault().is_none() {
+            let starts = !core::mem::replace(&mut self.cursor.mid_instruction, op.continues());
+            self.cursor.position += u64::from(!op.continues());
+            self.models.log_op(self.cursor.stage, op, starts);
+            return Ok(self.cursor.tail_phase());
         }
         self.retire_slowly(op)
     }
@@ -28,25 +28,25 @@ impl Simulation {
     #[inline(always)]
     pub fn try_retire(&mut self, op: &Op) -> Option<Phase> {
         let work =
-            self.models.reconstructor.as_mut().filter(|_| self.position < self.logs_until)?;
-        let needs_only_lines = !op.class.is_control() || self.stage == Stage::LineTail;
-        (needs_only_lines && op.fault().is_none() && work.try_log_lines(op, !self.mid_instruction))
+            self.models.reconstructor.as_mut().filter(|_| self.cursor.position < self.cursor.logs_until)?;
+        let needs_only_lines = !op.class.is_control() || self.cursor.stage == Stage::LineTail;
+        (needs_only_lines && op.fault().is_none() && work.try_log_lines(op, !self.cursor.mid_instruction))
             .then(|| {
-                self.mid_instruction = op.continues();
-                self.position += u64::from(!op.continues());
-                self.tail_phase
+                self.cursor.mid_instruction = op.continues();
+                self.cursor.position += u64::from(!op.continues());
+                self.cursor.tail_phase()
             })
     }
 
     #[inline(never)]
     fn retire_slowly(&mut self, op: &Op) -> Result<Phase> {
         op.check()?;
-        if self.waits() {
+        if self.cursor.waits() {
             self.check_room(1)?;
         }
         self.take_op(op);
-        if self.stage.is_tail() && self.models.only_log() {
-            self.logs_until = self.stage_end - 1;
+        if self.cursor.stage.is_tail() && self.models.only_log() {
+            self.cursor.logs_until = self.cursor.stage_end - 1;
         }
         Ok(self.phase())
     }
@@ -73,7 +73,7 @@ impl Simulation {
 
     /// Takes executed blocks. They may span phases, but not one that waits for a call.
     pub fn execute(&mut self, batch: Batch<'_>) -> Result<()> {
-        self.check_between_instructions()?;
+        self.cursor.check_between_instructions()?;
         let instructions = self.blocks.check(batch)?.instructions;
         self.check_room(instructions)?;
         self.take_batch(batch, instructions, &mut |_| Ok(()))
@@ -86,12 +86,12 @@ impl Simulation {
         batch: Batch<'_>,
         mut answer: impl FnMut(&mut Self) -> core::result::Result<(), E>,
     ) -> core::result::Result<(), E> {
-        self.check_between_instructions()?;
+        self.cursor.check_between_instructions()?;
         let instructions = self.blocks.check(batch)?.instructions;
         self.check_length(instructions)?;
-        let progress = |this: &Self| (this.position, this.stage, this.models.ops_for_host());
+        let progress = |this: &Self| (this.cursor.position, this.cursor.stage, this.models.ops_for_host());
         self.take_batch(batch, instructions, &mut |simulation| {
-            while simulation.waits() {
+            while simulation.cursor.waits() {
                 let asked = progress(simulation);
                 answer(simulation)?;
                 if progress(simulation) == asked {
@@ -111,7 +111,7 @@ impl Simulation {
     ) -> core::result::Result<(), E> {
         while !batch.blocks.is_empty() {
             unblock(self)?;
-            let (before, room) = (self.position, self.stage_end - self.position);
+            let (before, room) = (self.cursor.position, self.cursor.stage_end - self.cursor.position);
             let extent = if rest <= room {
                 Extent {
                     blocks: batch.blocks.len(),
@@ -133,24 +133,24 @@ impl Simulation {
                 }
             } else {
                 (head, batch) = self.blocks.split(batch, extent.blocks, extent.addresses);
-                self.models.take_blocks(self.stage, self.position, &self.blocks, head);
+                self.models.take_blocks(self.cursor.stage, self.cursor.position, &self.blocks, head);
                 self.advance(extent.instructions);
             }
-            rest -= self.position - before;
+            rest -= self.cursor.position - before;
         }
         Ok(())
     }
 
     /// Counts instructions that ran without hooks, in a step that needs no ops.
     pub fn skip(&mut self, instructions: u64) -> Result<()> {
-        self.check_between_instructions()?;
+        self.cursor.check_between_instructions()?;
         self.check_room(instructions)?;
         let step = self.step();
         ensure!(
             !step.needs_ops || instructions == 0,
             OutOfOrder,
             "instruction {} cannot be skipped: the {:?} phase needs its ops",
-            self.position,
+            self.cursor.position,
             step.phase
         );
         ensure!(
@@ -166,7 +166,7 @@ impl Simulation {
     /// Takes a [`Digester`](crate::Digester)'s digest in place of so many instructions, as far as the
     /// step allows. The result is the same as with their ops, unless a log fills up.
     pub fn take_digest(&mut self, instructions: u64, digest: &[u8]) -> Result<()> {
-        self.check_between_instructions()?;
+        self.cursor.check_between_instructions()?;
         self.check_length(instructions)?;
         let allowed = self.step().digestible;
         ensure!(
@@ -179,17 +179,8 @@ impl Simulation {
         Ok(())
     }
 
-    pub(super) fn check_between_instructions(&self) -> Result<()> {
-        ensure!(
-            !self.mid_instruction,
-            OutOfOrder,
-            "the last op said that its instruction continues"
-        );
-        Ok(())
-    }
-
     fn check_length(&self, instructions: u64) -> Result<()> {
-        let end = self.position.saturating_add(instructions);
+        let end = self.cursor.position.saturating_add(instructions);
         ensure!(end <= LONGEST_STREAM, LimitReached, "the stream is longer than 2^63 instructions");
         Ok(())
     }
@@ -197,18 +188,18 @@ impl Simulation {
     fn check_room(&self, instructions: u64) -> Result<()> {
         self.check_length(instructions)?;
         let wait = self.next_wait();
-        let duty = match wait == self.bounds.detail_start && self.stage < Stage::Detail {
-            true if self.regimen.has_checkpoints() && self.stage != Stage::Replay => {
+        let duty = match wait == self.cursor.bounds.detail_start && self.cursor.stage < Stage::Detail {
+            true if self.regimen.has_checkpoints() && self.cursor.stage != Stage::Replay => {
                 "save or load a checkpoint"
             }
-            true if self.regimen.has_checkpoints() || self.tail_phase == Phase::Log => {
+            true if self.regimen.has_checkpoints() || self.cursor.logs_tails => {
                 "take its replay list"
             }
             _ if self.regimen.host_timing => "report its counters",
             _ => "ask for the next step",
         };
         ensure!(
-            self.position + instructions <= wait,
+            self.cursor.position + instructions <= wait,
             OutOfOrder,
             "the host must {duty} at instruction {wait} before going on"
         );
@@ -217,8 +208,8 @@ impl Simulation {
 
     #[inline]
     fn take_op(&mut self, op: &Op) {
-        let starts = !core::mem::replace(&mut self.mid_instruction, op.continues());
-        self.models.take_op(self.stage, self.position, op, starts);
+        let starts = !core::mem::replace(&mut self.cursor.mid_instruction, op.continues());
+        self.models.take_op(self.cursor.stage, self.cursor.position, op, starts);
         self.advance(u64::from(!op.continues()));
     }
 }

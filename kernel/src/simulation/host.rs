@@ -3,7 +3,7 @@
 use super::Simulation;
 use super::stage::Stage;
 use crate::error::{Result, ensure, error};
-use crate::sampling::{Column, Name, Sample, Source};
+use crate::sampling::{Column, Name, Sample, Selection, Shard, Source};
 use crate::storage;
 use alloc::vec::Vec;
 
@@ -129,9 +129,22 @@ impl Simulation {
         self.add_column(name, Source::HostGuide)
     }
 
+    /// Adds those that a shard has beyond this simulation's, to merge it.
+    pub(crate) fn add_counters_of(&mut self, shard: &Shard) -> Result<()> {
+        let known = if self.regimen.host_timing { self.readings.sample.columns.len() } else { usize::MAX };
+        shard.columns.iter().skip(known).try_for_each(|name| self.add_counter(name))
+    }
+
+    /// Whether the host must report at the end of the stream, as the one unit ends there.
+    pub(crate) fn awaits_last_report(&self) -> bool {
+        self.regimen.host_timing
+            && self.regimen.selection == Selection::Full
+            && self.readings.host.reported_at != Some(self.cursor.position)
+    }
+
     fn add_column(&mut self, name: &str, source: fn(usize) -> Source) -> Result<()> {
         self.check_host_timing()?;
-        self.host.add(&mut self.sample, name, source)
+        self.readings.host.add(&mut self.readings.sample, name, source)
     }
 
     /// Takes the host's cumulative cycles, and its counters in the order they were added.
@@ -139,15 +152,15 @@ impl Simulation {
     /// This is due in the [`Report`](super::Phase::Report) phase and harmless in any other.
     pub fn report(&mut self, cycles: u64, counters: &[u64]) -> Result<()> {
         self.check_host_timing()?;
-        self.host.check(&self.sample, cycles, counters, self.stage.is_inside_unit())?;
+        self.readings.host.check(&self.readings.sample, cycles, counters, self.cursor.stage.is_inside_unit())?;
         ensure!(
-            self.stage != Stage::ReportEnd || cycles != self.host.readings[0].at_unit_start,
+            self.cursor.stage != Stage::ReportEnd || cycles != self.readings.host.readings[0].at_unit_start,
             InvalidArgument,
             "the unit at instruction {} took zero cycles; is the host's detailed model running?",
-            self.bounds.unit_start
+            self.cursor.bounds.unit_start
         );
-        self.host.take(cycles, counters, self.position);
-        if self.stage.is_report() {
+        self.readings.host.take(cycles, counters, self.cursor.position);
+        if self.cursor.stage.is_report() {
             self.resume();
         }
         Ok(())

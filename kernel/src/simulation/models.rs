@@ -1,13 +1,13 @@
 //! Everything that reads ops, and which of them does in each stage.
 
 use super::machine::Machine;
-use super::observing::Observer;
 use super::stage::Stage;
 use crate::block::{Batch, BlockTable};
 use crate::config::Config;
 use crate::error::Result;
+use crate::methods::Observer;
 use crate::op::Op;
-use crate::sampling::{Method, Regimen, Warming};
+use crate::sampling::{Selection, Regimen, Warming};
 use crate::statistics::{Fact, Facts};
 use crate::warming::{Reconstructor, ReuseProfile, Saver};
 
@@ -17,14 +17,12 @@ pub(super) struct Models {
     pub(super) machine: Option<Machine>,
     /// Sees the whole stream, in detail if it has a core.
     pub(super) guide: Option<Machine>,
-    /// Of the keys of a guide that was set.
-    pub(super) guide_signature: u64,
     pub(super) reconstructor: Option<Reconstructor>,
     pub(super) saver: Option<Saver>,
     pub(super) profile: Option<ReuseProfile>,
     pub(super) observer: Option<Observer>,
-    /// Whether the machine follows the units.
-    pub(super) watches: bool,
+    /// Whether the machine sees the units, and not only what a host is to replay.
+    pub(super) follows_units: bool,
     /// The coming unit is another shard's, and is only warmed.
     pub(super) is_foreign: bool,
 }
@@ -37,7 +35,7 @@ impl Models {
             (!for_host || rebuilds).then(|| Machine::new(config, !for_host)).transpose()?;
         let rebuilt = machine.as_mut().filter(|_| rebuilds).map(|machine| &mut machine.structures);
         // Under functional warming our own machine counts them.
-        let counts_events = regimen.method == Method::Guided
+        let counts_events = regimen.selection == Selection::Guided
             && config.section("guide").flag("events")
             && (for_host || regimen.warming != Warming::Functional);
         Ok(Self {
@@ -46,12 +44,11 @@ impl Models {
                 .transpose()?,
             machine,
             guide: counts_events.then(|| Machine::new(config, false)).transpose()?,
-            guide_signature: 0,
             saver: regimen.saves_checkpoints.then(|| Saver::new(config, for_host)).transpose()?,
             profile: None,
             observer: None,
             is_foreign: false,
-            watches: !for_host || regimen.warming == Warming::Reverse,
+            follows_units: !for_host || regimen.warming == Warming::Reverse,
         })
     }
 
@@ -73,7 +70,7 @@ impl Models {
         self.saver.is_some()
             || self.guide.is_some()
             || self.observer.is_some()
-            || (stage != Stage::Skip && (self.watches || self.profile.is_some()))
+            || (stage != Stage::Skip && (self.follows_units || self.profile.is_some()))
     }
 
     pub(super) fn take_digests(&self, stage: Stage) -> bool {
@@ -85,7 +82,7 @@ impl Models {
     /// Whether `log_op` does all that `take_op` does in a tail.
     #[inline]
     pub(super) fn only_log(&self) -> bool {
-        self.reconstructor.as_ref().is_some_and(|work| self.watches && !work.runs_forwards())
+        self.reconstructor.as_ref().is_some_and(|work| self.follows_units && !work.runs_forwards())
             && self.guide.is_none()
             && self.saver.is_none()
             && self.profile.is_none()
@@ -103,7 +100,7 @@ impl Models {
     #[inline]
     pub(super) fn take_op(&mut self, stage: Stage, position: u64, op: &Op, starts: bool) {
         if let Some(machine) =
-            self.machine.as_mut().filter(|_| self.watches && stage != Stage::Skip)
+            self.machine.as_mut().filter(|_| self.follows_units && stage != Stage::Skip)
         {
             match self.reconstructor.as_mut().filter(|_| stage.is_tail()) {
                 Some(work) => {
@@ -128,7 +125,7 @@ impl Models {
         batch: Batch<'_>,
     ) {
         if let Some(machine) =
-            self.machine.as_mut().filter(|_| self.watches && stage != Stage::Skip)
+            self.machine.as_mut().filter(|_| self.follows_units && stage != Stage::Skip)
         {
             match self.reconstructor.as_mut().filter(|_| stage.is_tail()) {
                 Some(work) => {

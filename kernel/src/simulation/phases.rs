@@ -2,77 +2,50 @@
 //! warm-up.
 
 use super::Simulation;
+use super::cursor::Bounds;
 use super::machine::Machine;
 use super::stage::{Phase, Stage, Step};
-use crate::sampling::{Method, Source, Warming};
-use crate::statistics::Counters;
-
-/// Where the stages of the coming unit change. After the last unit they are `u64::MAX`.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Bounds {
-    gap: u64,
-    line_tail_start: u64,
-    tail_start: u64,
-    pub(super) detail_start: u64,
-    pub(super) unit_start: u64,
-    unit_end: u64,
-    /// The pipeline runs on from the last unit, and is not emptied.
-    runs_on: bool,
-}
+use crate::sampling::{Selection, Warming};
 
 impl Simulation {
     /// The phase of the next instruction.
     #[inline]
     pub fn phase(&self) -> Phase {
-        match self.stage {
-            Stage::Skip => Phase::Skip,
-            Stage::LineTail | Stage::Tail => self.tail_phase,
-            Stage::Checkpoint => Phase::Checkpoint,
-            Stage::Replay => Phase::Replay,
-            Stage::Detail => Phase::Detail,
-            Stage::Measure => Phase::Measure,
-            Stage::ReportStart | Stage::ReportEnd => Phase::Report,
-        }
+        self.cursor.phase()
     }
 
     /// What the simulation needs next, and for how long.
     pub fn step(&self) -> Step {
-        let end = if self.stage.is_tail() { self.bounds.detail_start } else { self.stage_end };
+        let end = if self.cursor.stage.is_tail() { self.cursor.bounds.detail_start } else { self.cursor.stage_end };
         Step {
             phase: self.phase(),
-            instructions: if end == u64::MAX { end } else { end - self.position },
-            needs_ops: self.models.need_ops(self.stage),
-            digestible: if self.models.take_digests(self.stage) {
-                self.stage_end - self.position
+            instructions: if end == u64::MAX { end } else { end - self.cursor.position },
+            needs_ops: self.models.need_ops(self.cursor.stage),
+            digestible: if self.models.take_digests(self.cursor.stage) {
+                self.cursor.stage_end - self.cursor.position
             } else {
                 0
             },
         }
     }
 
-    /// Whether the stage ends by a call from the host, not by instructions.
-    #[inline]
-    pub(super) fn waits(&self) -> bool {
-        self.position == self.stage_end
-    }
-
     /// The position that no call may pass, as the host may have to be heard from there.
     pub(super) fn next_wait(&self) -> u64 {
         let (is_host, has_checkpoints) = (self.regimen.host_timing, self.regimen.has_checkpoints());
-        let hands_over = has_checkpoints || (is_host && self.tail_phase == Phase::Log);
-        match self.stage {
+        let hands_over = has_checkpoints || (is_host && self.cursor.logs_tails);
+        match self.cursor.stage {
             _ if !is_host && !has_checkpoints => u64::MAX,
-            stage if stage < Stage::Detail && hands_over => self.bounds.detail_start,
-            stage if is_host && !stage.is_inside_unit() => self.bounds.unit_start,
-            _ => self.bounds.unit_end,
+            stage if stage < Stage::Detail && hands_over => self.cursor.bounds.detail_start,
+            stage if is_host && !stage.is_inside_unit() => self.cursor.bounds.unit_start,
+            _ => self.cursor.bounds.unit_end,
         }
     }
 
     /// Counts instructions of the present stage.
     #[inline]
     pub(super) fn advance(&mut self, instructions: u64) {
-        self.position += instructions;
-        if self.position == self.stage_end {
+        self.cursor.position += instructions;
+        if self.cursor.waits() {
             self.settle();
         }
     }
@@ -86,13 +59,13 @@ impl Simulation {
     /// Passes every stage that is over.
     #[inline(never)]
     pub(super) fn settle(&mut self) {
-        while self.position == self.stage_end && !self.needs_the_host() {
+        while self.cursor.waits() && !self.needs_the_host() {
             self.leave_stage();
         }
     }
 
     fn needs_the_host(&self) -> bool {
-        match self.stage {
+        match self.cursor.stage {
             Stage::Checkpoint => self.regimen.has_checkpoints(),
             Stage::Replay => self.models.ops_for_host() != 0,
             stage => stage.is_report() && self.regimen.host_timing,
@@ -100,10 +73,9 @@ impl Simulation {
     }
 
     fn leave_stage(&mut self) {
-        let (length, bounds) = (self.position - self.stage_start, self.bounds);
-        self.spent[self.stage as usize] += length;
+        let (length, bounds) = (self.cursor.position - self.cursor.stage_start, self.cursor.bounds);
         let machine = self.models.machine.as_mut();
-        let (stage, end) = match self.stage {
+        let (stage, end) = match self.cursor.stage {
             Stage::Skip => {
                 if let Some(machine) = machine.filter(|_| length != 0) {
                     if self.regimen.warming == Warming::Fresh {
@@ -117,55 +89,42 @@ impl Simulation {
             Stage::Tail => {
                 if let Some(Machine { structures, .. }) = machine {
                     self.models.reconstructor.iter_mut().for_each(|work| work.rebuild(structures));
-                    let tail = self.position - bounds.line_tail_start;
+                    let tail = self.cursor.position - bounds.line_tail_start;
                     if tail != bounds.gap {
                         structures
                             .hierarchy
                             .weigh_staleness((bounds.gap - tail) as f64 / tail as f64);
                     }
                 }
-                (Stage::Checkpoint, self.position)
+                (Stage::Checkpoint, self.cursor.position)
             }
-            Stage::Checkpoint => (Stage::Replay, self.position),
+            Stage::Checkpoint => (Stage::Replay, self.cursor.position),
             Stage::Replay => {
                 if let Some(machine) = machine.filter(|_| !bounds.runs_on) {
                     machine.cores.iter_mut().for_each(|(core, _)| core.reset());
                 }
                 (Stage::Detail, bounds.unit_start)
             }
-            Stage::Detail => (Stage::ReportStart, self.position),
+            Stage::Detail => (Stage::ReportStart, self.cursor.position),
             Stage::ReportStart => {
                 machine.into_iter().chain(&mut self.models.guide).for_each(Machine::begin_unit);
-                self.host.begin_unit();
+                self.readings.host.begin_unit();
                 (Stage::Measure, bounds.unit_end)
             }
-            Stage::Measure => (Stage::ReportEnd, self.position),
+            Stage::Measure => (Stage::ReportEnd, self.cursor.position),
             Stage::ReportEnd => {
-                self.record_unit();
+                self.readings.record_unit(&self.models);
+                self.models.profile.iter_mut().for_each(|profile| profile.end_unit(bounds.gap));
                 return self.begin_gap();
             }
         };
-        (self.stage, self.stage_start, self.stage_end) = (stage, self.position, end);
-    }
-
-    fn record_unit(&mut self) {
-        let [counts, guiding] = [&self.models.machine, &self.models.guide]
-            .map(|machine| machine.as_ref().map_or(Counters::ZERO, Machine::unit_counts));
-        self.schedule.complete(&mut self.sample, |source| match source {
-            Source::Machine(counter) => counts[counter],
-            Source::Guide(counter) => guiding[counter],
-            Source::Variant(core, counter) => {
-                self.models.machine.as_ref().map_or(0, |machine| machine.unit_timing(core)[counter])
-            }
-            Source::Host(index) | Source::HostGuide(index) => self.host.unit_count(index),
-        });
-        self.models.profile.iter_mut().for_each(|profile| profile.end_unit(self.bounds.gap));
+        self.cursor.enter(stage, end);
     }
 
     pub(super) fn begin_gap(&mut self) {
-        let (position, never) = (self.position, u64::MAX);
+        let (position, never) = (self.cursor.position, u64::MAX);
         let is_wanted = self.enter_part();
-        self.bounds = match self.schedule.next().filter(|_| is_wanted) {
+        self.cursor.bounds = match self.readings.schedule.next().filter(|_| is_wanted) {
             Some(unit) => {
                 let warmup = unit.detailed_warmup.unwrap_or(self.regimen.detailed_warmup);
                 let wanted_start = unit.start.saturating_sub(warmup);
@@ -191,7 +150,7 @@ impl Simulation {
                     unit_end: unit.end(),
                     runs_on: wanted_start < position
                         || (gap == 0 && unit.detailed_warmup.is_some())
-                        || self.regimen.method == Method::Full,
+                        || self.regimen.selection == Selection::Full,
                 }
             }
             None => {
@@ -210,7 +169,6 @@ impl Simulation {
                 }
             }
         };
-        (self.stage, self.stage_start, self.stage_end) =
-            (Stage::Skip, position, self.bounds.line_tail_start);
+        self.cursor.enter(Stage::Skip, self.cursor.bounds.line_tail_start);
     }
 }

@@ -1,28 +1,29 @@
-//! A pass over the stream that yields a plan.
+//! The job of planning: one pass of a way of choosing units, or the pass that finds warm-up lengths.
 
 use super::machine::Machine;
-use super::observing::Observer;
-use super::{Models, Simulation};
+use super::models::Models;
+use super::{Job, Simulation};
 use crate::config::Config;
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
+use crate::methods::{self, Findings, Method, Observer, Pass, Seen, Watcher};
+use crate::phases::Points;
 use crate::plan::{Plan, word};
-use crate::sampling::{Candidates, Designer, Method, Regimen, Schedule, Source, Warming, stratify};
+use crate::regions;
+use crate::sampling::{Regimen, Selection, Source, Warming};
 use crate::statistics::Counter;
-use crate::warming::ReuseProfile;
 
-#[derive(Debug)]
-#[allow(clippy::large_enum_variant, reason = "there is one per simulation, and no boxing to fail")]
-pub(super) enum Planning {
-    /// The schedule's own units, with warm-up lengths if there is a reuse profile.
-    Listing,
-    /// A choice among the schedule's units.
-    Stratifying {
-        units: usize,
-        strata: usize,
-    },
-    Designing(Designer),
-    /// The last pass of region sampling.
-    Budgeting(Candidates),
+impl Plan {
+    /// Plans from intervals that follow each other from the start of a stream, whose lengths are in
+    /// instructions. `sampling.method` is `simpoint` or `regions`. Without the stream, BLRL cannot
+    /// shorten the warm-up of regions, so each has all that it may.
+    pub fn from_intervals(config: &Config, intervals: &Points) -> Result<Self> {
+        let candidates = match Regimen::new(config)?.method {
+            "simpoint" => methods::simpoint::candidates(config, intervals, 0),
+            "regions" => regions::candidates(config, intervals),
+            _ => Err(error!(InvalidConfig, "only simpoint and regions plan from intervals")),
+        };
+        candidates?.choose(|unit| unit)
+    }
 }
 
 impl Simulation {
@@ -39,102 +40,113 @@ impl Simulation {
     /// or of a systematic or random sample of `sampling.length`. Its hooks then allocate, up to
     /// `limits.reuse_entries`.
     pub fn planner(config: &Config, base: Option<&Plan>) -> Result<Self> {
-        let mut regimen = Regimen::new(config)?;
-        ensure!(regimen.method != Method::Full, InvalidConfig, "a full simulation needs no plan");
+        let regimen = Regimen::new(config)?;
         ensure!(!regimen.has_checkpoints(), InvalidConfig, "a planner has no use for checkpoints");
-        if regimen.method.clusters() && base.is_none() {
-            return Self::clusterer(config, regimen.method);
+        let Some(base) = base else {
+            return Self::choosing(config, regimen, methods::named(regimen.method), Findings::None);
+        };
+        Self::listing(config, regimen, base)
+    }
+
+    /// The pass of `method` that starts from `findings`.
+    pub(crate) fn choosing(
+        config: &Config,
+        regimen: Regimen,
+        method: &'static Method,
+        findings: Findings,
+    ) -> Result<Self> {
+        let pass = (method.prepare)(config, regimen, &findings)?;
+        if let (Warming::Profiled(name), Watcher::Nobody | Watcher::Machine | Watcher::Guide) =
+            (regimen.warming, &pass.watcher)
+        {
+            return Err(error!(InvalidConfig, "{name} needs the units beforehand: start from a plan"));
         }
-        let is_listing =
-            base.is_some() || matches!(regimen.method, Method::Systematic | Method::Random);
-        if let Warming::Profiled(name) = regimen.warming {
-            ensure!(
-                is_listing && (base.is_some() || regimen.length.is_some()),
-                InvalidConfig,
-                "{name} needs the units beforehand: start from a plan, or set sampling.length for a plain sample"
-            );
-        } else if regimen.method != Method::Design || is_listing {
-            regimen.warming = Warming::Stale;
+        Self::of_pass(config, pass, None, Job::Planning { method, findings })
+    }
+
+    /// The pass over the units of `base`, which finds their warm-up lengths if the regimen has any.
+    pub(crate) fn listing(config: &Config, regimen: Regimen, base: &Plan) -> Result<Self> {
+        let job = Job::Planning { method: &Method::LISTING, findings: Findings::None };
+        Self::of_pass(config, Pass::listing(config, regimen, Some(base))?, Some(base), job)
+    }
+
+    pub(super) fn of_pass(config: &Config, pass: Pass, base: Option<&Plan>, job: Job) -> Result<Self> {
+        let (Pass { regimen, schedule, watcher }, mut models) = (pass, Models::default());
+        match watcher {
+            Watcher::Nobody => {}
+            Watcher::Machine => models = Models::new(config, &regimen)?,
+            Watcher::Guide => models.guide = Some(Machine::new(config, true)?),
+            Watcher::Reuse(profile) => models.profile = Some(profile),
+            Watcher::Observer(observer) => models.observer = Some(observer),
         }
-        let (planning, models, schedule);
-        if is_listing {
-            regimen = base.map_or(Ok(regimen), |plan| regimen.following(plan))?;
-            regimen.host_timing = false;
-            schedule = Schedule::following(base, regimen)?;
-            let is_profiled = matches!(regimen.warming, Warming::Profiled(_));
-            let profile =
-                is_profiled.then(|| ReuseProfile::new(config, schedule.rows())).transpose()?;
-            (planning, models) = (Planning::Listing, Models { profile, ..Models::default() });
-        } else if regimen.method == Method::Guided {
-            let keys = config.section("guide");
-            planning = Planning::Stratifying {
-                units: regimen.units,
-                strata: keys.count("strata") as usize,
-            };
-            let guide = (!regimen.host_timing).then(|| Machine::new(config, true)).transpose()?;
-            models = Models { guide, ..Models::default() };
-            schedule = Schedule::new(Regimen {
-                units: regimen.units.max(keys.count("candidates") as usize),
-                ..regimen
-            })?;
-        } else {
-            let designer = Designer::new(config, &regimen)?;
-            (planning, models) = (Planning::Designing(designer), Models::new(config, &regimen)?);
-            schedule = Schedule::of(&designer.over_sample(regimen)?)?;
+        let mut pass = Self::assemble(config, regimen, models, schedule, base, job)?;
+        if pass.models.guide.is_some() {
+            pass.readings.sample.columns[0].source = Source::Guide(Counter::Cycles);
         }
-        let mut planner = Self::assemble(config, regimen, models, schedule, base)?;
-        if planner.models.guide.is_some() {
-            planner.sample.columns[0].source = Source::Guide(Counter::Cycles);
+        Ok(pass)
+    }
+
+    /// After the whole stream: the planner that must see it again, with blocks registered anew; or
+    /// `None` if this one has the [`plan`](Self::plan). Only `regions` takes more than one pass.
+    pub fn next_pass(&mut self) -> Result<Option<Self>> {
+        match (self.findings()?, &self.job) {
+            (Some(findings), &Job::Planning { method, .. }) => {
+                Self::choosing(&self.config, Regimen::new(&self.config)?, method, findings).map(Some)
+            }
+            _ => Ok(None),
         }
-        planner.planning = Some(planning);
-        Ok(planner.started())
+    }
+
+    /// After the whole stream: what the method's next pass starts from, if it needs one.
+    pub(crate) fn findings(&mut self) -> Result<Option<Findings>> {
+        self.cursor.check_between_instructions()?;
+        let (Job::Planning { method: Method { refine: Some(refine), .. }, .. }, Some(observer)) =
+            (&self.job, &mut self.models.observer)
+        else {
+            return Ok(None);
+        };
+        ensure!(self.cursor.position != 0, NoEstimate, "the stream holds no instructions");
+        refine(&self.config, observer)
+    }
+
+    /// The last pass of region sampling, from the [`intervals`](Self::intervals) of the one before.
+    /// It plans again with another budget or seed, and needs the ops of twice the budget at most.
+    pub fn last_pass(config: &Config, regions: &Points) -> Result<Self> {
+        let findings = Findings::Candidates(regions::candidates(config, regions)?);
+        Self::choosing(config, Regimen::of_limits(config)?, &methods::regions::METHOD, findings)
+    }
+
+    /// After the whole stream: the intervals of a `simpoint` planner, or the regions of the pass that
+    /// finds them. [`Plan::from_intervals`] plans from them again, with another budget or seed.
+    pub fn intervals(&mut self) -> Result<&Points> {
+        self.cursor.check_between_instructions()?;
+        let points = match &mut self.models.observer {
+            Some(Observer::Intervals(collector)) => {
+                collector.check().map(|()| collector.points())?
+            }
+            Some(Observer::Regions(divider)) => divider.finish()?,
+            _ => None,
+        };
+        points.ok_or_else(|| error!(OutOfOrder, "this pass does not divide the stream"))
     }
 
     /// After the whole stream: a [`planner`](Self::planner)'s plan, or the units that any other
     /// simulation measured.
     pub fn plan(&self) -> Result<Plan> {
-        match (&self.models.observer, &self.planning) {
-            (Some(Observer::Intervals(collector)), _) => return self.plan_of_intervals(collector),
-            (_, Some(Planning::Budgeting(candidates))) => return self.plan_of_regions(candidates),
-            _ => self.check_not_observing("a plan")?,
-        }
-        let (regimen, run) = (self.regimen, self.run(0)?);
-        ensure!(regimen.method != Method::Full, OutOfOrder, "a full simulation has no plan");
-        ensure!(
-            !run.units.is_empty(),
-            NoEstimate,
-            "the stream ended after {} instructions, before a whole unit",
-            self.position
-        );
-        let length = regimen.length.unwrap_or(u64::MAX);
-        ensure!(
-            self.position <= length,
-            Mismatch,
-            "the stream has {} instructions, but only the stated {length} were sampled",
-            self.position
-        );
-        let mut plan = Plan {
-            method: word(regimen.method.name()),
-            instructions: self.position,
-            stream_id: regimen.stream_id,
-            detailed_warmup: regimen.detailed_warmup,
-            ..Plan::default()
+        let (method, findings) = match &self.job {
+            Job::Planning { method, findings } => (*method, findings),
+            _ => self.check_not_observing("a plan").map(|()| (&Method::LISTING, &Findings::None))?,
         };
-        match (&self.plan, &self.planning) {
-            (Some(base), _) => {
-                plan = base.check_length(self.position).and_then(|()| base.try_clone())?
-            }
-            (_, &Some(Planning::Stratifying { units, strata })) => {
-                (plan.strata, plan.units) = stratify(&run, units, strata)?
-            }
-            (_, Some(Planning::Designing(designer))) => {
-                (plan.choices, plan.units) = designer.design(&run)?
-            }
-            _ => plan.units = run.units,
+        let (config, run, position) = (&self.config, self.run(0)?, self.cursor.position);
+        ensure!(run.regimen.selection != Selection::Full, OutOfOrder, "a full simulation has no plan");
+        let (observer, reuse) = (self.models.observer.as_ref(), self.models.profile.as_ref());
+        let mut plan = (method.conclude)(&Seen { config, run, findings, observer, reuse })?;
+        if let Some(base) = &self.plan {
+            plan = base.check_length(position).and_then(|()| base.try_clone())?;
         }
-        if let (Some(profile), Warming::Profiled(name)) = (&self.models.profile, regimen.warming) {
+        if let (Some(profile), Warming::Profiled(name)) = (reuse, self.regimen.warming) {
             plan.warming = word(name);
-            let lengths = profile.lengths.iter().copied().chain(core::iter::repeat(self.position));
+            let lengths = profile.lengths.iter().copied().chain(core::iter::repeat(position));
             plan.units.iter_mut().zip(lengths).for_each(|(unit, length)| unit.warmup = length);
         }
         Ok(plan)

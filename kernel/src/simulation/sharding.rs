@@ -3,7 +3,7 @@
 //! Each shard has a stretch of the units. Where a unit's state depends on the units before it, a
 //! shard takes those through the caches too, without timing. The last shard sees the whole stream.
 
-use super::Simulation;
+use super::{Job, Simulation};
 use crate::error::{Result, ensure, error};
 use crate::plan::Unit;
 use crate::sampling::{Estimate, Run, Schedule, Shard, Share, Sums, Warming};
@@ -27,8 +27,8 @@ impl Simulation {
     /// host whose warming leaves the same state as its detailed simulation.
     pub fn set_shard(&mut self, index: usize, count: usize) -> Result<Range<usize>> {
         let share = Share::new(index, count)?;
-        self.check_unstarted("a shard must be set")?;
-        ensure!(self.part.is_none(), OutOfOrder, "the shard is set already");
+        self.cursor.check_unstarted("a shard must be set")?;
+        ensure!(self.part().is_none(), OutOfOrder, "the shard is set already");
         ensure!(
             !self.regimen.saves_checkpoints,
             InvalidConfig,
@@ -44,11 +44,11 @@ impl Simulation {
         if let Some(before) = before.as_mut().filter(|_| warming == Warming::Functional) {
             before.facts[Fact::TailInstructions] = gap_start;
         }
-        self.part = Some(Part { share, units: units.clone(), before });
+        self.job = Job::Sharing(Part { share, units: units.clone(), before });
         self.models.is_foreign = before.is_none();
         let is_idle = units.is_empty() && !share.is_last();
         if is_idle || (jumps && units.start != 0) {
-            if let Schedule::Listed { done, .. } = &mut self.schedule {
+            if let Schedule::Listed { done, .. } = &mut self.readings.schedule {
                 *done = units.start;
             }
             self.begin_gap();
@@ -59,20 +59,20 @@ impl Simulation {
 
     /// After the whole stream: what a simulation with a [shard](Self::set_shard) has measured.
     pub fn shard(&self) -> Result<Shard> {
-        self.check_between_instructions()?;
-        let part = self.part.as_ref().ok_or_else(|| error!(OutOfOrder, "no shard was set"))?;
-        let (now, done) = (self.sums(), self.schedule.listed().map_or(0, |listed| listed.1));
+        self.cursor.check_between_instructions()?;
+        let part = self.part().ok_or_else(|| error!(OutOfOrder, "no shard was set"))?;
+        let (now, done) = (self.sums(), self.coming_unit());
         let sums = part.before.map_or(Sums::default(), |before| Sums {
             detailed_instructions: now.detailed_instructions - before.detailed_instructions,
             facts: now.facts.since(&before.facts),
         });
-        let units = (part.units.start..done).map(|unit| (unit, unit));
+        let units = (part.units.start..done).map(|unit| (unit as u64, unit));
         let mut shard =
-            Shard::new((part.share, self.signature()?), self.position, sums, &self.sample, units)?;
+            Shard::new((part.share, self.signature()?), self.cursor.position, sums, &self.readings.sample, units)?;
         if part.share.is_last() {
-            shard.totals = self.totals(&self.sample, 0)?;
+            shard.totals = self.totals(&self.readings.sample, 0)?;
         }
-        shard.cut_unit = self.cut_unit().filter(|_| part.before.is_some());
+        shard.cut_unit = self.cursor.cut_unit().filter(|_| part.before.is_some());
         Ok(shard)
     }
 
@@ -81,21 +81,23 @@ impl Simulation {
     pub fn merge(&self, shards: &[&Shard]) -> Result<Estimate> {
         let units = self.shared_units()?;
         let (last, sums, sample) =
-            Shard::gather(shards, self.signature()?, &self.sample, units.len())?;
+            Shard::gather(shards, self.signature()?, &self.readings.sample, units.len())?;
         ensure!(!last.totals.is_empty(), Mismatch, "the last shard is damaged: it has no totals");
         self.plan.as_ref().map_or(Ok(()), |plan| plan.check_length(last.instructions))?;
-        Estimate::new(Run {
-            regimen: self.regimen,
-            instructions: last.instructions,
-            detailed_instructions: sums.detailed_instructions,
-            units: storage::collect(units[..sample.rows()].iter().copied())?,
-            sample,
-            totals: storage::collect(last.totals.iter().copied())?,
-            cut_unit: shards.iter().find_map(|shard| shard.cut_unit),
-            facts: sums.facts,
-            strata: storage::collect(self.plan.iter().flat_map(|plan| &plan.strata).copied())?,
-            clusters: storage::collect(self.plan.iter().flat_map(|plan| &plan.clusters).copied())?,
-        })
+        let units = storage::collect(units[..sample.rows()].iter().copied())?;
+        let totals = storage::collect(last.totals.iter().copied())?;
+        let run = Run::new(self.regimen, last.instructions, sums, units, sample, totals);
+        let cut_unit = shards.iter().find_map(|shard| shard.cut_unit);
+        Estimate::new(Run { cut_unit, ..run }.weighted_by(self.plan.as_ref())?)
+    }
+
+    /// An estimate that [`Estimate::as_shard`] stored, of units that were measured as these are.
+    pub(crate) fn restore(&self, stored: &Shard) -> Result<Estimate> {
+        Estimate::new(stored.run(self.regimen, &self.readings.sample)?)
+    }
+
+    fn part(&self) -> Option<&Part> {
+        if let Job::Sharing(part) = &self.job { Some(part) } else { None }
     }
 
     fn shared_units(&self) -> Result<&[Unit]> {
@@ -103,11 +105,11 @@ impl Simulation {
         let has_variants =
             self.models.machine.as_ref().is_some_and(|machine| machine.cores.len() > 1);
         ensure!(
-            self.planning.is_none() && !has_variants,
+            !matches!(self.job, Job::Planning { .. }) && !has_variants,
             OutOfOrder,
             "a planner, or a run with variants, has no shards"
         );
-        let units = self.schedule.listed().map(|listed| listed.0);
+        let units = self.readings.schedule.listed().map(|listed| listed.0);
         units.ok_or_else(|| {
             error!(
                 InvalidConfig,
@@ -117,8 +119,7 @@ impl Simulation {
     }
 
     fn signature(&self) -> Result<u64> {
-        let guide = self.models.guide_signature;
-        Ok(Shard::signature(&self.config, self.shared_units()?, guide))
+        Ok(Shard::signature(&self.config, self.shared_units()?, self.regimen.guide))
     }
 
     /// The first unit of a shard. A unit that follows another without a gap stays with it.
@@ -133,13 +134,14 @@ impl Simulation {
 
     /// At the start of a gap. Says whether the rest of the stream is of any use.
     pub(super) fn enter_part(&mut self) -> bool {
-        let (Some(part), Some((_, done))) = (&self.part, self.schedule.listed()) else {
+        let (Some(part), Some((_, done))) = (self.part(), self.readings.schedule.listed()) else {
             return true;
         };
         let is_wanted = done < part.units.end || part.share.is_last();
         if done == part.units.start && part.before.is_none() {
-            let before = Some(self.sums());
-            self.part.iter_mut().for_each(|part| part.before = before);
+            if let (before, Job::Sharing(part)) = (self.sums(), &mut self.job) {
+                part.before = Some(before);
+            }
             self.models.is_foreign = false;
         }
         if !is_wanted {

@@ -43,8 +43,9 @@ pub struct Step {
 }
 
 /// In their order. Any may be empty.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Stage {
+    #[default]
     Skip,
     /// The start of a logged tail, whose branches are left out.
     LineTail,

@@ -1,6 +1,6 @@
 //! Variants: more machines that differ in timing alone. Caches and predictor are warmed once for all.
 
-use super::Simulation;
+use super::{Job, Simulation};
 use crate::config::Config;
 use crate::error::{Result, ensure, error};
 use crate::sampling::{Column, Estimate, Source, Warming};
@@ -11,9 +11,10 @@ impl Simulation {
     /// [has this one's organisation](Config::has_organisation_of), on the same units. Returns its
     /// number, from 1. This needs the built-in timing and functional warming.
     pub fn add_variant(&mut self, variant: &Config) -> Result<usize> {
-        self.check_unstarted("a variant must be added")?;
+        self.cursor.check_unstarted("a variant must be added")?;
         let is_plain = !self.regimen.host_timing && self.regimen.warming == Warming::Functional;
-        let machine = self.models.machine.as_mut().filter(|_| is_plain && self.planning.is_none());
+        let is_planner = matches!(self.job, Job::Planning { .. });
+        let machine = self.models.machine.as_mut().filter(|_| is_plain && !is_planner);
         let machine = machine.ok_or_else(|| {
             error!(
                 InvalidConfig,
@@ -27,11 +28,11 @@ impl Simulation {
             ));
         }
         let timed = || Counter::ALL.iter().copied().filter(|counter| counter.is_timed());
-        self.sample.reserve_columns(timed().count())?;
+        self.readings.sample.reserve_columns(timed().count())?;
         let number = machine.cores.len();
         machine.add_core(variant)?;
         for counter in timed() {
-            self.sample.add_column(Column {
+            self.readings.sample.add_column(Column {
                 source: Source::Variant(number, counter),
                 ..Column::of(counter)
             })?;
@@ -49,9 +50,10 @@ impl Simulation {
             InvalidArgument,
             "there is no variant {number}; {added} were added"
         );
-        ensure!(self.planning.is_none(), OutOfOrder, "a planner gives a plan, not an estimate");
         self.check_not_observing("an estimate")?;
-        self.plan.as_ref().map_or(Ok(()), |plan| plan.check_length(self.position))?;
+        let is_planner = matches!(self.job, Job::Planning { .. });
+        ensure!(!is_planner, OutOfOrder, "a planner gives a plan, not an estimate");
+        self.plan.as_ref().map_or(Ok(()), |plan| plan.check_length(self.cursor.position))?;
         Estimate::new(self.run(number)?)
     }
 }

@@ -4,6 +4,12 @@ use super::{Declare, Key};
 
 const LONGEST: u64 = 1 << 62;
 
+macro_rules! names {
+    ($($name:ident,)+) => { &[$(stringify!($name)),+] };
+}
+
+pub(crate) const METHODS: &[&str] = crate::method_list::with_methods!(names);
+
 pub(super) const GROUPS: &[&[Key]] = &[
     &sampling(Declare("sampling")),
     &guide(Declare("guide")),
@@ -23,7 +29,7 @@ pub(super) const GROUPS: &[&[Key]] = &[
 #[rustfmt::skip]
 const fn sampling(sampling: Declare) -> [Key; 14] {
     [
-        sampling.choice("method", &["systematic", "random", "full", "guided", "regimen", "simpoint", "regions", "barriers"], "How units are chosen; full simulates everything, and the last four make a plan first. A mesh takes barriers, and simulates in full otherwise."),
+        sampling.choice("method", METHODS, "How units are chosen; full simulates everything, and the last four make a plan first. A mesh takes barriers, and simulates in full otherwise."),
         sampling.choice("timing", &["model", "host"], "Whose cycles are measured: the built-in pipeline's or the host's."),
         sampling.count("units", [1000, 1, 10_000_000], "Units in the sample."),
         sampling.count("unit_size", [1000, 1, 1_000_000_000_000], "Instructions measured per unit."),
@@ -35,7 +41,7 @@ const fn sampling(sampling: Declare) -> [Key; 14] {
         sampling.real("confidence", [95.0, 1.0, 99.9999], "Confidence level of intervals, in percent."),
         sampling.real("error", [0.0, 0.0, 100.0], "The half-width wanted of the CPI's interval, in percent; 0 is no wish, or 2 for regimen design."),
         sampling.count("budget", [0, 0, LONGEST], "The most instructions that a simpoint or regions plan simulates in detail, with warm-up; 0 uses sampling.budget_percent."),
-        sampling.real("budget_percent", [0.0, 0.0, 100.0], "The same in percent of the stream, which also spaces systematic and guided units; 0 is no limit for those, 3 for regions, and one point a cluster for simpoint."),
+        sampling.real("budget_percent", [0.0, 0.0, 100.0], "The same in percent of the stream, which also spaces systematic, random and guided units; 0 is no limit for those, 3 for regions, and one point a cluster for simpoint."),
         sampling.count("seed", [1, 0, u64::MAX], "Seed of the choice of units."),
     ]
 }

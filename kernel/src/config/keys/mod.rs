@@ -4,6 +4,8 @@ mod machine;
 mod method;
 mod workload;
 
+pub(crate) use method::METHODS;
+
 use super::value::{Value, parse_bytes, parse_scaled};
 use core::fmt;
 
@@ -71,6 +73,11 @@ impl Key {
         self.section == "workload"
     }
 
+    /// Whether the key has a say in a synthetic stream.
+    pub(crate) fn shapes_synthetic_stream(&self) -> bool {
+        self.describes_workload() || self.section == "synthetic" || self.is("sampling", "seed")
+    }
+
     pub(crate) fn is_limit(&self) -> bool {
         self.section == "limits"
     }
@@ -88,7 +95,7 @@ impl Key {
         self.describes_machine() && !is_of_core && !is_time
     }
 
-    pub(super) fn is(&self, section: &str, name: &str) -> bool {
+    pub(crate) fn is(&self, section: &str, name: &str) -> bool {
         self.name == name && self.section == section
     }
 

@@ -4,7 +4,7 @@ use super::{Intervals, Job, Multicore, Stage};
 use crate::error::{Result, ensure, error, message};
 use crate::multicore::{BUSY, Skew};
 use crate::plan::{Plan, Unit};
-use crate::sampling::{Estimate, Method, Regimen, Sample, Shard, Sums};
+use crate::sampling::{Estimate, Selection, Regimen, Sample, Shard, Sums};
 use crate::statistics::Counter;
 use crate::storage;
 
@@ -46,9 +46,9 @@ impl Multicore {
     /// the program took over the instructions of all its threads.
     pub fn estimate(&self) -> Result<Estimate> {
         self.check_done()?;
-        let method = match &self.job {
-            Job::Full { .. } => Method::Full,
-            Job::Intervals(Intervals { share, .. }) if share.count == 1 => Method::Barriers,
+        let selection = match &self.job {
+            Job::Full { .. } => Selection::Full,
+            Job::Intervals(Intervals { share, .. }) if share.count == 1 => Selection::Barriers,
             Job::Intervals(_) => {
                 return Err(error!(
                     OutOfOrder,
@@ -58,7 +58,7 @@ impl Multicore {
             _ => return Err(error!(OutOfOrder, "a fast-forward gives no estimate")),
         };
         let rows = (0..self.units.len()).map(|row| self.sample.row(row));
-        self.summed(method, self.detailed_instructions, &self.units, self.sample.of_rows(rows)?)
+        self.summed(selection, self.detailed_instructions, &self.units, self.sample.of_rows(rows)?)
     }
 
     /// What a simulation [of a plan](Self::with_plan) has measured.
@@ -71,7 +71,7 @@ impl Multicore {
             plan.instructions,
             sums,
             &self.sample,
-            own.iter().copied().zip(0..),
+            own.iter().map(|&unit| unit as u64).zip(0..),
         )
     }
 
@@ -86,7 +86,7 @@ impl Multicore {
             "no shard has interval {}",
             sample.rows()
         );
-        self.summed(Method::Barriers, sums.detailed_instructions, &plan.units, sample)
+        self.summed(Selection::Barriers, sums.detailed_instructions, &plan.units, sample)
     }
 
     /// After a full simulation: a fast-forward that must see the program again, without its ops, and
@@ -133,21 +133,26 @@ impl Multicore {
 
     fn summed(
         &self,
-        method: Method,
+        selection: Selection,
         detailed: u64,
         units: &[Unit],
         sample: Sample,
     ) -> Result<Estimate> {
         let host_timing = self.host.is_some();
-        let regimen = Regimen { method, host_timing, ..Regimen::of_limits(&self.config)? };
+        let regimen = Regimen { selection, host_timing, ..Regimen::of_limits(&self.config)? };
         let mut estimate =
             Estimate::summed(regimen, detailed, storage::collect(units.iter().copied())?, sample)?;
-        if method == Method::Barriers && units.len() == 1 {
+        if selection == Selection::Barriers && units.len() == 1 {
             estimate.warn(message(format_args!(
                 "no release leaves barriers.interval instructions on both sides, so the program is one interval"
             )))?;
         }
         if host_timing {
+            if selection == Selection::Barriers && units.len() > 1 {
+                estimate.warn(message(format_args!(
+                    "each interval has only barriers.warmup instructions to warm the host's caches, which may leave them cold; compare with a longer warm-up"
+                )))?;
+            }
             return Ok(estimate);
         }
         let total = |name| estimate.statistic(name).map(|found| found.figure().value);

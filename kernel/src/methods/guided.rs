@@ -1,15 +1,18 @@
-//! A guided plan: candidates are stratified on the guide's cycles by Dalenius and Hodges' rule of
+//! Guided sampling. A run needs no plan: `sampling::regression` corrects a systematic sample.
+//!
+//! In a plan, candidates are stratified on the guide's cycles by Dalenius and Hodges' rule of
 //! the cumulative root of the frequency, units are allocated by Neyman's, and each stratum's are
 //! drawn at random.
 //!
 //! Departure: the measured machine differs from the guide even where the guide is uniform, so a
 //! stratum's spread is taken to be at least a share of its mean.
 
-use super::estimate::Run;
-use super::regimen::FEW_UNITS;
+use super::method::{Findings, Method, Pass, Seen, Watcher};
+use crate::config::Config;
 use crate::error::{Result, ensure};
-use crate::plan::Unit;
+use crate::plan::{Plan, Unit};
 use crate::random::Random;
+use crate::sampling::{FEW_UNITS, Regimen, Run, Schedule};
 use crate::statistics::Moments;
 use crate::storage;
 use alloc::vec::Vec;
@@ -24,9 +27,25 @@ const BINS: usize = 1000;
 /// Separates this random stream from the selection's.
 const PURPOSE: u64 = 100;
 
+pub(super) const METHOD: Method = Method { needs_ops: true, prepare, conclude, ..Method::LISTING };
+
+/// With the host's timing the host is the guide.
+fn prepare(config: &Config, regimen: Regimen, _: &Findings) -> Result<Pass> {
+    let units = regimen.units.max(config.section("guide").count("candidates") as usize);
+    let schedule = Schedule::new(Regimen { units, ..regimen })?;
+    let watcher = if regimen.host_timing { Watcher::Nobody } else { Watcher::Guide };
+    Ok(Pass { regimen: regimen.unwarmed(), schedule, watcher })
+}
+
+fn conclude(seen: &Seen<'_>) -> Result<Plan> {
+    let strata = seen.config.section("guide").count("strata") as usize;
+    let (strata, units) = stratify(&seen.run, seen.run.regimen.units, strata)?;
+    Ok(Plan { strata, ..seen.plan_of(units)? })
+}
+
 /// Chooses `units` of the run's, whose cycles are the guide's. Returns each stratum's
 /// number of candidates, and the units.
-pub(crate) fn stratify(run: &Run, units: usize, strata: usize) -> Result<(Vec<u64>, Vec<Unit>)> {
+fn stratify(run: &Run, units: usize, strata: usize) -> Result<(Vec<u64>, Vec<Unit>)> {
     ensure!(
         run.units.len() >= units.max(FEW_UNITS),
         NoEstimate,

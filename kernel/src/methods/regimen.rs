@@ -5,13 +5,12 @@
 //! error is that of a fresh sample. And of thousands of regimens some pass 30 trials by luck, so the
 //! trials' own intervals must also be as narrow as the wanted error.
 
-use super::estimate::Run;
-use super::regimen::{FEW_UNITS, Method, Regimen};
-use super::schedule::Schedule;
+use super::method::{Findings, Method, Pass, Seen, Watcher};
 use crate::config::Config;
 use crate::error::{Result, ensure};
-use crate::plan::{Choice, Unit};
+use crate::plan::{Choice, Plan, Unit};
 use crate::random::Random;
+use crate::sampling::{FEW_UNITS, Regimen, Run, Schedule};
 use crate::statistics::Moments;
 use crate::storage;
 use alloc::vec::Vec;
@@ -24,8 +23,20 @@ const MOST_UNITS: u64 = 10_000_000;
 /// Separates this random stream from the selection's.
 const PURPOSE: u64 = 101;
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Designer {
+pub(super) const METHOD: Method =
+    Method { plans_first: true, needs_length: true, prepare, conclude, ..Method::LISTING };
+
+fn prepare(config: &Config, regimen: Regimen, _: &Findings) -> Result<Pass> {
+    let schedule = Schedule::of(&Designer::new(config, &regimen)?.over_sample(regimen)?)?;
+    Ok(Pass { regimen, schedule, watcher: Watcher::Machine })
+}
+
+fn conclude(seen: &Seen<'_>) -> Result<Plan> {
+    let (choices, units) = Designer::new(seen.config, &seen.run.regimen)?.design(&seen.run)?;
+    Ok(Plan { choices, ..seen.plan_of(units)? })
+}
+
+struct Designer {
     clusters: usize,
     steps: usize,
     error: f64,
@@ -34,7 +45,7 @@ pub(crate) struct Designer {
 }
 
 impl Designer {
-    pub(crate) fn new(config: &Config, regimen: &Regimen) -> Result<Self> {
+    fn new(config: &Config, regimen: &Regimen) -> Result<Self> {
         let keys = config.section("regimen");
         ensure!(
             regimen.length.is_some(),
@@ -51,7 +62,7 @@ impl Designer {
     }
 
     /// The steps of every cluster, as units.
-    pub(crate) fn over_sample(&self, regimen: Regimen) -> Result<Vec<Unit>> {
+    fn over_sample(&self, regimen: Regimen) -> Result<Vec<Unit>> {
         let (step, steps) = (regimen.unit_size, self.steps as u64);
         let clusters =
             listed(Regimen { units: self.clusters, unit_size: step * steps, ..regimen })?;
@@ -67,7 +78,7 @@ impl Designer {
     }
 
     /// For each unit size the fewest units that pass, cheapest first, and the units of the cheapest.
-    pub(crate) fn design(&self, run: &Run) -> Result<(Vec<Choice>, Vec<Unit>)> {
+    fn design(&self, run: &Run) -> Result<(Vec<Choice>, Vec<Unit>)> {
         let (regimen, clusters) = (run.regimen, run.units.len() / self.steps);
         ensure!(
             clusters >= FEW_UNITS,
@@ -140,5 +151,5 @@ impl Designer {
 }
 
 fn listed(regimen: Regimen) -> Result<Vec<Unit>> {
-    Schedule::list(Regimen { method: Method::Systematic, period: 0, ..regimen })
+    Schedule::list(Regimen { period: 0, ..regimen })
 }

@@ -1,0 +1,381 @@
+//! The order of passes: count the stream, choose units, find their warm-up lengths, and measure them.
+//! Each is left out where it is not needed, and the last two repeat until a precision is reached.
+
+use super::experiment::{Experiment, Goal, Host};
+use super::outcome::Outcome;
+use crate::config::{Config, METHODS};
+use crate::error::{Result, ensure, error, message};
+use crate::methods::{self, Findings, Method};
+use crate::plan::{Plan, lengths_agree};
+use crate::sampling::{Estimate, Regimen, Schedule, Selection, Shard, Share, Warming};
+use crate::simulation::{Multicore, Simulation};
+use crate::storage;
+use alloc::{string::String, vec::Vec};
+
+/// A whole experiment. Follow each [`order`](Self::order) until it is done, and then take the
+/// [outcomes](Self::take_outcomes). The method is a key of the configuration, and nothing else.
+///
+/// ```
+/// use skipstone_kernel::{Config, Experiment, Host, Order, Speed, Study};
+///
+/// let (mut config, mut host) = (Config::default(), Host::default());
+/// config.set("sampling.timing", "host")?;
+/// config.set("sampling.error", "1")?;
+/// (host.reports, host.restarts) = (true, true);
+/// let mut study = Study::new(&Experiment::new(&config), host)?;
+///
+/// // A program of 100 million instructions that take two cycles each.
+/// let (mut left, mut cycles) = (100_000_000, 0);
+/// loop {
+///     match study.order()? {
+///         Order::Run { speed, instructions, .. } => {
+///             let ran = instructions.min(left);
+///             left -= ran;
+///             cycles += if speed == Speed::Detail { 2 * ran } else { 0 };
+///             study.ran(ran)?;
+///         }
+///         Order::Report => study.simulation()?.report(cycles, &[])?,
+///         Order::Restart => left = 100_000_000,
+///         _ => break,
+///     }
+/// }
+/// assert_eq!(study.take_outcomes()[0].estimate.cpi().value, 2.0);
+/// # Ok::<(), skipstone_kernel::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Study {
+    pub(super) request: Request,
+    pub(super) progress: Progress,
+    /// The present pass, or the last one once the study is done.
+    pub(super) pass: Option<Pass>,
+    /// A result for the machine and each variant, or else a shard.
+    pub(super) outcomes: Vec<Outcome>,
+    pub(super) shard: Option<Shard>,
+}
+
+/// A study's own copy of its experiment.
+#[derive(Debug)]
+pub(super) struct Request {
+    /// The machine, and then its variants. Passes read `regimen`, and not their sampling keys.
+    pub(super) configs: Vec<Config>,
+    pub(super) regimen: Regimen,
+    pub(super) goal: Goal,
+    pub(super) host: Host,
+    pub(super) guide: Option<Config>,
+    pub(super) share: Option<Share>,
+    pub(super) counters: Vec<String>,
+    /// The method of the plan that was given.
+    pub(super) followed: Option<&'static str>,
+    measures_skew: bool,
+    /// Differs between experiments, so that one never resumes another.
+    pub(super) signature: u64,
+}
+
+/// What the passes so far have found. The next pass follows from this alone.
+#[derive(Debug, Default)]
+pub(super) struct Progress {
+    /// The instructions in the stream, once a pass has counted them.
+    pub(super) length: Option<u64>,
+    pub(super) findings: Findings,
+    pub(super) plan: Option<Plan>,
+    /// The rounds that have been measured towards a precision, and their joint estimate.
+    pub(super) rounds: u64,
+    pub(super) estimate: Option<Estimate>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Count,
+    Choose,
+    WarmupLengths,
+    Measure,
+    Skew,
+    /// The last pass, once its results are taken.
+    Done,
+}
+
+#[derive(Debug)]
+pub(super) struct Pass {
+    pub(super) purpose: Purpose,
+    pub(super) workers: Vec<Worker>,
+    /// The position at which the unanswered order to run began, and its instructions.
+    pub(super) asked: Option<(u64, u64)>,
+    /// A gap was skipped that the host must forget the state from.
+    pub(super) must_clear: bool,
+    pub(super) has_ended: bool,
+}
+
+/// What takes the stream in a pass.
+#[derive(Debug)]
+#[allow(clippy::large_enum_variant, reason = "there are few, and no boxing to fail")]
+pub enum Worker {
+    /// For a stream of one thread.
+    Core(Simulation),
+    /// For a mesh.
+    Mesh(Multicore),
+}
+
+pub(super) fn method_name(name: &str) -> Option<&'static str> {
+    METHODS.iter().copied().find(|&known| known == name)
+}
+
+impl Study {
+    /// Refuses an experiment that needs more than the host can do, and says what would work.
+    pub fn new(experiment: &Experiment<'_>, host: Host) -> Result<Self> {
+        let &Experiment { config, goal, plan, guide, shard, measures_skew, .. } = experiment;
+        let configs = [config].into_iter().chain(experiment.variants.iter().copied());
+        let mut counters = experiment.counters.iter();
+        let request = Request {
+            configs: storage::collect(configs.cloned())?,
+            regimen: match config.section("sampling").choice("method") {
+                method @ "barriers" => Regimen { method, selection: Selection::Barriers, ..Regimen::of_limits(config)? },
+                _ => Regimen::new(config)?,
+            },
+            goal,
+            host,
+            guide: guide.cloned(),
+            share: shard.map(|(index, count)| Share::new(index, count)).transpose()?,
+            counters: storage::build(counters.len(), || storage::text(counters.next().unwrap_or(&"")))?,
+            followed: plan.and_then(|plan| method_name(plan.method())),
+            measures_skew,
+            signature: experiment.signature(),
+        };
+        let (progress, pass, outcomes, shard) = Default::default();
+        let mut study = Self { request, progress, pass, outcomes, shard };
+        plan.map(|plan| study.adopt(plan.try_clone()?)).transpose()?;
+        study.check_needs().map(|()| study)
+    }
+
+    pub(super) fn config(&self) -> &Config {
+        &self.request.configs[0]
+    }
+
+    pub(super) fn method(&self) -> &'static Method {
+        methods::named(self.request.regimen.method)
+    }
+
+    pub(super) fn is_of_mesh(&self) -> bool {
+        let selection = self.request.regimen.selection;
+        selection == Selection::Barriers
+            || (selection == Selection::Full && self.config().section("mesh").flag("enabled"))
+    }
+
+    /// Whether the method makes a plan in passes of its own.
+    pub(super) fn chooses(&self) -> bool {
+        let is_wanted = matches!(self.request.goal, Goal::Plan | Goal::PlanAndEstimate);
+        self.request.followed.is_none() && (is_wanted || self.method().plans_first)
+    }
+
+    pub(super) fn measures(&self) -> bool {
+        matches!(self.request.goal, Goal::Estimate | Goal::PlanAndEstimate)
+    }
+
+    pub(super) fn lacks_warmup_lengths(&self) -> bool {
+        let found = self.progress.plan.as_ref().and_then(Plan::warming);
+        matches!(self.request.regimen.warming, Warming::Profiled(name) if found != Some(name))
+    }
+
+    fn is_split(&self) -> bool {
+        let Request { share, host, regimen, .. } = &self.request;
+        share.is_some() || (host.workers > 1 && regimen.selection != Selection::Full)
+    }
+
+    pub(super) fn lacks_length(&self) -> bool {
+        let (regimen, progress) = (&self.request.regimen, &self.progress);
+        let lists_units = self.lacks_warmup_lengths() || regimen.saves_checkpoints || self.is_split();
+        let needs_it =
+            if self.chooses() { self.method().needs_length } else { lists_units && self.measures() };
+        needs_it && progress.plan.is_none() && regimen.length.or(progress.length).is_none()
+    }
+
+    /// What the next pass is for; `None` if the study is done.
+    pub(super) fn next_purpose(&self) -> Option<Purpose> {
+        Some(if !self.outcomes.is_empty() || self.shard.is_some() {
+            return None;
+        } else if self.lacks_length() {
+            Purpose::Count
+        } else if self.chooses() && self.progress.plan.is_none() {
+            Purpose::Choose
+        } else if self.lacks_warmup_lengths() && self.request.goal != Goal::SharedPlan {
+            Purpose::WarmupLengths
+        } else if self.measures() {
+            Purpose::Measure
+        } else {
+            return None;
+        })
+    }
+
+    /// Takes a plan that was given or chosen. The result shows its units in place of the keys'.
+    pub(super) fn adopt(&mut self, plan: Plan) -> Result<()> {
+        for config in self.request.configs.iter_mut().filter(|_| plan.threads == 0) {
+            config.set("sampling.units", &message(format_args!("{}", plan.units())))?;
+            config.set("sampling.unit_size", &message(format_args!("{}", plan.unit_size())))?;
+        }
+        if self.chooses() && !plan.is_plain() {
+            // The guide has made the strata, and they take its place.
+            self.request.guide = None;
+        }
+        self.progress.plan = Some(plan);
+        Ok(())
+    }
+
+    /// Lists the units of a plain sample, where they must be known beforehand, or where a counted
+    /// length spares measuring some in vain.
+    fn list_units(&mut self) -> Result<()> {
+        let regimen = self.round();
+        let is_needed = self.lacks_warmup_lengths() || regimen.saves_checkpoints;
+        let length = regimen.length.filter(|_| is_needed).or(self.progress.length);
+        if self.progress.plan.is_none() && length.is_some() && !regimen.selection.is_whole() {
+            // A guided sample is a systematic one, which a guide corrects.
+            let method = if regimen.selection == Selection::Random { "random" } else { "systematic" };
+            let regimen = Regimen { method, length, ..regimen };
+            self.progress.plan = Some(regimen.plan_of(Schedule::list(regimen)?, length.unwrap_or(0))?);
+        }
+        Ok(())
+    }
+
+    pub(super) fn begin_pass(&mut self, purpose: Purpose) -> Result<()> {
+        if matches!(purpose, Purpose::WarmupLengths | Purpose::Measure) {
+            self.list_units()?;
+        }
+        let findings = core::mem::take(&mut self.progress.findings);
+        let (config, plan) = (self.config(), self.progress.plan.as_ref());
+        let workers = match (purpose, plan) {
+            (Purpose::Count, _) => storage::collect([Worker::Core(Simulation::counting(config)?)]),
+            (Purpose::Choose, _) => storage::collect([self.chooser(findings)?]),
+            (Purpose::WarmupLengths, Some(plan)) => {
+                storage::collect([Worker::Core(Simulation::listing(config, self.round(), plan)?)])
+            }
+            _ => self.measurers(),
+        }?;
+        self.pass = Some(Pass { purpose, workers, asked: None, must_clear: false, has_ended: false });
+        Ok(())
+    }
+
+    fn chooser(&self, findings: Findings) -> Result<Worker> {
+        let Request { mut regimen, host, .. } = self.request;
+        if self.is_of_mesh() {
+            return Multicore::planner(self.config(), host.threads).map(Worker::Mesh);
+        }
+        // Warm-up lengths and checkpoints are for the units that this pass has yet to choose.
+        if matches!(regimen.warming, Warming::Profiled(_) | Warming::Checkpoints) {
+            regimen.warming = Warming::Functional;
+        }
+        regimen.saves_checkpoints = false;
+        regimen.length = regimen.length.or(self.progress.length);
+        // Timing every candidate is the guide's work, never the host's.
+        let is_guided = regimen.selection == Selection::Guided;
+        regimen.host_timing &= !is_guided;
+        let chooser = Simulation::choosing(self.config(), regimen, self.method(), findings)?;
+        self.equip(chooser, self.request.guide.as_ref()).map(Worker::Core)
+    }
+
+    /// One for the whole sample or the host's shard, or one for each of the host's workers.
+    fn measurers(&self) -> Result<Vec<Worker>> {
+        let (Request { share, host, .. }, plan) = (&self.request, &self.progress.plan);
+        let count = plan.as_ref().map_or(host.workers, |plan| host.workers.min(plan.units.len()));
+        if share.is_some() || !self.is_split() || count == 1 {
+            return storage::collect([self.measurer(*share)?]);
+        }
+        let mut shares = (0..count).map(|index| Share { index, count });
+        storage::build(count, || self.measurer(shares.next()))
+    }
+
+    pub(super) fn measurer(&self, share: Option<Share>) -> Result<Worker> {
+        let (config, plan, host) = (self.config(), self.progress.plan.as_ref(), self.request.host);
+        if self.is_of_mesh() {
+            let Share { index, count } = share.unwrap_or(Share { index: 0, count: 1 });
+            return match plan {
+                Some(plan) => Multicore::with_plan(config, plan, index, count),
+                None => Multicore::new(config, host.threads),
+            }
+            .map(Worker::Mesh);
+        }
+        let mut regimen = self.round();
+        if plan.is_none() && regimen.length.is_none() && regimen.period == 0 {
+            regimen = regimen.within(host.budget_percent);
+        }
+        let mut simulation = self.equip(Simulation::measuring(config, regimen, plan)?, self.guide())?;
+        for variant in &self.request.configs[1..] {
+            simulation.add_variant(variant)?;
+        }
+        share.map(|Share { index, count }| simulation.set_shard(index, count)).transpose()?;
+        Ok(Worker::Core(simulation))
+    }
+
+    /// The machine that times the whole stream while units are measured.
+    pub(super) fn guide(&self) -> Option<&Config> {
+        let regimen = &self.request.regimen;
+        let guides_host = regimen.host_timing
+            && regimen.selection == Selection::Guided
+            && self.config().section("guide").flag("events")
+            && self.progress.plan.as_ref().is_none_or(Plan::is_plain);
+        self.request.guide.as_ref().or(guides_host.then(|| self.config()))
+    }
+
+    pub(super) fn equip(&self, mut simulation: Simulation, guide: Option<&Config>) -> Result<Simulation> {
+        guide.map(|guide| simulation.set_guide(guide)).transpose()?;
+        if simulation.regimen().host_timing {
+            self.request.counters.iter().try_for_each(|name| simulation.add_counter(name))?;
+        }
+        Ok(simulation)
+    }
+
+    /// Takes what a pass has found, once its workers have seen the stream. Returns the pass to go on
+    /// with, if that does not follow from the progress.
+    pub(super) fn end_pass(&mut self, pass: &mut Pass) -> Result<Option<Worker>> {
+        // A shard may stop before the stream does.
+        let is_whole = pass.purpose != Purpose::Measure || self.request.share.is_none();
+        if let (Worker::Core(simulation), true) = (&pass.workers[0], is_whole) {
+            self.note_length(simulation.instructions())?;
+        }
+        match (pass.purpose, &mut pass.workers[0]) {
+            (Purpose::Choose, Worker::Mesh(chooser)) => self.adopt(chooser.plan()?)?,
+            (Purpose::Choose, Worker::Core(chooser)) => match chooser.findings()? {
+                Some(findings) => self.progress.findings = findings,
+                None => self.adopt(chooser.plan()?)?,
+            },
+            (Purpose::WarmupLengths, Worker::Core(profiler)) => {
+                self.progress.plan = Some(profiler.plan()?)
+            }
+            (Purpose::Measure, _) => self.take_results(&pass.workers)?,
+            _ => {}
+        }
+        let Request { measures_skew, host, regimen, .. } = &self.request;
+        let has_skew = *measures_skew && host.threads > 1 && regimen.selection == Selection::Full;
+        match &pass.workers[0] {
+            Worker::Mesh(run) if has_skew && pass.purpose == Purpose::Measure => {
+                run.skew_pass().map(Worker::Mesh).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn note_length(&mut self, found: u64) -> Result<()> {
+        if self.request.regimen.length.is_some() {
+            return Ok(());
+        }
+        let expected = *self.progress.length.get_or_insert(found);
+        ensure!(
+            lengths_agree(expected, found),
+            Mismatch,
+            "this pass saw {found} instructions, and the first {expected}; a restart must give the \
+             same stream again, with the same input"
+        );
+        Ok(())
+    }
+
+    /// The workers of the present pass, or of the last once the study is done.
+    pub fn workers(&mut self) -> &mut [Worker] {
+        self.pass.as_mut().map_or(&mut [], |pass| &mut pass.workers)
+    }
+
+    /// What takes the ops, reports and other answers in the present pass.
+    #[inline]
+    pub fn simulation(&mut self) -> Result<&mut Simulation> {
+        match self.workers() {
+            [Worker::Core(simulation)] => Ok(simulation),
+            _ => Err(error!(OutOfOrder, "no order is being followed")),
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Rounds towards `sampling.error`: each measures as many new units as the estimate so far lacks.
+
+use super::passes::Study;
+use crate::error::{Result, message};
+use crate::sampling::{Estimate, Regimen};
+
+/// In one round, as `sampling.units` allows.
+const MOST_UNITS: u64 = 10_000_000;
+/// Keeps the later rounds of one seed apart from the seeds that people try.
+const SEED_STEP: u64 = 1 << 32;
+
+impl Study {
+    /// A plan and checkpoints settle the units, so a precision then only gets a warning.
+    pub(super) fn adds_units(&self) -> bool {
+        let regimen = &self.request.regimen;
+        regimen.error != 0.0
+            && self.measures()
+            && self.request.followed.is_none()
+            && self.request.configs.len() == 1
+            && !(self.chooses() || regimen.has_checkpoints() || regimen.selection.is_whole())
+    }
+
+    /// How the present round samples.
+    pub(super) fn round(&self) -> Regimen {
+        let regimen = self.request.regimen;
+        let Some(estimate) = &self.progress.estimate else { return regimen };
+        let units = estimate.more_units().min(MOST_UNITS) as usize;
+        let seed = regimen.seed.wrapping_add(self.progress.rounds.wrapping_mul(SEED_STEP));
+        Regimen { units, seed, period: 0, ..regimen }
+            .within(self.config().section("sampling").real("budget_percent"))
+    }
+
+    /// Takes a round's estimate. Returns the final one, unless another round is needed. Once the
+    /// units would take up half the stream, that round is a full simulation.
+    pub(super) fn end_round(&mut self, latest: Estimate) -> Result<Option<Estimate>> {
+        let earlier = self.progress.estimate.take();
+        let estimate = match earlier {
+            Some(earlier) => earlier.combine(&latest)?,
+            None => latest,
+        };
+        (self.progress.plan, self.progress.rounds) = (None, self.progress.rounds + 1);
+        let (more, regimen) = (estimate.more_units().min(MOST_UNITS), self.request.regimen);
+        let cost = more.saturating_mul(regimen.unit_size + regimen.detailed_warmup);
+        if more != 0 && cost.saturating_add(estimate.detailed_instructions()) > estimate.instructions() / 2 {
+            return self.turn_to_full().map(|()| None);
+        }
+        // Without an interval, more of the same units would not help. The warnings say why.
+        if more != 0 && estimate.cpi().bounds.is_some() {
+            self.progress.estimate = Some(estimate);
+            return Ok(None);
+        }
+        let units = message(format_args!("{}", estimate.units().min(MOST_UNITS)));
+        self.request.configs[0].set("sampling.units", &units).map(|()| Some(estimate))
+    }
+
+    pub(super) fn turn_to_full(&mut self) -> Result<()> {
+        self.request.configs[0].set("sampling.method", "full")?;
+        (self.request.regimen, self.request.guide) = (Regimen::new(self.config())?, None);
+        Ok(())
+    }
+}

@@ -1,0 +1,116 @@
+//! From the workers of a measuring pass, or from stored shards, to outcomes.
+
+use super::experiment::{Experiment, Host};
+use super::outcome::{self, Outcome};
+use super::passes::{Study, Worker, method_name};
+use crate::config::Key;
+use crate::error::Result;
+use crate::json::{Written, list, optional, quoted};
+use crate::plan::Plan;
+use crate::sampling::{Estimate, Selection, Shard};
+use crate::storage;
+use alloc::{string::String, vec::Vec};
+use core::fmt::{self, Display};
+
+impl Worker {
+    fn shard(&self) -> Result<Shard> {
+        match self {
+            Self::Core(simulation) => simulation.shard(),
+            Self::Mesh(run) => run.shard(),
+        }
+    }
+
+    fn merge(&self, shards: &[Shard]) -> Result<Estimate> {
+        let shards = storage::collect(shards)?;
+        match self {
+            Self::Core(simulation) => simulation.merge(&shards),
+            Self::Mesh(run) => run.merge(&shards),
+        }
+    }
+}
+
+impl Study {
+    pub(super) fn take_results(&mut self, workers: &[Worker]) -> Result<()> {
+        if self.request.share.is_some() {
+            return workers[0].shard().map(|shard| self.shard = Some(shard));
+        }
+        for number in 0..self.request.configs.len() {
+            let mut estimate = Some(match workers {
+                [Worker::Core(simulation)] => simulation.estimate_variant(number)?,
+                [Worker::Mesh(run)] => run.estimate()?,
+                _ => {
+                    let mut shards = workers.iter().map(Worker::shard);
+                    let count = shards.len();
+                    workers[0].merge(&storage::build(count, || shards.next().expect("one for each"))?)?
+                }
+            });
+            if let Some(round) = estimate.take_if(|_| self.adds_units()) {
+                estimate = self.end_round(round)?;
+            }
+            let outcome = estimate.map(|estimate| self.outcome(number, estimate)).transpose()?;
+            outcome.map(|outcome| storage::push(&mut self.outcomes, outcome)).transpose()?;
+        }
+        Ok(())
+    }
+
+    /// The keys are corrected where the method or the plan overrode them.
+    fn outcome(&self, number: usize, estimate: Estimate) -> Result<Outcome> {
+        let (request, mut config) = (&self.request, self.request.configs[number].clone());
+        match (request.regimen.selection, request.followed) {
+            (Selection::Full, _) => config.set("warming.method", "functional")?,
+            (Selection::Guided, _) | (_, None) => {}
+            (_, Some(method)) => config.set("sampling.method", method)?,
+        }
+        let mut outcome = Outcome::new(config, estimate)?;
+        (outcome.guide, outcome.plan) = (self.guide().cloned(), request.followed);
+        outcome.threads = request.host.threads.max(1);
+        if outcome.guides_itself() {
+            let warning = "the guide is the measured machine, which was thus simulated in full";
+            storage::push(&mut outcome.warnings, storage::text(warning)?)?;
+        }
+        Ok(outcome)
+    }
+
+    /// Once the study is done: the result of its machine, and then of each variant. A study of a
+    /// plan or a shard has none.
+    pub fn take_outcomes(self) -> Vec<Outcome> {
+        self.outcomes
+    }
+
+    /// The plan that was given or has been made, if there is one.
+    pub fn plan(&self) -> Option<&Plan> {
+        self.progress.plan.as_ref()
+    }
+
+    /// Once the study of a shard is done: its file, as JSON. `machine` is the name that the merged
+    /// result will have, and `warnings` are those of the source.
+    pub fn shard_file<'a>(&'a self, machine: &'a str, warnings: &'a [String]) -> Option<impl Display + 'a> {
+        let shard = self.shard.as_ref()?;
+        Some(Written(move |out: &mut fmt::Formatter<'_>| {
+            let guide = self.guide().map(|guide| outcome::keys(guide, Key::describes_machine, &[]));
+            writeln!(out, "{{\n\"format\": \"skipstone-shard-file\", \"version\": 1, \"command\": \"run\",")?;
+            writeln!(out, "\"index\": {}, \"count\": {},", shard.index(), shard.count())?;
+            writeln!(out, "\"machine\": {},\n\"common\": {{", quoted(machine))?;
+            writeln!(out, "  \"config\": {},", outcome::keys(self.config(), |_| true, &[]))?;
+            writeln!(out, "  \"guide\": {},\n  \"plan\": {},", optional(guide), optional(self.plan()))?;
+            writeln!(out, "  \"followed\": {},", optional(self.request.followed.map(quoted)))?;
+            list(out, ["  \"warnings\": [", ", ", "]\n},\n"], warnings, |out, each| quoted(each).fmt(out))?;
+            writeln!(out, "\"own\": {shard}}}")
+        }))
+    }
+
+    /// The result from all the shards of a run. The experiment has the configuration, guide and plan
+    /// of their files, and `followed` is the method of that plan if the user gave it.
+    pub fn merge(experiment: &Experiment<'_>, followed: Option<&str>, shards: &[Shard]) -> Result<Outcome> {
+        let source = Host::source(experiment.plan.map_or(1, Plan::threads), 1);
+        let host = Host { reports: true, replays: true, clears: true, ..source };
+        let mut study = Self::new(&Experiment { plan: None, ..*experiment }, host)?;
+        study.progress.plan = experiment.plan.map(Plan::try_clone).transpose()?;
+        study.request.followed = followed.and_then(method_name);
+        let mut worker = study.measurer(None)?;
+        if let (Worker::Core(simulation), Some(first)) = (&mut worker, shards.first()) {
+            simulation.add_counters_of(first)?;
+        }
+        study.outcome(0, worker.merge(shards)?)
+    }
+}
