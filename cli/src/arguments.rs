@@ -1,16 +1,21 @@
 //! The flags that commands share, and the types of their values.
 
+pub mod help;
+
 use crate::share::Share;
 use clap::Args;
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
+use skipstone_kernel::Key;
 use skipstone_trace::Format;
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
 #[derive(Debug, Args)]
 #[command(group = clap::ArgGroup::new("source").required(true).args(["trace", "program", "synthetic"]))]
 pub struct SourceArguments {
-    /// A trace: Skipstone's or another tool's, compressed or not; - is standard input. For run and sweep, also a CIST or a profile
+    /// A trace: Skipstone's or another tool's, compressed or not
+    // `help` adds the other kinds of source that each command takes.
     pub trace: Option<PathBuf>,
     /// A Linux program and its arguments, to run under QEMU
     #[arg(last = true)]
@@ -19,7 +24,7 @@ pub struct SourceArguments {
     #[arg(long, conflicts_with_all = ["program", "synthetic"])]
     #[arg(value_parser = PossibleValuesParser::new(Format::NAMES).try_map(|name| name.parse::<Format>()))]
     pub format: Option<Format>,
-    /// For run, sweep and profile: a workload given by the keys under `workload` alone
+    /// A workload given by the keys under `workload` alone
     #[arg(long)]
     pub synthetic: bool,
 }
@@ -33,7 +38,8 @@ impl SourceArguments {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Machine")]
 pub struct MachineArguments {
-    /// A preset, a TOML file or a SimpleScalar -config file [default: ooo4; mesh for threads; a CIST's or profile's own; inorder for cist]
+    /// A preset, a TOML file or a SimpleScalar -config file
+    // `help` adds each command's default.
     #[arg(long, value_name = "NAME|FILE.toml")]
     pub machine: Option<PathBuf>,
     /// Set a key; `skipstone machines` lists them
@@ -93,7 +99,7 @@ const CHOICE_OF_UNITS: [&str; 6] =
 #[derive(Debug, Args)]
 pub struct MethodArguments {
     /// How units are chosen; full is the unsampled reference [default: systematic; full on a mesh]
-    #[arg(long, value_parser = ["full", "systematic", "random", "guided", "simpoint", "regions", "barriers"])]
+    #[arg(long, value_parser = PossibleValuesParser::new(methods()))]
     pub method: Option<String>,
     /// Measure the units of a plan
     #[arg(long, value_name = "FILE", conflicts_with = "method", conflicts_with_all = CHOICE_OF_UNITS)]
@@ -170,7 +176,7 @@ pub struct PlanArguments {
     #[arg(short, long, value_name = "PLAN.json", value_parser = file())]
     pub output: PathBuf,
     /// How units are chosen [default: systematic]
-    #[arg(long, value_parser = ["systematic", "random", "guided", "regimen", "simpoint", "regions", "barriers"])]
+    #[arg(long, value_parser = PossibleValuesParser::new(methods().filter(|&method| method != "full")))]
     pub method: Option<String>,
     /// Predict the speed-up of barrier intervals on so many workers [default: 2, 4, 8 and so on]
     #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(1..))]
@@ -203,6 +209,15 @@ pub struct MachinesArguments {
     pub json: Option<PathBuf>,
     #[command(flatten)]
     pub machine: MachineArguments,
+}
+
+/// The choices of the kernel's key `sampling.method`, whose range reads "a, b or c".
+fn methods() -> impl Iterator<Item = &'static str> {
+    static RANGE: LazyLock<String> = LazyLock::new(|| {
+        let key = Key::all().find(|key| key.to_string() == "sampling.method");
+        key.expect("the kernel declares the key").range().to_string()
+    });
+    RANGE.split(", ").flat_map(|words| words.split(" or "))
 }
 
 pub fn file() -> impl TypedValueParser<Value = PathBuf> {

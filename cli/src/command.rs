@@ -1,14 +1,14 @@
 //! The commands, and what is checked before any of them runs.
 
 use crate::arguments::{
-    CompareArguments, MachinesArguments, PlanArguments, RecordArguments, RunArguments,
+    CompareArguments, MachinesArguments, PlanArguments, RecordArguments, RunArguments, help,
 };
 use crate::overwrite::{self, Files, grid_files, machine_file, source};
 use crate::{
     Result, cist, cluster, compare, machines, phases, plan, record, run, sweep, synthetic, usage,
 };
 use clap::error::ErrorKind;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 use std::ffi::OsString;
 
 /// Simulate a sliver of a program in detail, and get its whole performance with an error bar.
@@ -59,7 +59,7 @@ enum Command {
 
 /// Does what a command line says, whose first word is the program's name.
 pub fn execute(words: Vec<OsString>) -> Result<()> {
-    let command = &Arguments::parse_from(words).command;
+    let command = &help::parse::<Arguments>(&words, false).command;
     check_usage(command);
     let (inputs, outputs) = files(command);
     overwrite::check(inputs.into_iter().flatten(), outputs)?;
@@ -90,7 +90,7 @@ fn check_usage(command: &Command) {
         _ => return,
     };
     let Some(conflict) = conflict else { return };
-    let mut grammar = Arguments::command();
+    let mut grammar = help::shown::<Arguments>(false);
     grammar.build();
     let mut grammar = grammar.find_subcommand(name).cloned().unwrap_or(grammar);
     grammar.error(ErrorKind::ArgumentConflict, conflict).exit()

@@ -2,7 +2,7 @@
 
 use super::ranges;
 use super::slurm::{self, Slurm};
-use crate::arguments::RunArguments;
+use crate::arguments::{RunArguments, help};
 use crate::destination::{Destination, Optional};
 use crate::shard_file::ShardFile;
 use crate::share::{MOST_SHARDS, Share};
@@ -148,7 +148,8 @@ impl Job {
         }
         let trace = (!program.is_empty()).then_some("stream.sks");
         let words = ["skipstone"].into_iter().chain(command.iter().map(String::as_str));
-        let work = Work::parse_from(words.chain(trace).chain(["--shard=0/1", "--json=-"]));
+        let words = words.chain(trace).chain(["--shard=0/1", "--json=-"]);
+        let work = help::parse(&Vec::from_iter(words.map(Into::into)), true);
         let (conflict, (inputs, _), machine) = match &work {
             Work::Run(run) => (run.conflict(), run.files(), &run.machine),
             Work::Sweep(sweep) => (sweep.conflict(), sweep.files(), &sweep.machine),
