@@ -235,6 +235,11 @@ pub fn count(text: &str) -> Result<u64, String> {
     skipstone_kernel::parse_count(text).map_err(|error| error.to_string())
 }
 
+/// A count above 0.
+pub fn positive(text: &str) -> Result<u64, String> {
+    Some(count(text)?).filter(|&count| count > 0).ok_or("expected 1 or more".into())
+}
+
 fn percent(text: &str) -> Result<f64, String> {
     let number = text.strip_suffix('%').unwrap_or(text).trim().parse().ok();
     number

@@ -1,9 +1,10 @@
 //! `skipstone import`: SimPoint's files as a plan.
 
-use super::{points, positive, show};
+use super::{points, show};
+use crate::Result;
+use crate::arguments::{self, positive};
 use crate::destination::Destination;
 use crate::report::text;
-use crate::{Result, arguments};
 use skipstone_kernel::Plan;
 use skipstone_trace::OutputFile;
 use std::path::PathBuf;

@@ -8,9 +8,8 @@ mod show;
 mod simpoint;
 mod vectors;
 
-use crate::{Result, overwrite};
-use skipstone_trace::OutputFile;
-use std::path::{Path, PathBuf};
+use crate::Result;
+use crate::overwrite::{self, Files};
 
 pub use simpoint::words;
 
@@ -27,9 +26,6 @@ pub enum Command {
     /// Combine what another simulator measured at each simulation point
     Combine(combine::Arguments),
 }
-
-/// What a command reads, and what it writes.
-type Files<'a> = (Vec<Option<&'a Path>>, Vec<Option<&'a Path>>);
 
 impl Command {
     pub fn files(&self) -> Files<'_> {
@@ -59,15 +55,4 @@ impl Command {
             Self::Combine(arguments) => combine::combine(arguments),
         }
     }
-}
-
-fn create(path: &Option<PathBuf>) -> Result<Option<OutputFile>> {
-    path.as_deref().map(OutputFile::create).transpose()
-}
-
-/// A count above 0.
-fn positive(text: &str) -> std::result::Result<u64, String> {
-    Some(crate::arguments::count(text)?)
-        .filter(|&count| count > 0)
-        .ok_or("expected 1 or more".into())
 }

@@ -1,7 +1,7 @@
 //! `skipstone phases`: the phases and points of a plan.
 
 use super::{chart, points};
-use crate::destination::Destination;
+use crate::destination::{Destination, Optional};
 use crate::html::Page;
 use crate::report::text;
 use crate::{Result, arguments};
@@ -26,13 +26,13 @@ pub fn show(arguments: &Arguments) -> Result<()> {
     let destination = Destination::new(arguments.json.as_deref(), false)?;
     let plan = points::read_plan(&arguments.plan)?;
     let (rows, warnings) = (table(&plan), Vec::from_iter(points::rescaling(&plan)));
-    if let Some(mut file) = super::create(&arguments.html)? {
+    Optional::create(arguments.html.as_deref())?.save(|| {
         let mut page = Page::new(&format!("Phases of {}", arguments.plan.display()));
         page.warnings(&warnings);
         chart::add_plan(&mut page, &plan)?;
         page.table(&rows);
-        file.write(page.finish().as_bytes()).and_then(|()| file.commit())?;
-    }
+        Ok(page.finish())
+    })?;
     let summary = text::table(&rows) + &text::warnings(&warnings);
     destination.deliver(&summary, &json(&plan, &warnings))
 }

@@ -17,7 +17,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE.bb", value_parser = arguments::file())]
     pub output: PathBuf,
     /// Instructions per interval
-    #[arg(long, value_name = "N", value_parser = super::positive, default_value = "10M")]
+    #[arg(long, value_name = "N", value_parser = arguments::positive, default_value = "10M")]
     interval: u64,
     /// Write the counts as JSON; - is standard output
     #[arg(long, value_name = "FILE")]

@@ -4,9 +4,9 @@
 //! fault ends a block early. So each pattern of accesses that a translated block shows becomes a
 //! kernel block of its own, a *variant*. Nearly all blocks have one, known by its count alone.
 
-use super::channel::Slot;
-use super::threads::Outline;
-use crate::error::{Error, Result};
+use super::channel::{Slot, garbled};
+use super::outline::Outline;
+use crate::error::Result;
 use crate::isa::{Access, Decoder, Instruction, InstructionSet};
 use crate::sink::Sink;
 
@@ -317,8 +317,4 @@ fn instructions(code: &[u8]) -> impl Iterator<Item = (&[u8], bool)> {
         let length = *rest.split_off_first()?;
         Some((rest.split_off(..usize::from(length & !ATOMIC))?, length & ATOMIC != 0))
     })
-}
-
-pub(super) fn garbled() -> Error {
-    Error::new("the plugin's buffers are garbled; did the program write outside its own memory?")
 }

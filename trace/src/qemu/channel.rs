@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code, reason = "shared memory, futexes and the child's set-up have no safe form")]
 
+use crate::error::Error;
 use std::ffi::{CStr, OsStr};
 use std::fs::File;
 use std::io::{self, Write};
@@ -212,6 +213,11 @@ impl Drop for Channel {
         // SAFETY: this is the mapping from `new`, and no borrow of it outlives `self`.
         unsafe { libc::munmap(self.shared.as_ptr().cast(), size_of::<Shared>()) };
     }
+}
+
+/// The error for a slot whose contents contradict each other.
+pub(super) fn garbled() -> Error {
+    Error::new("the plugin's buffers are garbled; did the program write outside its own memory?")
 }
 
 fn memory_file() -> io::Result<File> {

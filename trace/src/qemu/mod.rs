@@ -4,6 +4,7 @@ mod blocks;
 mod channel;
 mod elf;
 mod executable;
+mod outline;
 mod target;
 mod threads;
 

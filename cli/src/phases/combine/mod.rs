@@ -1,14 +1,18 @@
 //! `skipstone combine`: one CPI from what another simulator measured at each simulation point.
 
 mod gem5;
+mod measured;
 mod results;
 mod table;
 
-use super::{Files, points, positive};
+use super::points;
+use crate::arguments::positive;
 use crate::destination::Destination;
+use crate::overwrite::Files;
 use crate::report::text;
 use crate::{Error, Result};
-use results::{Given, Measured};
+use measured::Measured;
+use results::{Given, interval};
 use serde_json::json;
 use skipstone_kernel::{Plan, Point};
 use std::path::PathBuf;
@@ -62,10 +66,6 @@ impl Arguments {
         }
         Ok((plan, Vec::new()))
     }
-}
-
-fn interval(point: &Point) -> u64 {
-    point.start / point.length
 }
 
 pub fn combine(arguments: &Arguments) -> Result<()> {

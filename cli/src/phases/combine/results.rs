@@ -1,6 +1,7 @@
 //! Which result belongs to which point.
 
-use super::{gem5, interval, table};
+use super::measured::Measured;
+use super::{gem5, table};
 use crate::{Error, Result, text_file};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use skipstone_kernel::Point;
@@ -25,29 +26,9 @@ pub fn given() -> impl TypedValueParser<Value = Given> {
     })
 }
 
-/// What a result says about its point.
-#[derive(Clone, Copy, Default)]
-pub struct Key {
-    pub interval: Option<u64>,
-    pub cluster: Option<u64>,
-}
-
-pub struct Measured {
-    pub key: Key,
-    pub instructions: u64,
-    pub cycles: u64,
-    /// The file, and perhaps the line.
-    pub origin: String,
-}
-
-impl Measured {
-    pub fn cpi(&self) -> f64 {
-        self.cycles as f64 / self.instructions as f64
-    }
-
-    fn error(&self, fault: &str) -> Error {
-        Error::new(format!("{}: {fault}", self.origin))
-    }
+/// The number of a point's interval in the stream, from 0.
+pub fn interval(point: &Point) -> u64 {
+    point.start / point.length
 }
 
 /// The points that have a result, in stream order.
@@ -67,8 +48,7 @@ pub fn read(
         let counts = gem5::read(&text, choice);
         let [instructions, cycles] =
             counts.map_err(|cause| Error::new(format!("{origin}: {cause}")))?;
-        let key = Key { interval: *interval, cluster: None };
-        results.push(Measured { key, instructions, cycles, origin });
+        results.push(Measured { interval: *interval, cluster: None, instructions, cycles, origin });
         unnamed += usize::from(interval.is_none());
     }
     if unnamed > 0 {
@@ -112,7 +92,7 @@ fn pair_in_order(results: &mut [Measured], points: &[Point]) -> Result<Option<St
         )));
     }
     for (result, point) in results.iter_mut().zip(points) {
-        result.key.interval = Some(interval(point));
+        result.interval = Some(interval(point));
     }
     let doubt = "the files were paired with the points by rising interval, as gem5 numbers its \
                  checkpoints, not by cluster; INTERVAL=PATH leaves no doubt";
@@ -120,13 +100,12 @@ fn pair_in_order(results: &mut [Measured], points: &[Point]) -> Result<Option<St
 }
 
 fn find(result: &Measured, points: &[Point]) -> Result<usize> {
-    let key = result.key;
     let place = points.iter().position(|point| {
-        key.interval.is_none_or(|number| number == interval(point))
-            && key.cluster.is_none_or(|cluster| cluster == point.cluster)
+        result.interval.is_none_or(|number| number == interval(point))
+            && result.cluster.is_none_or(|cluster| cluster == point.cluster)
     });
     place.ok_or_else(|| {
-        let parts = [("interval", key.interval), ("cluster", key.cluster)].into_iter();
+        let parts = [("interval", result.interval), ("cluster", result.cluster)].into_iter();
         let parts = parts.filter_map(|(name, number)| Some(format!("{name} {}", number?)));
         result.error(&format!("no simulation point has {}", Vec::from_iter(parts).join(" and ")))
     })

@@ -1,6 +1,6 @@
 //! Results as a CSV, also as spreadsheets save it.
 
-use super::results::{Key, Measured};
+use super::measured::Measured;
 use crate::{Error, Result};
 use csv::{ReaderBuilder, StringRecord, Trim};
 
@@ -47,7 +47,7 @@ pub fn read(text: &str, name: &str) -> Result<Vec<Measured>> {
             let [interval, cluster, instructions, cycles] =
                 counts.map_err(|fault| Error::new(format!("{origin}: {fault}")))?;
             let [instructions, cycles] = [instructions, cycles].map(Option::unwrap_or_default);
-            Ok(Measured { key: Key { interval, cluster }, instructions, cycles, origin })
+            Ok(Measured { interval, cluster, instructions, cycles, origin })
         });
         let results: Vec<_> = results.collect::<Result<_>>()?;
         return (!results.is_empty())

@@ -1,7 +1,7 @@
 //! SimPoint 3.2's flags.
 
-use super::super::{Files, positive};
-use crate::arguments::{count, file};
+use crate::arguments::{count, file, positive};
+use crate::overwrite::Files;
 use clap::ArgGroup;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};

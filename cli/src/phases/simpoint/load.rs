@@ -1,6 +1,6 @@
 //! From the input files to points.
 
-use super::Arguments;
+use super::flags::Arguments;
 use crate::phases::points::read_lines;
 use crate::{Error, Result};
 use rayon::prelude::*;

@@ -1,6 +1,6 @@
 //! A clustering as text, JSON and a page.
 
-use super::Arguments;
+use super::flags::Arguments;
 use crate::Result;
 use crate::html::Page;
 use crate::phases::chart::{self, Stretch};

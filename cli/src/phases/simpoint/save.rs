@@ -1,9 +1,8 @@
 //! SimPoint's output files. None takes its name before all are written.
 
-use super::Arguments;
+use super::flags::Arguments;
 use super::load::Loaded;
 use crate::Result;
-use crate::phases::create;
 use skipstone_kernel::{Cluster, Clustering, Points};
 use skipstone_trace::{Encoding, OutputFile};
 use std::path::PathBuf;
@@ -100,7 +99,8 @@ impl<'a> Outputs<'a> {
         path: &Option<PathBuf>,
         write: impl FnOnce(&mut OutputFile) -> Result<()>,
     ) -> Result<()> {
-        let Some(mut file) = create(path)? else { return Ok(()) };
+        let Some(path) = path else { return Ok(()) };
+        let mut file = OutputFile::create(path)?;
         write(&mut file).map(|()| self.drafts.push(file))
     }
 }

@@ -8,47 +8,16 @@ mod functions;
 mod pairing;
 mod watch;
 
-use super::blocks::{Blocks, garbled};
-use super::channel::SystemCall;
+use super::blocks::Blocks;
+use super::channel::{SystemCall, garbled};
 use crate::error::{Error, Result};
 use crate::sink::Sink;
 use code::{Code, Place};
 use pairing::{Act, Step};
-use skipstone_kernel::{Class, Op};
 use watch::{Shared, Watch};
 
 /// Of all threads together. Each takes about 100 bytes until the program has ended.
 const MOST_STEPS: usize = 50_000_000;
-
-/// What following a thread needs of a block.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Outline {
-    pc: u64,
-    instructions: u16,
-    accesses: u16,
-    /// The place of its first atomic access among the others.
-    atomic: Option<u16>,
-    /// A bit for each of its first 64 accesses that is a store.
-    stores: u64,
-    last_class: Class,
-}
-
-impl Outline {
-    /// There is at least one op.
-    pub(super) fn new(ops: &[Op], atomic: Option<u16>) -> Self {
-        let accesses = ops.iter().filter(|op| op.class.is_memory());
-        let stores =
-            accesses.clone().zip(0..64).map(|(op, bit)| u64::from(op.class == Class::Store) << bit);
-        Self {
-            pc: ops[0].pc,
-            instructions: ops.iter().filter(|op| !op.continues()).count() as u16,
-            accesses: accesses.count() as u16,
-            atomic,
-            stores: stores.sum(),
-            last_class: ops[ops.len() - 1].class,
-        }
-    }
-}
 
 pub(super) struct Threads {
     process: u32,

@@ -3,10 +3,10 @@
 //! Of such a call only the block that returns counts as work, which keeps the return stack right.
 //! No register is seen, so a call's object is the address of its first atomic access.
 
-use super::Outline;
 use super::code::{Owner, Place};
 use super::functions::Function;
 use super::pairing::{Act, Step};
+use crate::qemu::outline::Outline;
 use skipstone_kernel::Class;
 use std::collections::HashMap;
 

@@ -1,0 +1,23 @@
+//! What another simulator measured at one simulation point.
+
+use crate::Error;
+
+pub struct Measured {
+    /// Which point it is for, as far as its file says.
+    pub interval: Option<u64>,
+    pub cluster: Option<u64>,
+    pub instructions: u64,
+    pub cycles: u64,
+    /// The file, and perhaps the line.
+    pub origin: String,
+}
+
+impl Measured {
+    pub fn cpi(&self) -> f64 {
+        self.cycles as f64 / self.instructions as f64
+    }
+
+    pub fn error(&self, fault: &str) -> Error {
+        Error::new(format!("{}: {fault}", self.origin))
+    }
+}
