@@ -55,3 +55,5 @@ pub use simulation::{Multicore, Phase, Simulation, Step, Turn};
 pub use statistics::Figure;
 pub use synthetic::{Curve, Fit, Generator, Profile, SyntheticOp};
 pub use warming::Digester;
+#[doc(hidden)]
+pub use wire::varint;

@@ -4,6 +4,54 @@
 
 use crate::error::{Result, error};
 use alloc::vec::Vec;
+use varint::{put_number, take_number, unzigzag, zigzag};
+
+/// Numbers in LEB128: seven bits to a byte, lowest first, with the top bit set if more follow.
+///
+/// This is no part of the API, and may change in any release. It is exported only for
+/// `skipstone-trace`, whose files have the same numbers.
+pub mod varint {
+    use alloc::vec::Vec;
+
+    /// Appends a number.
+    #[inline]
+    pub fn put_number(bytes: &mut Vec<u8>, mut number: u64) {
+        while number >= 0x80 {
+            bytes.push(number as u8 | 0x80);
+            number >>= 7;
+        }
+        bytes.push(number as u8);
+    }
+
+    /// Takes a number off the front. `None` if it is truncated, or longer than ten bytes.
+    #[inline]
+    pub fn take_number(bytes: &mut &[u8]) -> Option<u64> {
+        let mut number = 0;
+        for shift in (0..64).step_by(7) {
+            let byte = *bytes.split_off_first()?;
+            number |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Some(number);
+            }
+        }
+        None
+    }
+
+    /// Maps small differences of either sign to small numbers.
+    #[inline]
+    pub fn zigzag(difference: u64) -> u64 {
+        difference << 1 ^ (difference as i64 >> 63) as u64
+    }
+
+    /// The inverse of [`zigzag`].
+    #[inline]
+    pub fn unzigzag(number: u64) -> u64 {
+        number >> 1 ^ (number & 1).wrapping_neg()
+    }
+}
+
+/// In bytes.
+const LONGEST_NUMBER: usize = 10;
 
 pub(crate) trait Codec {
     /// Writes `value` and returns it, or returns what was written in its place.
@@ -15,9 +63,7 @@ pub(crate) trait Codec {
     /// The same for a number that is usually near `base`.
     #[inline]
     fn near(&mut self, value: u64, base: u64) -> u64 {
-        let step = value.wrapping_sub(base);
-        let folded = self.number(step << 1 ^ (step as i64 >> 63) as u64);
-        base.wrapping_add(folded >> 1 ^ (folded & 1).wrapping_neg())
+        base.wrapping_add(unzigzag(self.number(zigzag(value.wrapping_sub(base)))))
     }
 }
 
@@ -60,12 +106,10 @@ impl Writer {
 
 impl Codec for Writer {
     fn number(&mut self, value: u64) -> u64 {
-        let mut rest = value;
-        while rest >= 0x80 {
-            self.put(&[rest as u8 | 0x80]);
-            rest >>= 7;
+        self.failed |= self.bytes.try_reserve(LONGEST_NUMBER).is_err();
+        if !self.failed {
+            put_number(&mut self.bytes, value);
         }
-        self.put(&[rest as u8]);
         value
     }
 
@@ -94,15 +138,7 @@ impl<'a> Reader<'a> {
 impl Codec for Reader<'_> {
     #[inline]
     fn number(&mut self, _: u64) -> u64 {
-        let (mut value, mut shift) = (0, 0u32);
-        while let Some(&byte) = self.0.split_off_first() {
-            value |= u64::from(byte & 0x7f).wrapping_shl(shift);
-            shift = shift.wrapping_add(7);
-            if byte < 0x80 {
-                break;
-            }
-        }
-        value
+        take_number(&mut self.0).unwrap_or(0)
     }
 
     fn two_bits(&mut self, values: &mut [u8]) {
@@ -121,4 +157,21 @@ pub(crate) fn checksum(bytes: &[u8]) -> u64 {
     let (words, rest) = bytes.as_chunks();
     let words = words.iter().map(|&word| u64::from_le_bytes(word));
     words.chain(rest.iter().map(|&byte| byte.into())).fold(bytes.len() as u64, mix)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_come_back_and_truncated_or_overlong_ones_are_refused() {
+        for number in (0..64).flat_map(|bit| [1 << bit, (1 << bit) - 1, u64::MAX << bit]) {
+            let mut bytes = Vec::new();
+            put_number(&mut bytes, zigzag(number));
+            assert_eq!(take_number(&mut &bytes[..]).map(unzigzag), Some(number));
+            assert_eq!(take_number(&mut &bytes[..bytes.len() - 1]), None);
+        }
+        assert_eq!(take_number(&mut &[0xac, 0x02][..]), Some(300));
+        assert_eq!(take_number(&mut &[&[0x80; 10][..], &[0]].concat()[..]), None);
+    }
 }

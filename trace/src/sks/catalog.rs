@@ -2,9 +2,10 @@
 //! the recorded run. With it, any chunk can be read without the others.
 
 use super::events::{self, Events};
-use super::wire::{put_number, take_count, take_number, unzigzag, zigzag};
+use super::wire::take_count;
 use super::{CONTENT_VERSION, FIRST_VERSION, MOST_THREADS, VERSION};
 use crate::content::Content;
+use skipstone_kernel::varint::{put_number, take_number, unzigzag, zigzag};
 use skipstone_kernel::{Class, Op};
 
 /// The most bytes of a catalog, before or after compression.

@@ -6,9 +6,8 @@
 //! not fit, a *leap* first moves the site.
 
 use super::steps::{LANES, Local, Steps};
-use super::wire::{
-    put_number, put_section, take_count, take_number, take_section, unzigzag, zigzag,
-};
+use super::wire::{put_section, take_count, take_section};
+use skipstone_kernel::varint::{put_number, take_number, unzigzag, zigzag};
 use std::io;
 use zstd::bulk::{Compressor, Decompressor};
 

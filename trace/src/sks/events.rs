@@ -1,7 +1,7 @@
 //! A thread's events, as the catalog stores them.
 
-use super::wire::{put_number, take_number, unzigzag, zigzag};
 use skipstone_kernel::Event;
+use skipstone_kernel::varint::{put_number, take_number, unzigzag, zigzag};
 
 /// Each follows so many instructions of its thread.
 pub(super) type Events = Vec<(u64, Event)>;
