@@ -26,27 +26,23 @@ pub(crate) struct Access {
     pub(crate) size: u8,
 }
 
-pub(crate) enum Decoder {
-    X86(x86::Decoder),
-    RiscV,
-    AArch64,
+pub(crate) struct Decoder {
+    pub(crate) set: InstructionSet,
+    /// The other sets' decoders have no state.
+    x86: x86::Decoder,
 }
 
 impl Decoder {
     pub(crate) fn new(set: InstructionSet) -> Self {
-        match set {
-            InstructionSet::X86 => Self::X86(x86::Decoder::new()),
-            InstructionSet::RiscV => Self::RiscV,
-            InstructionSet::AArch64 => Self::AArch64,
-        }
+        Self { set, x86: x86::Decoder::new() }
     }
 
     /// Decodes the instruction at `pc`. It is unknown unless `bytes` are exactly one instruction.
     pub(crate) fn decode(&mut self, pc: u64, bytes: &[u8]) -> Instruction {
-        let meaning = match self {
-            Self::X86(decoder) => return Instruction::X86(decoder.decode(pc, bytes)),
-            Self::RiscV => riscv::decode(bytes),
-            Self::AArch64 => aarch64::decode(bytes),
+        let meaning = match self.set {
+            InstructionSet::X86 => return Instruction::X86(self.x86.decode(pc, bytes)),
+            InstructionSet::RiscV => riscv::decode(bytes),
+            InstructionSet::AArch64 => aarch64::decode(bytes),
         };
         Instruction::Risc(risc::Instruction::new(pc, bytes.len() as u8, meaning))
     }
@@ -62,7 +58,7 @@ impl Instruction {
     /// Whether the bytes were a valid instruction. If not, it lowers to its accesses and an `Alu`.
     pub(crate) fn is_known(&self) -> bool {
         match self {
-            Self::X86(x86) => x86.is_known(),
+            Self::X86(x86) => x86.is_known,
             Self::Risc(risc) => risc.kind != risc::Kind::Unknown,
         }
     }
@@ -70,7 +66,7 @@ impl Instruction {
     /// Whether every completed execution makes at least one access. In doubt, false.
     pub(crate) fn always_accesses_memory(&self) -> bool {
         match self {
-            Self::X86(x86) => x86.always_accesses_memory(),
+            Self::X86(x86) => x86.always_accesses_memory,
             Self::Risc(risc) => risc.kind.always_accesses_memory(),
         }
     }
@@ -78,7 +74,7 @@ impl Instruction {
     /// Whether every completed execution makes the same kinds of accesses. In doubt, false.
     pub(crate) fn has_fixed_accesses(&self) -> bool {
         match self {
-            Self::X86(x86) => x86.has_fixed_accesses(),
+            Self::X86(x86) => x86.has_fixed_accesses,
             Self::Risc(risc) => risc.kind.has_fixed_accesses(),
         }
     }

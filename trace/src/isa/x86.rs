@@ -51,26 +51,14 @@ pub(crate) struct Instruction {
     load_destination: u8,
     store_address: [u8; 2],
     store_data: u8,
-    known: bool,
-    always_accesses_memory: bool,
-    fixed_accesses: bool,
+    pub(super) is_known: bool,
+    pub(super) always_accesses_memory: bool,
+    pub(super) has_fixed_accesses: bool,
 }
 
 const _: () = assert!(size_of::<Instruction>() == 32);
 
 impl Instruction {
-    pub(crate) fn is_known(&self) -> bool {
-        self.known
-    }
-
-    pub(crate) fn always_accesses_memory(&self) -> bool {
-        self.always_accesses_memory
-    }
-
-    pub(crate) fn has_fixed_accesses(&self) -> bool {
-        self.fixed_accesses
-    }
-
     pub(crate) fn lower(&self, accesses: &[Access], ops: &mut Vec<Op>) {
         let position = match self.order {
             Order::AccessesOnly if !accesses.is_empty() => None,

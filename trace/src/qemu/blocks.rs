@@ -11,7 +11,6 @@ use crate::isa::{Access, Decoder, Instruction, InstructionSet};
 use crate::sink::Sink;
 
 const NO_BLOCK: u32 = u32::MAX;
-const NONE: u32 = u32::MAX;
 /// Added to the length of an atomic instruction.
 const ATOMIC: u8 = 0x80;
 const PAGE_SHIFT: u32 = 12;
@@ -50,9 +49,10 @@ impl Raw {
 
 struct Translated {
     pc: u64,
-    /// Into `Blocks::code`, at the count of instructions.
-    code: usize,
-    newest_variant: u32,
+    /// The plugin's definition, from the count of instructions on.
+    code: Box<[u8]>,
+    /// The oldest first.
+    variants: Vec<Variant>,
 }
 
 /// A variant that needs no look at its accesses.
@@ -62,14 +62,29 @@ struct Plain {
     accesses: u32,
 }
 
+impl Plain {
+    /// For a block without such a variant. No execution makes so many accesses.
+    const NONE: Self = Self { id: NO_BLOCK, accesses: u32::MAX };
+}
+
 struct Variant {
-    /// `NONE` if a fault struck the first instruction.
-    id: u32,
-    older: u32,
-    /// Into `Blocks::pieces`.
-    pieces: std::ops::Range<u32>,
+    /// `None` if a fault struck the first instruction.
+    id: Option<u32>,
+    /// One for each raw access.
+    pieces: Vec<Piece>,
     unknown_instructions: u16,
     hidden_stores: u16,
+}
+
+impl Variant {
+    fn fits(&self, accesses: &[u64]) -> bool {
+        self.pieces.len() == accesses.len()
+            && self.pieces.iter().zip(accesses).enumerate().all(|(index, (piece, &word))| {
+                piece.tag == Raw(word).tag()
+                    && (piece.role != Role::Continuation
+                        || Raw(word).continues(Raw(accesses[index - 1])))
+            })
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -87,13 +102,10 @@ enum Role {
 }
 
 pub(super) struct Blocks {
-    set: InstructionSet,
     decoder: Decoder,
-    code: Vec<u8>,
+    /// Both by QEMU's block.
     translated: Vec<Translated>,
     plain: Vec<Plain>,
-    variants: Vec<Variant>,
-    pieces: Vec<Piece>,
     /// By kernel block.
     pub(super) outlines: Vec<Outline>,
     unknown_instructions: u64,
@@ -106,13 +118,9 @@ pub(super) struct Blocks {
 impl Blocks {
     pub(super) fn new(set: InstructionSet) -> Self {
         Self {
-            set,
             decoder: Decoder::new(set),
-            code: Vec::new(),
             translated: Vec::new(),
             plain: Vec::new(),
-            variants: Vec::new(),
-            pieces: Vec::new(),
             outlines: Vec::new(),
             unknown_instructions: 0,
             hidden_stores: 0,
@@ -172,61 +180,42 @@ impl Blocks {
     fn read_definitions(&mut self, mut bytes: &[u8]) -> Option<()> {
         while let Some((pc, code)) = bytes.split_first_chunk() {
             let length = 2 + instructions(code).map(|(bytes, _)| 1 + bytes.len()).sum::<usize>();
-            self.translated.push(Translated {
-                pc: u64::from_ne_bytes(*pc),
-                code: self.code.len(),
-                newest_variant: NONE,
-            });
-            self.plain.push(Plain { id: NONE, accesses: NONE });
-            self.code.extend_from_slice(code.get(..length)?);
-            bytes = &code[length..];
+            let (code, rest) = code.split_at_checked(length)?;
+            let pc = u64::from_ne_bytes(*pc);
+            self.translated.push(Translated { pc, code: code.into(), variants: Vec::new() });
+            self.plain.push(Plain::NONE);
+            bytes = rest;
         }
         Some(())
     }
 
     fn add_irregular(&mut self, block: usize, accesses: &[u64], sink: &mut dyn Sink) -> Result<()> {
-        let mut index = self.translated.get(block).ok_or_else(garbled)?.newest_variant;
-        while index != NONE && !self.fits(&self.variants[index as usize], accesses) {
-            index = self.variants[index as usize].older;
-        }
-        if index == NONE {
-            index = self.learn(block, accesses, sink)?;
-        }
-        let variant = &self.variants[index as usize];
-        let pieces = &self.pieces[variant.pieces.start as usize..];
-        let firsts = accesses.iter().zip(pieces).filter(|(_, piece)| piece.role == Role::First);
+        let variants = &self.translated.get(block).ok_or_else(garbled)?.variants;
+        let known = variants.iter().rposition(|variant| variant.fits(accesses));
+        let index = known.map_or_else(|| self.learn(block, accesses, sink), Ok)?;
+        let variant = &self.translated[block].variants[index];
+        let pieces = accesses.iter().zip(&variant.pieces);
+        let firsts = pieces.filter(|(_, piece)| piece.role == Role::First);
         self.addresses.extend(firsts.map(|(&word, _)| Raw(word).address()));
-        self.ids.extend(Some(variant.id).filter(|&id| id != NONE));
+        self.ids.extend(variant.id);
         self.unknown_instructions += u64::from(variant.unknown_instructions);
         self.hidden_stores += u64::from(variant.hidden_stores);
         Ok(())
     }
 
-    fn fits(&self, variant: &Variant, accesses: &[u64]) -> bool {
-        let pieces = &self.pieces[variant.pieces.start as usize..variant.pieces.end as usize];
-        pieces.len() == accesses.len()
-            && pieces.iter().zip(accesses).enumerate().all(|(index, (piece, &word))| {
-                piece.tag == Raw(word).tag()
-                    && (piece.role != Role::Continuation
-                        || Raw(word).continues(Raw(accesses[index - 1])))
-            })
-    }
-
     /// Makes the variant for this execution of a block, and returns its index.
     #[cold]
-    fn learn(&mut self, block: usize, accesses: &[u64], sink: &mut dyn Sink) -> Result<u32> {
-        let Translated { pc: start, code, newest_variant } = self.translated[block];
-        let first_piece = self.pieces.len();
-        self.pieces
-            .extend(accesses.iter().map(|&word| Piece { tag: Raw(word).tag(), role: Role::Stray }));
-        let pieces = &mut self.pieces[first_piece..];
+    fn learn(&mut self, block: usize, accesses: &[u64], sink: &mut dyn Sink) -> Result<usize> {
+        let Translated { pc: start, ref code, ref mut variants } = self.translated[block];
+        let stray = |&word| Piece { tag: Raw(word).tag(), role: Role::Stray };
+        let mut pieces = Vec::from_iter(accesses.iter().map(stray));
         let (mut ops, mut own) = (Vec::new(), Vec::new());
         let (mut pc, mut used, mut regular) = (start, 0, true);
         let (mut unknown_instructions, mut hidden_stores) = (0, 0);
-        let is_x86 = self.set == InstructionSet::X86;
+        let is_x86 = self.decoder.set == InstructionSet::X86;
         let smallest = if is_x86 { VECTOR_PIECE } else { 1 };
         let (mut made, mut atomic) = (0, None);
-        for (index, (bytes, is_atomic)) in instructions(&self.code[code..]).enumerate() {
+        for (index, (bytes, is_atomic)) in instructions(code).enumerate() {
             let end = pc + bytes.len() as u64;
             if bytes.is_empty() {
                 break;
@@ -256,24 +245,16 @@ impl Blocks {
             hidden_stores += u16::from(instruction.hides_a_store());
             pc = end;
         }
-        let id = if ops.is_empty() { NONE } else { self.outlines.len() as u32 };
-        if id != NONE {
+        let id = (!ops.is_empty()).then_some(self.outlines.len() as u32);
+        if let Some(id) = id {
             sink.define(&ops)?;
             self.outlines.push(Outline::new(&ops, atomic));
             if regular && pieces.iter().all(|piece| piece.role == Role::First) {
                 self.plain[block] = Plain { id, accesses: accesses.len() as u32 };
             }
         }
-        let pieces = first_piece as u32..self.pieces.len() as u32;
-        self.variants.push(Variant {
-            id,
-            older: newest_variant,
-            pieces,
-            unknown_instructions,
-            hidden_stores,
-        });
-        self.translated[block].newest_variant = self.variants.len() as u32 - 1;
-        Ok(self.translated[block].newest_variant)
+        variants.push(Variant { id, pieces, unknown_instructions, hidden_stores });
+        Ok(variants.len() - 1)
     }
 }
 

@@ -31,13 +31,13 @@ impl Decoder {
         if decoded.is_invalid() || decoded.len() != bytes.len() {
             return plan;
         }
-        plan.known = true;
+        plan.is_known = true;
 
         let mnemonic = decoded.mnemonic();
         let traits = *self.traits[mnemonic as usize].get_or_insert_with(|| Traits::of(mnemonic));
         if traits.class == Class::Nop {
             plan.class = Class::Nop;
-            plan.fixed_accesses = true;
+            plan.has_fixed_accesses = true;
             return plan;
         }
 
@@ -68,7 +68,7 @@ impl Instruction {
         // QEMU runs a locked negation as a compare-and-swap loop.
         let retries = decoded.has_lock_prefix() && decoded.mnemonic() == Mnemonic::Neg;
         self.always_accesses_memory = !varies && !memory.is_empty();
-        self.fixed_accesses = !(varies || retries || traits.compares_and_swaps);
+        self.has_fixed_accesses = !(varies || retries || traits.compares_and_swaps);
     }
 
     fn set_addresses(&mut self, info: &InstructionInfo) {

@@ -48,8 +48,8 @@ fn check(hex: &str, accesses: &str, expected: &str) {
 /// Whether the instruction always accesses memory, and whether its accesses are fixed.
 fn prediction(hex: &str) -> (bool, bool) {
     let instruction = decode(hex);
-    assert!(instruction.is_known());
-    (instruction.always_accesses_memory(), instruction.has_fixed_accesses())
+    assert!(instruction.is_known);
+    (instruction.always_accesses_memory, instruction.has_fixed_accesses)
 }
 
 #[test]
@@ -265,8 +265,8 @@ fn unknown_bytes_lower_to_their_accesses_and_one_op() {
     // An invalid opcode, half an instruction and two instructions.
     for hex in ["06", "488b", "9090"] {
         let instruction = decode(hex);
-        assert!(!instruction.is_known());
-        assert!(!instruction.always_accesses_memory() && !instruction.has_fixed_accesses());
+        assert!(!instruction.is_known);
+        assert!(!instruction.always_accesses_memory && !instruction.has_fixed_accesses);
         check(hex, "SL", "Store; Load; Alu");
     }
 }

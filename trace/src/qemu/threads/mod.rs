@@ -19,6 +19,7 @@ use watch::{Shared, Watch};
 /// Of all threads together. Each takes about 100 bytes until the program has ended.
 const MOST_STEPS: usize = 50_000_000;
 
+#[derive(Default)]
 pub(super) struct Threads {
     process: u32,
     code: Code,
@@ -35,16 +36,7 @@ pub(super) struct Threads {
 impl Threads {
     /// The first thread has run alone for so many instructions.
     pub(super) fn new(process: u32, instructions: u64) -> Self {
-        Self {
-            process,
-            code: Code::default(),
-            places: Vec::new(),
-            watches: vec![Watch::new(0, instructions)],
-            shared: Shared::default(),
-            unseen_waits: 0,
-            ids: Vec::new(),
-            addresses: Vec::new(),
-        }
+        Self { process, watches: vec![Watch::new(0, instructions)], ..Self::default() }
     }
 
     /// Takes the batch that `blocks` has made.
@@ -104,19 +96,11 @@ impl Threads {
                 sink.synchronise(thread, position, event)?;
             }
         }
-        let doubts = [
-            (
-                self.unseen_waits,
-                "waits on a futex were outside the functions of pthreads and OpenMP that are known by their symbols",
-            ),
-            (
-                self.shared.unmodelled,
-                "calls were for OpenMP tasks, ordered or nested regions, or read-write or nestable locks",
-            ),
-        ];
-        let doubts = doubts.into_iter().filter(|&(count, _)| count != 0);
-        Ok(doubts
-            .map(|(count, what)| format!("{count} {what}; no thread waits there in the simulation"))
-            .collect())
+        let futex_waits = "waits on a futex were outside the functions of pthreads and OpenMP that are known by their symbols";
+        let calls = "calls were for OpenMP tasks, ordered or nested regions, or read-write or nestable locks";
+        let counts = [(self.unseen_waits, futex_waits), (self.shared.unmodelled, calls)];
+        let warning =
+            |(count, what)| format!("{count} {what}; no thread waits there in the simulation");
+        Ok(counts.into_iter().filter(|&(count, _)| count != 0).map(warning).collect())
     }
 }

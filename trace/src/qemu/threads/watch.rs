@@ -46,6 +46,7 @@ struct Frame {
     has_succeeded: bool,
 }
 
+#[derive(Default)]
 pub(super) struct Watch {
     thread: usize,
     /// Its instructions of work.
@@ -55,9 +56,10 @@ pub(super) struct Watch {
     /// Where each open call has its return address. A signal handler's return matches none.
     calls: Vec<u64>,
     frames: Vec<Frame>,
-    /// Of the last block.
+    /// Of the last block: when it ran, whether it was an OpenMP runtime's, and how it ended.
     time: u64,
-    previous: (Owner, Class),
+    was_in_runtime: bool,
+    last_class: Class,
     /// An OpenMP runtime started it.
     is_worker: bool,
     has_led: bool,
@@ -65,18 +67,7 @@ pub(super) struct Watch {
 
 impl Watch {
     pub(super) fn new(thread: usize, position: u64) -> Self {
-        Self {
-            thread,
-            position,
-            steps: Vec::new(),
-            held: Vec::new(),
-            calls: Vec::new(),
-            frames: Vec::new(),
-            time: 0,
-            previous: (Owner::Library, Class::Alu),
-            is_worker: false,
-            has_led: false,
-        }
+        Self { thread, position, ..Self::default() }
     }
 
     fn function(&self) -> Option<Function> {
@@ -100,13 +91,12 @@ impl Watch {
         shared: &mut Shared,
     ) -> bool {
         shared.time += 1;
-        if place.entry.is_some()
-            || place.owner == Owner::Runtime
-            || self.previous.0 == Owner::Runtime
-        {
+        let is_in_runtime = place.owner == Owner::Runtime;
+        if place.entry.is_some() || is_in_runtime || self.was_in_runtime {
             self.enter(block.pc, place, shared);
         }
-        (self.time, self.previous) = (shared.time, (place.owner, block.last_class));
+        (self.time, self.was_in_runtime, self.last_class) =
+            (shared.time, is_in_runtime, block.last_class);
         let mut is_work = self.is_working();
         if !is_work {
             self.observe(block, addresses, shared);
@@ -140,8 +130,9 @@ impl Watch {
     }
 
     fn enter(&mut self, pc: u64, place: Place, shared: &mut Shared) {
-        let is_called_back =
-            self.previous == (Owner::Runtime, Class::IndirectCall) && place.owner == Owner::Program;
+        let is_called_back = self.was_in_runtime
+            && self.last_class == Class::IndirectCall
+            && place.owner == Owner::Program;
         let kind = match (self.function(), place.entry) {
             (Some(function), _) if function.calls_back() && is_called_back => {
                 self.begin_body(function, pc, shared)
@@ -149,7 +140,7 @@ impl Watch {
             (Some(_), _) => return,
             (None, Some(function)) => Kind::Call(function),
             (None, None) if place.owner == Owner::Runtime => {
-                self.is_worker |= self.previous.1 == Class::IndirectCall && self.frames.is_empty();
+                self.is_worker |= self.last_class == Class::IndirectCall && self.frames.is_empty();
                 Kind::Call(Function::Runtime)
             }
             (None, None) => return,
@@ -250,12 +241,8 @@ impl Watch {
     }
 
     pub(super) fn finish(mut self) -> Vec<Step> {
-        self.steps.push(Step {
-            act: Act::End,
-            position: self.position,
-            entered: u64::MAX,
-            left: u64::MAX,
-        });
+        let (position, never) = (self.position, u64::MAX);
+        self.steps.push(Step { act: Act::End, position, entered: never, left: never });
         self.steps
     }
 }
