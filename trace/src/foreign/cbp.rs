@@ -125,15 +125,13 @@ pub(super) fn read(input: &mut Input, blocks: &mut Blocks<'_>) -> Result<()> {
         match fields.record() {
             Ok(record) => record.lower(&mut ops),
             Err(_) if ahead.is_empty() => break,
-            Err(Fault::Cut) => {
-                return Err(
-                    input.error(format_args!("is truncated: it ends inside record {number}"))
-                );
-            }
-            Err(Fault::Invalid(fault)) => {
-                return Err(input.error(format_args!(
-                    "is damaged, or not a CBP2025 trace: record {number}, at byte {offset}, has {fault}"
-                )));
+            Err(fault) => {
+                return Err(input.error(match fault {
+                    Fault::Cut => format!("is truncated: it ends inside record {number}"),
+                    Fault::Invalid(fault) => format!(
+                        "is damaged, or not a CBP2025 trace: record {number}, at byte {offset}, has {fault}"
+                    ),
+                }));
             }
         }
         blocks.add(&ops)?;

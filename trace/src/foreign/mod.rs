@@ -41,19 +41,16 @@ impl Foreign {
 
     /// Sends the whole trace to a sink that has seen nothing yet. Returns warnings about the trace.
     pub fn stream(mut self, sink: &mut dyn Sink) -> Result<Vec<String>> {
-        let (input, mut blocks, mut warnings) = (&mut self.input, Blocks::new(sink), Vec::new());
-        match self.format {
-            Format::ChampSim => champsim::STANDARD.read(input, &mut blocks)?,
-            Format::CloudSuite => champsim::CLOUDSUITE.read(input, &mut blocks)?,
-            Format::Cbp2025 => cbp::read(input, &mut blocks)?,
-            Format::Lackey => {
-                warnings = references::read(input, lackey::parse, self.content, &mut blocks)?;
-            }
-            Format::Din => {
-                warnings = references::read(input, din::parse, self.content, &mut blocks)?;
-            }
+        let (input, mut blocks) = (&mut self.input, Blocks::new(sink));
+        let no_warnings = |()| Vec::new();
+        let warnings = match self.format {
+            Format::ChampSim => champsim::STANDARD.read(input, &mut blocks).map(no_warnings)?,
+            Format::CloudSuite => champsim::CLOUDSUITE.read(input, &mut blocks).map(no_warnings)?,
+            Format::Cbp2025 => cbp::read(input, &mut blocks).map(no_warnings)?,
+            Format::Lackey => references::read(input, lackey::parse, self.content, &mut blocks)?,
+            Format::Din => references::read(input, din::parse, self.content, &mut blocks)?,
             Format::Sks => unreachable!("our own traces are not foreign"),
-        }
+        };
         blocks.finish().map(|()| warnings)
     }
 }
