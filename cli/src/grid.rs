@@ -49,6 +49,11 @@ impl Axis {
         self.keys.join("+")
     }
 
+    /// The setting of its value at `index`, as it would be typed.
+    pub fn label(&self, index: usize) -> String {
+        format!("{}={}", self.name(), self.values[index])
+    }
+
     fn is_of_machines(&self) -> bool {
         self.keys == [MACHINE]
     }
@@ -171,7 +176,7 @@ impl Grid {
     }
 
     pub fn label(&self, place: &[usize]) -> String {
-        let words = self.settings(place).map(|(axis, value)| format!("{}={value}", axis.name()));
+        let words = self.vary.iter().zip(place).map(|(axis, &index)| axis.label(index));
         words.collect::<Vec<_>>().join(" ")
     }
 

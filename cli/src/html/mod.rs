@@ -56,7 +56,8 @@ impl Page {
         }
     }
 
-    pub fn figure(&mut self, svg: &Svg, caption: &str) {
+    pub fn figure(&mut self, heading: &str, svg: &Svg, caption: &str) {
+        self.heading(heading);
         self.0 += &format!("<figure>{}{}</figure>\n", svg.0, element("figcaption", caption));
     }
 

@@ -1,11 +1,13 @@
 //! Plots as SVG, for a page.
 
 use crate::{Error, Result};
+use plotters::chart::MeshStyle;
 use plotters::coord::Shift;
+use plotters::coord::ranged1d::ValueFormatter;
 use plotters::prelude::*;
 
 const WIDTH: u32 = 880;
-pub const FONT: (&str, u32) = ("sans-serif", 16);
+const FONT: (&str, u32) = ("sans-serif", 16);
 /// The room for a legend, to the right of a plot.
 const LEGEND: u32 = 250;
 
@@ -44,6 +46,30 @@ pub fn draw(height: u32, legend: &[&str], plot: impl FnOnce(&Area<'_>) -> Drawn)
     Ok(Svg(svg))
 }
 
+/// The margins of a chart whose y axis needs so many pixels for its labels.
+pub fn frame<'a, 'b>(area: &'a Area<'b>, y_labels: u32) -> ChartBuilder<'a, 'b, SVGBackend<'b>> {
+    let mut builder = ChartBuilder::on(area);
+    builder.margin(10).x_label_area_size(45).y_label_area_size(y_labels);
+    builder
+}
+
+/// A chart's axes in the common style, still to be drawn. The y axis may have an empty name.
+pub fn axes<'a, 'b, 'c, X, Y>(
+    chart: &'b mut ChartContext<'a, SVGBackend<'c>, Cartesian2d<X, Y>>,
+    [x_name, y_name]: [&str; 2],
+) -> MeshStyle<'a, 'b, X, Y, SVGBackend<'c>>
+where
+    X: Ranged<ValueType = f64> + ValueFormatter<f64>,
+    Y: Ranged<ValueType = f64> + ValueFormatter<f64>,
+{
+    let mut mesh = chart.configure_mesh();
+    mesh.max_light_lines(0).label_style(FONT).x_desc(x_name);
+    if !y_name.is_empty() {
+        mesh.y_desc(y_name);
+    }
+    mesh
+}
+
 /// The label of a category, at the whole numbers of an axis.
 pub fn category<T: AsRef<str>>(labels: &[T], place: f64) -> String {
     let is_whole = (place - place.round()).abs() < 1e-6 && place > -0.25;
@@ -61,20 +87,12 @@ pub fn lines(names: [&str; 2], labels: &[String], lines: &[(String, Vec<Mark>)])
     let top =
         marks.map(|mark| mark.bounds.map_or(mark.value, |bounds| bounds.1)).fold(0.0, f64::max);
     draw(320, &Vec::from_iter(lines.iter().map(|line| line.0.as_str())), |area| {
-        let mut chart = ChartBuilder::on(area)
-            .margin(10)
-            .x_label_area_size(45)
-            .y_label_area_size(60)
-            .build_cartesian_2d(-0.5..labels.len() as f64 - 0.5, 0.0..1.05 * top)?;
-        chart
-            .configure_mesh()
+        let mut chart =
+            frame(area, 60).build_cartesian_2d(-0.5..labels.len() as f64 - 0.5, 0.0..1.05 * top)?;
+        axes(&mut chart, names)
             .disable_x_mesh()
-            .max_light_lines(0)
             .x_labels(labels.len().min(12) + 1)
             .x_label_formatter(&|&place| category(labels, place))
-            .label_style(FONT)
-            .x_desc(names[0])
-            .y_desc(names[1])
             .draw()?;
         for (index, (_, marks)) in lines.iter().enumerate() {
             let places = || marks.iter().enumerate().map(|(x, mark)| (x as f64, mark.value));
@@ -102,19 +120,12 @@ pub fn stacks(name: &str, bars: &[(String, Vec<(String, f64)>)]) -> Result<Svg> 
     let labels = Vec::from_iter(bars.iter().rev().map(|bar| &bar.0));
     let letters = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0).min(40);
     draw(70 + 22 * bars.len().max(legend.len()) as u32, &legend, |area| {
-        let mut chart = ChartBuilder::on(area)
-            .margin(10)
-            .x_label_area_size(45)
-            .y_label_area_size(15 + 8 * letters as u32)
+        let mut chart = frame(area, 15 + 8 * letters as u32)
             .build_cartesian_2d(0.0..1.02 * longest, -0.5..bars.len() as f64 - 0.5)?;
-        chart
-            .configure_mesh()
+        axes(&mut chart, [name, ""])
             .disable_y_mesh()
-            .max_light_lines(0)
             .y_labels(bars.len() + 1)
             .y_label_formatter(&|&place| category(&labels, place))
-            .label_style(FONT)
-            .x_desc(name)
             .draw()?;
         for (y, (_, parts)) in bars.iter().rev().enumerate() {
             chart.draw_series(parts.iter().scan(0.0, |end, (part, length)| {
@@ -137,21 +148,10 @@ pub fn log_log(names: [&str; 2], points: &[(f64, f64)], lines: &[(&str, Function
     let bottom = points.iter().map(|point| point.1).fold(0.1, f64::min) / 2.0;
     let legend = Vec::from_iter(["measured"].into_iter().chain(lines.iter().map(|line| line.0)));
     draw(320, &legend, |area| {
-        let mut chart = ChartBuilder::on(area)
-            .margin(10)
-            .x_label_area_size(45)
-            .y_label_area_size(75)
+        let mut chart = frame(area, 75)
             .build_cartesian_2d((0.9..right).log_scale(), (bottom..1.1).log_scale())?;
         let short = |value: &f64| format!("{}", *value as f32);
-        chart
-            .configure_mesh()
-            .max_light_lines(0)
-            .x_label_formatter(&short)
-            .y_label_formatter(&short)
-            .label_style(FONT)
-            .x_desc(names[0])
-            .y_desc(names[1])
-            .draw()?;
+        axes(&mut chart, names).x_label_formatter(&short).y_label_formatter(&short).draw()?;
         for (index, (_, function)) in lines.iter().enumerate() {
             let places = (0..=STEPS).map(|step| right.powf(f64::from(step) / f64::from(STEPS)));
             let shown =

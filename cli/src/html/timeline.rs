@@ -1,6 +1,6 @@
 //! Plots along a program's instructions.
 
-use super::plot::{FONT, Svg, colour, draw};
+use super::plot::{Svg, axes, colour, draw, frame};
 use crate::Result;
 use crate::numbers::short_count;
 use crate::threads::Skew;
@@ -20,19 +20,10 @@ pub fn cpi(spans: &[Span], instructions: u64, whole: Figure) -> Result<Svg> {
     let (low, high) = whole.bounds.unwrap_or((whole.value, whole.value));
     let (end, top) = (instructions as f64, spans.iter().map(|span| span.cpi).fold(high, f64::max));
     draw(320, &[], |area| {
-        let mut chart = ChartBuilder::on(area)
-            .margin(10)
-            .margin_right(30)
-            .x_label_area_size(45)
-            .y_label_area_size(60)
-            .build_cartesian_2d(0.0..end, 0.0..1.05 * top)?;
-        chart
-            .configure_mesh()
-            .max_light_lines(0)
+        let mut chart =
+            frame(area, 60).margin_right(30).build_cartesian_2d(0.0..end, 0.0..1.05 * top)?;
+        axes(&mut chart, ["instructions", "CPI"])
             .x_label_formatter(&|&place| short_count(place))
-            .label_style(FONT)
-            .x_desc("instructions")
-            .y_desc("CPI")
             .draw()?;
         let ink = colour(0).mix(0.7);
         let (long, short): (Vec<_>, Vec<_>) =
@@ -72,21 +63,12 @@ pub fn skew(skews: &[Skew]) -> Result<Svg> {
     draw(320, &Vec::from_iter(lines.iter().map(|line| line.0.as_str())), |area| {
         let signed =
             |&skew: &f64| if skew < 0.0 { "−" } else { "" }.to_owned() + &short_count(skew.abs());
-        let mut chart = ChartBuilder::on(area)
-            .margin(10)
-            .margin_right(30)
-            .x_label_area_size(45)
-            .y_label_area_size(85)
-            .build_cartesian_2d(0.0..end, -reach..reach)?;
-        chart
-            .configure_mesh()
-            .max_light_lines(0)
+        let mut chart =
+            frame(area, 85).margin_right(30).build_cartesian_2d(0.0..end, -reach..reach)?;
+        axes(&mut chart, ["instructions of all threads", "skew, in instructions"])
             .x_labels(7)
             .x_label_formatter(&|&place| short_count(place))
             .y_label_formatter(&signed)
-            .label_style(FONT)
-            .x_desc("instructions of all threads")
-            .y_desc("skew, in instructions")
             .draw()?;
         for (index, (_, places)) in lines.iter().enumerate() {
             chart.draw_series(LineSeries::new(places.iter().copied(), colour(index)))?;

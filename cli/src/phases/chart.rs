@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::html::Page;
-use crate::html::plot::{self, FONT, colour};
+use crate::html::plot::{self, colour};
 use crate::report::text::short_count;
 use plotters::prelude::*;
 use skipstone_kernel::Plan;
@@ -50,13 +50,10 @@ pub fn add(page: &mut Page, unit: &str, phases: &[Stretch], points: &[Stretch]) 
         }
     }
     let svg = plot::draw(80 + 18 * rows.min(FULL_ROWS) as u32, &[], |area| {
-        let mut chart = ChartBuilder::on(area)
+        let mut chart = plot::frame(area, 60)
             .margin(15)
-            .x_label_area_size(45)
-            .y_label_area_size(60)
             .build_cartesian_2d(0.0..end, -0.5..rows as f64 - 0.5)?;
-        chart
-            .configure_mesh()
+        plot::axes(&mut chart, [unit, "cluster"])
             .disable_mesh()
             .y_labels(rows.min(FULL_ROWS) + 1)
             .y_label_formatter(&|&place| plot::category(&labels, place))
@@ -64,9 +61,6 @@ pub fn add(page: &mut Page, unit: &str, phases: &[Stretch], points: &[Stretch]) 
                 _ if time.fract() != 0.0 => String::new(),
                 label => label,
             })
-            .label_style(FONT)
-            .x_desc(unit)
-            .y_desc("cluster")
             .draw()?;
         for (row, shares) in shares.iter().enumerate() {
             let shades = shares.map(|share| (share * SHADES - 1e-6).ceil());
@@ -88,7 +82,6 @@ pub fn add(page: &mut Page, unit: &str, phases: &[Stretch], points: &[Stretch]) 
     })?;
     let shading = "A row is the darker, the more of that time belongs to its cluster.";
     let note = if phases.is_empty() { "The phases between them are not known." } else { shading };
-    page.heading("Phases over time");
-    page.figure(&svg, &format!("Rings mark the chosen points. {note}"));
+    page.figure("Phases over time", &svg, &format!("Rings mark the chosen points. {note}"));
     Ok(())
 }

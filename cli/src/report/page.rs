@@ -4,6 +4,7 @@ use super::{Outcome, json, text};
 use crate::Result;
 use crate::html::{Page, plot, timeline};
 use crate::keys::has_method;
+use skipstone_kernel::Figure;
 
 /// More marks than this would hide each other.
 const MOST_MARKS: usize = 2000;
@@ -17,28 +18,20 @@ pub fn page(outcome: &Outcome) -> Result<String> {
         over_time(&mut page, outcome)?;
     }
     let parts = text::parts(estimate, "cpi.").map(|(name, part)| (name.to_owned(), part));
-    page.heading("CPI stack");
-    page.figure(&plot::stacks("CPI", &[(String::new(), parts.collect())])?, "");
+    page.figure("CPI stack", &plot::stacks("CPI", &[(String::new(), parts.collect())])?, "");
     if !outcome.skews.is_empty() {
-        page.heading("Thread skew");
-        page.figure(
-            &timeline::skew(&outcome.skews)?,
-            "How far a fast-forward, in which all threads keep the same pace, puts each thread ahead \
-             of where the full simulation has it. Dots on the axis are barriers that release all threads.",
-        );
+        let caption = "How far a fast-forward, in which all threads keep the same pace, puts each thread ahead \
+             of where the full simulation has it. Dots on the axis are barriers that release all threads.";
+        page.figure("Thread skew", &timeline::skew(&outcome.skews)?, caption);
     }
     let rows = outcome.statistics().map(|each| {
         let shown = |value: f64| match json::number(each, value).as_u64() {
             Some(count) => text::grouped(count),
             None => format!("{value:.4}"),
         };
-        let interval = each.figure().bounds.map(|(low, high)| shown(low) + " to " + &shown(high));
-        vec![
-            each.name().to_owned(),
-            shown(each.figure().value),
-            interval.unwrap_or_default(),
-            each.unit().to_owned(),
-        ]
+        let Figure { value, bounds, .. } = each.figure();
+        let interval = bounds.map(|(low, high)| shown(low) + " to " + &shown(high));
+        vec![each.name().into(), shown(value), interval.unwrap_or_default(), each.unit().into()]
     });
     let heading = ["statistic", "value", "interval", "unit"].map(String::from).to_vec();
     page.heading("Statistics");
@@ -70,8 +63,7 @@ fn over_time(page: &mut Page, outcome: &Outcome) -> Result<()> {
         }
         None => " The line is the result for the whole program.".into(),
     };
-    page.heading("CPI over time");
     let plot = timeline::cpi(&Vec::from_iter(spans), estimate.instructions(), estimate.cpi())?;
-    page.figure(&plot, &caption);
+    page.figure("CPI over time", &plot, &caption);
     Ok(())
 }

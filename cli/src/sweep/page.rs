@@ -28,12 +28,8 @@ pub fn page(whole: &Table, profile: Option<&Profile>) -> Result<String> {
         let (down, across) = (&grid.vary[down], &grid.vary[across]);
         page.heading("IPC by both keys");
         let values = Vec::from_iter(rows.iter().map(Row::ipc));
-        page.heat_map(
-            &format!("{} ↓  {} →", down.name(), across.name()),
-            &down.values,
-            &across.values,
-            &values,
-        );
+        let corner = format!("{} ↓  {} →", down.name(), across.name());
+        page.heat_map(&corner, &down.values, &across.values, &values);
     }
     if rows.len() <= MOST_BARS {
         let bar = |row: &Row| {
@@ -45,11 +41,8 @@ pub fn page(whole: &Table, profile: Option<&Profile>) -> Result<String> {
             (label, parts.filter(|part| part.1 >= text::LEAST_PART).collect())
         };
         let keys = Vec::from_iter(grid.vary.iter().map(|axis| axis.name())).join(", ");
-        page.heading("CPI stack");
-        page.figure(
-            &plot::stacks("CPI", &Vec::from_iter(rows.iter().map(bar)))?,
-            &format!("By {keys}."),
-        );
+        let svg = plot::stacks("CPI", &Vec::from_iter(rows.iter().map(bar)))?;
+        page.figure("CPI stack", &svg, &format!("By {keys}."));
     }
     profile.map_or(Ok(()), |profile| curves::add(&mut page, profile))?;
     page.heading(&if rows.len() > MOST_ROWS {
@@ -68,13 +61,8 @@ fn along(page: &mut Page, grid: &Grid, rows: &[Row], axis: usize, varied: &[usiz
     let mut lines = Vec::new();
     let caption = if rows.len() / values.len() <= MOST_LINES {
         for (number, first) in at(0).enumerate() {
-            let others = varied.iter().filter(|&&other| other != axis).map(|&other| {
-                format!(
-                    "{}={}",
-                    grid.vary[other].name(),
-                    grid.vary[other].values[first.place[other]]
-                )
-            });
+            let others = varied.iter().filter(|&&other| other != axis);
+            let others = others.map(|&other| grid.vary[other].label(first.place[other]));
             let marks = (0..values.len()).filter_map(|index| at(index).nth(number)).map(|row| {
                 let bounds =
                     row.bounds("cpi").map(|(low, high)| (1.0 / high, 1.0 / low.max(high / 10.0)));
@@ -94,7 +82,6 @@ fn along(page: &mut Page, grid: &Grid, rows: &[Row], axis: usize, varied: &[usiz
         lines.push((String::new(), marks.collect()));
         "The median over the other keys. Bars reach from the worst to the best.".into()
     };
-    page.heading(&format!("IPC by {name}"));
-    page.figure(&plot::lines([&name, "IPC"], values, &lines)?, &caption);
+    page.figure(&format!("IPC by {name}"), &plot::lines([&name, "IPC"], values, &lines)?, &caption);
     Ok(())
 }

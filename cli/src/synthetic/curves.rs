@@ -57,11 +57,8 @@ pub fn add(page: &mut Page, profile: &Profile) -> Result<()> {
         let lines = fits(&curve)
             .map(|(name, fit, law)| (name, Box::new(move |x| law(fit, x)) as plot::Function));
         let caption = laws(&curve).into_iter().map(|(name, words)| format!("The {name}: {words}."));
-        page.heading(heading);
-        page.figure(
-            &plot::log_log(*axes, &points, &Vec::from_iter(lines))?,
-            &Vec::from_iter(caption).join(" "),
-        );
+        let svg = plot::log_log(*axes, &points, &Vec::from_iter(lines))?;
+        page.figure(heading, &svg, &Vec::from_iter(caption).join(" "));
     }
     Ok(())
 }
