@@ -4,9 +4,8 @@ use crate::arguments::{
     CompareArguments, MachinesArguments, PlanArguments, RecordArguments, RunArguments, help,
 };
 use crate::overwrite::{self, Files, grid_files, machine_file, source};
-use crate::{
-    Result, cist, cluster, compare, machines, phases, plan, record, run, sweep, synthetic, usage,
-};
+use crate::phases::{combine, import, show, simpoint, vectors};
+use crate::{Result, cist, cluster, compare, machines, plan, record, run, sweep, synthetic, usage};
 use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
 use std::ffi::OsString;
@@ -51,8 +50,16 @@ enum Command {
     Cist(Box<cist::Arguments>),
     /// Reduce a stream to a statistical profile, from which synthetic streams are drawn
     Profile(Box<synthetic::profile::Arguments>),
-    #[command(flatten)]
-    Phases(phases::Command),
+    /// Write the basic-block vectors of a program or a trace
+    Vectors(vectors::Arguments),
+    /// Choose simulation points from basic-block vectors, with SimPoint 3.2's flags
+    Simpoint(Box<simpoint::Arguments>),
+    /// Make a plan of SimPoint's points and weights
+    Import(import::Arguments),
+    /// Show the phases and points of a plan
+    Phases(show::Arguments),
+    /// Combine what another simulator measured at each simulation point
+    Combine(combine::Arguments),
     /// List the preset machines, the configuration keys and their values
     Machines(MachinesArguments),
 }
@@ -73,7 +80,11 @@ pub fn execute(words: Vec<OsString>) -> Result<()> {
         Command::Submit(arguments) => cluster::submit::submit(arguments),
         Command::Cist(arguments) => cist::compress(arguments),
         Command::Profile(arguments) => synthetic::profile::profile(arguments),
-        Command::Phases(command) => command.execute(),
+        Command::Vectors(arguments) => vectors::write(arguments),
+        Command::Simpoint(arguments) => simpoint::analyse(arguments),
+        Command::Import(arguments) => import::import(arguments),
+        Command::Phases(arguments) => show::show(arguments),
+        Command::Combine(arguments) => combine::combine(arguments),
         Command::Machines(arguments) => machines::list(arguments),
     }
 }
@@ -107,7 +118,7 @@ fn files(command: &Command) -> Files<'_> {
                 machine_file(&compare.sampling.guide),
                 compare.method.plan.as_deref(),
             ],
-            vec![compare.json.as_deref(), None],
+            vec![compare.json.as_deref()],
         ),
         Command::Plan(plan) => (
             vec![
@@ -134,9 +145,20 @@ fn files(command: &Command) -> Files<'_> {
         ),
         // These find their files in a directory.
         Command::Merge(_) | Command::Submit(_) => (Vec::new(), Vec::new()),
-        Command::Phases(command) => command.files(),
+        Command::Vectors(vectors) => {
+            (vec![source(&vectors.source)], vec![Some(&vectors.output), vectors.json.as_deref()])
+        }
+        Command::Simpoint(simpoint) => simpoint.files(),
+        Command::Import(import) => (
+            vec![Some(&import.simpoints), Some(&import.weights)],
+            vec![Some(&import.output), import.json.as_deref()],
+        ),
+        Command::Phases(show) => {
+            (vec![Some(&show.plan)], vec![show.html.as_deref(), show.json.as_deref()])
+        }
+        Command::Combine(combine) => combine.files(),
         Command::Machines(list) => {
-            (vec![machine_file(&list.machine.machine)], vec![list.json.as_deref(), None])
+            (vec![machine_file(&list.machine.machine)], vec![list.json.as_deref()])
         }
     }
 }

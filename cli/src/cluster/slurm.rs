@@ -2,7 +2,6 @@
 //! shell ever reads them.
 
 use crate::{Error, Result};
-use std::ffi::OsString;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -15,40 +14,31 @@ shift 2
 exec "$@" --shard "$SLURM_ARRAY_TASK_ID/$shards" --json "$directory/shard-$SLURM_ARRAY_TASK_ID.json"
 "#;
 
-pub struct Slurm<'a> {
-    /// Absolute. It has the script, and gets the logs.
-    pub directory: &'a Path,
-    pub working_directory: &'a str,
-    /// The user's, for `sbatch`.
-    pub options: &'a [String],
-}
-
-impl Slurm<'_> {
-    /// Submits `skipstone` with `words`, and returns the job's id. `log` may hold Slurm's patterns.
-    pub fn submit(
-        &self,
-        log: &str,
-        options: &[String],
-        shards: usize,
-        words: &[String],
-    ) -> Result<String> {
-        let program = std::env::current_exe()
-            .map_err(|cause| Error::new(format!("cannot find this program's file: {cause}")))?;
-        let directory = self.directory.to_string_lossy();
-        let mut command = Command::new("sbatch");
-        command.args(["--job-name=skipstone", "--kill-on-invalid-dep=yes"]);
-        command.arg(format!("--output={}/{log}.log", directory.replace('%', "%%")));
-        command.args(self.options).args(options).arg("--parsable");
-        command.arg(format!("--chdir={}", self.working_directory));
-        command.arg(self.directory.join("job.sh")).arg(self.directory).arg(shards.to_string());
-        command.arg(program).args(words.iter().map(OsString::from));
-        let answer = output(&mut command)?;
-        // A cluster's name may follow the id.
-        let id = answer.lines().last().and_then(|line| line.split(';').next()).unwrap_or_default();
-        match id.trim().parse::<u64>() {
-            Ok(id) => Ok(id.to_string()),
-            Err(_) => Err(Error::new(format!("sbatch gave no job's id, but {answer:?}"))),
-        }
+/// Submits `skipstone` with `words`, and returns the job's id. `directory` is absolute; it has the
+/// script and gets the log, whose name may hold Slurm's patterns. `options` are for `sbatch`.
+pub fn submit<'a>(
+    directory: &Path,
+    working_directory: &str,
+    log: &str,
+    options: impl Iterator<Item = &'a String>,
+    shards: usize,
+    words: &[String],
+) -> Result<String> {
+    let program = std::env::current_exe()
+        .map_err(|cause| Error::new(format!("cannot find this program's file: {cause}")))?;
+    let logs = directory.to_string_lossy().replace('%', "%%");
+    let mut command = Command::new("sbatch");
+    command.args(["--job-name=skipstone", "--kill-on-invalid-dep=yes"]);
+    command.arg(format!("--output={logs}/{log}.log"));
+    command.args(options).arg("--parsable").arg(format!("--chdir={working_directory}"));
+    command.arg(directory.join("job.sh")).arg(directory).arg(shards.to_string());
+    command.arg(program).args(words);
+    let answer = output(&mut command)?;
+    // A cluster's name may follow the id.
+    let id = answer.lines().last().and_then(|line| line.split(';').next()).unwrap_or_default();
+    match id.trim().parse::<u64>() {
+        Ok(id) => Ok(id.to_string()),
+        Err(_) => Err(Error::new(format!("sbatch gave no job's id, but {answer:?}"))),
     }
 }
 

@@ -1,7 +1,7 @@
 //! `skipstone submit`: a run or a sweep as a Slurm job array, with a directory that remembers it.
 
 use super::ranges;
-use super::slurm::{self, Slurm};
+use super::slurm;
 use crate::arguments::{RunArguments, help};
 use crate::destination::{Destination, Optional};
 use crate::shard_file::ShardFile;
@@ -204,17 +204,9 @@ impl Job {
         for (log, condition, shards, words) in steps {
             let after = self.jobs.last().map(|job| format!("--dependency={condition}:{job}"));
             let array = (shards != 0).then(|| format!("--array={}", ranges(missing)));
-            let slurm = Slurm {
-                directory,
-                working_directory: &self.working_directory,
-                options: &self.sbatch,
-            };
-            let id = slurm.submit(
-                log,
-                &Vec::from_iter(after.into_iter().chain(array)),
-                shards,
-                &words,
-            )?;
+            let options = self.sbatch.iter().chain(&after).chain(&array);
+            let id =
+                slurm::submit(directory, &self.working_directory, log, options, shards, &words)?;
             self.jobs.push(id);
             save(&directory.join("job.json"), format!("{:#}\n", json!(self)))?;
         }

@@ -62,50 +62,8 @@ pub struct Arguments {
     /// Threads, which do not change the result [default: one for each processor]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub jobs: Option<u16>,
-
-    /// Dimensions to project to, or noProject
-    #[arg(long = "dim", value_name = "N", value_parser = |text: &str| count_or(text, "noProject", 0))]
-    #[arg(default_value = "15", help_heading = "Method")]
-    pub dimensions: u64,
-    /// Runs of k-means for each k
-    #[arg(long = "numInitSeeds", value_name = "N", default_value = "5", help_heading = "Method")]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
-    pub trials: u16,
-    /// The most iterations of a run, or off
-    #[arg(long = "iters", value_name = "N", default_value = "100", help_heading = "Method")]
-    #[arg(value_parser = |text: &str| if text == "off" { Ok(u64::MAX) } else { count(text) })]
-    pub iterations: u64,
-    /// The first centres: sampled, or furthest first
-    #[arg(long = "initkm", value_parser = ["samp", "ff"], default_value = "samp", help_heading = "Method")]
-    pub seeding: String,
-    /// The smallest k wins whose BIC is this far from the worst towards the best
-    #[arg(long = "bicThreshold", value_name = "SHARE", value_parser = share)]
-    #[arg(default_value = "0.9", help_heading = "Method")]
-    pub bic_threshold: f64,
-    /// Run k-means on a sample of so many intervals; -1 is all
-    #[arg(long = "sampleSize", value_name = "N", value_parser = |text: &str| count_or(text, "-1", u64::MAX))]
-    #[arg(default_value = "-1", help_heading = "Method")]
-    pub sample_size: u64,
-    /// Decides the first centres
-    #[arg(long = "seedkm", value_name = "N", default_value = "493575226", help_heading = "Method")]
-    pub seed: i64,
-    /// Decides the projection
-    #[arg(
-        long = "seedproj",
-        value_name = "N",
-        default_value = "2042712918",
-        help_heading = "Method"
-    )]
-    pub projection_seed: i64,
-    /// Decides the sample
-    #[arg(
-        long = "seedsample",
-        value_name = "N",
-        default_value = "385089224",
-        help_heading = "Method"
-    )]
-    pub sample_seed: i64,
-
+    #[command(flatten)]
+    pub method: Method,
     #[command(flatten)]
     pub more: MoreFiles,
     /// Projected vectors as text, in place of -loadFVFile
@@ -127,6 +85,43 @@ pub struct Arguments {
     /// Every score is shown
     #[arg(long = "verbose", value_name = "N", help_heading = "Accepted, but not needed")]
     verbose: Option<i64>,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Method")]
+pub struct Method {
+    /// Dimensions to project to, or noProject
+    #[arg(long = "dim", value_name = "N", value_parser = |text: &str| count_or(text, "noProject", 0))]
+    #[arg(default_value = "15")]
+    pub dimensions: u64,
+    /// Runs of k-means for each k
+    #[arg(long = "numInitSeeds", value_name = "N", default_value = "5")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
+    pub trials: u16,
+    /// The most iterations of a run, or off
+    #[arg(long = "iters", value_name = "N", default_value = "100")]
+    #[arg(value_parser = |text: &str| if text == "off" { Ok(u64::MAX) } else { count(text) })]
+    pub iterations: u64,
+    /// The first centres: sampled, or furthest first
+    #[arg(long = "initkm", value_parser = ["samp", "ff"], default_value = "samp")]
+    pub seeding: String,
+    /// The smallest k wins whose BIC is this far from the worst towards the best
+    #[arg(long = "bicThreshold", value_name = "SHARE", value_parser = share)]
+    #[arg(default_value = "0.9")]
+    pub bic_threshold: f64,
+    /// Run k-means on a sample of so many intervals; -1 is all
+    #[arg(long = "sampleSize", value_name = "N", value_parser = |text: &str| count_or(text, "-1", u64::MAX))]
+    #[arg(default_value = "-1")]
+    pub sample_size: u64,
+    /// Decides the first centres
+    #[arg(long = "seedkm", value_name = "N", default_value = "493575226")]
+    pub seed: i64,
+    /// Decides the projection
+    #[arg(long = "seedproj", value_name = "N", default_value = "2042712918")]
+    pub projection_seed: i64,
+    /// Decides the sample
+    #[arg(long = "seedsample", value_name = "N", default_value = "385089224")]
+    pub sample_seed: i64,
 }
 
 #[derive(Debug, clap::Args)]

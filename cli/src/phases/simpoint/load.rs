@@ -28,11 +28,11 @@ pub fn load(arguments: &Arguments, warnings: &mut Vec<String>) -> Result<Loaded>
         Loaded { points, projection: None }
     } else if let Some(matrix) = either(&more.text_matrix, &more.binary_matrix, false)? {
         project(path, Projection::from_matrix(&matrix)?, warnings)?
-    } else if arguments.dimensions == 0 {
+    } else if arguments.method.dimensions == 0 {
         Loaded { points: unprojected(path, warnings)?, projection: None }
     } else {
-        let seed = arguments.projection_seed as u64;
-        project(path, Projection::new(arguments.dimensions as usize, seed)?, warnings)?
+        let seed = arguments.method.projection_seed as u64;
+        project(path, Projection::new(arguments.method.dimensions as usize, seed)?, warnings)?
     };
     if let Some(path) = &more.interval_weights {
         loaded.points = reweighted(&loaded.points, path)?;

@@ -49,10 +49,7 @@ fn choose(arguments: &Arguments) -> Result<()> {
             .add_clustering(&Clustering::new(points, &options)?, &format!(".run_{run}_k_{k}"))?;
     }
     let report = report::Report { arguments, points, clustering: &clustering, warnings };
-    if arguments.html.is_some() {
-        let page = report.page()?;
-        outputs.add_text(&arguments.html, || page)?;
-    }
+    outputs.add(&arguments.html, |file| file.write(report.page()?.as_bytes()))?;
     outputs.commit()?;
     destination.deliver(&report.summary()?, &report.json())
 }
@@ -61,15 +58,15 @@ fn options(arguments: &Arguments) -> ClusterOptions<'_> {
     let mut options = ClusterOptions::default();
     options.max_k = arguments.max_k.map_or(options.max_k, |k| k as usize);
     options.listed_k = &arguments.k.0;
-    options.bic_threshold = arguments.bic_threshold;
-    options.trials = arguments.trials.into();
-    options.iterations = arguments.iterations;
-    if arguments.seeding == "ff" {
+    options.bic_threshold = arguments.method.bic_threshold;
+    options.trials = arguments.method.trials.into();
+    options.iterations = arguments.method.iterations;
+    if arguments.method.seeding == "ff" {
         options.seeding = Seeding::FurthestFirst;
     }
-    options.seed = arguments.seed as u64;
-    options.sample_size = arguments.sample_size as usize;
-    options.sample_seed = arguments.sample_seed as u64;
+    options.seed = arguments.method.seed as u64;
+    options.sample_size = arguments.method.sample_size as usize;
+    options.sample_seed = arguments.method.sample_seed as u64;
     options.variable_length = arguments.is_variable_length();
     options.join = |left, right| _ = rayon::join(left, right);
     options
@@ -90,8 +87,8 @@ fn shortfall(arguments: &Arguments, points: &Points, clustering: &Clustering) ->
     let most = arguments.k.0.iter().max().copied().or(arguments.max_k.map(|k| k as usize))?;
     if intervals < most {
         Some(format!("there are only {intervals} intervals, so k cannot reach {most}"))
-    } else if arguments.sample_size < most as u64 {
-        Some(format!("-sampleSize is {}, so k cannot reach {most}", arguments.sample_size))
+    } else if arguments.method.sample_size < most as u64 {
+        Some(format!("-sampleSize is {}, so k cannot reach {most}", arguments.method.sample_size))
     } else {
         let k = least.filter(|&least| found < least)?;
         Some(format!("only {found} of {k} clusters have members: many intervals are alike"))

@@ -59,14 +59,6 @@ impl<'a> Outputs<'a> {
         self.add_points(&path, Encoding::Text, first, &shares(first, false))
     }
 
-    pub fn add_text(
-        &mut self,
-        path: &Option<PathBuf>,
-        text: impl FnOnce() -> String,
-    ) -> Result<()> {
-        self.add(path, |file| file.write(text().as_bytes()))
-    }
-
     pub fn commit(self) -> Result<()> {
         self.drafts.into_iter().try_for_each(OutputFile::commit)
     }
@@ -84,6 +76,10 @@ impl<'a> Outputs<'a> {
         self.add_text(&suffixed(save_weights, suffix), lines(|cluster| cluster.weight.to_string()))
     }
 
+    fn add_text(&mut self, path: &Option<PathBuf>, text: impl FnOnce() -> String) -> Result<()> {
+        self.add(path, |file| file.write(text().as_bytes()))
+    }
+
     fn add_points(
         &mut self,
         path: &Option<PathBuf>,
@@ -94,7 +90,7 @@ impl<'a> Outputs<'a> {
         self.add(path, |file| encoding.write(points, weights, file))
     }
 
-    fn add(
+    pub fn add(
         &mut self,
         path: &Option<PathBuf>,
         write: impl FnOnce(&mut OutputFile) -> Result<()>,
