@@ -59,3 +59,5 @@ pub use statistics::Figure;
 pub use study::{Experiment, Goal, Host, Order, Outcome, Speed, Study, Worker};
 pub use synthetic::{Curve, Fit, Generator, Profile, SyntheticOp};
 pub use warming::Digester;
+#[doc(hidden)]
+pub use wire::varint;

@@ -1,8 +1,8 @@
 //! `skipstone submit`: a run or a sweep as a Slurm job array, with a directory that remembers it.
 
 use super::ranges;
-use super::slurm::{self, Slurm};
-use crate::arguments::RunArguments;
+use super::slurm;
+use crate::arguments::{RunArguments, help};
 use crate::destination::{Destination, Optional};
 use crate::shard_file::ShardFile;
 use crate::share::{MOST_SHARDS, Share};
@@ -148,7 +148,8 @@ impl Job {
         }
         let trace = (!program.is_empty()).then_some("stream.sks");
         let words = ["skipstone"].into_iter().chain(command.iter().map(String::as_str));
-        let work = Work::parse_from(words.chain(trace).chain(["--shard=0/1", "--json=-"]));
+        let words = words.chain(trace).chain(["--shard=0/1", "--json=-"]);
+        let work = help::parse(&Vec::from_iter(words.map(Into::into)), true);
         let (conflict, (inputs, _), machine) = match &work {
             Work::Run(run) => (run.conflict(), run.files(), &run.machine),
             Work::Sweep(sweep) => (sweep.conflict(), sweep.files(), &sweep.machine),
@@ -203,17 +204,9 @@ impl Job {
         for (log, condition, shards, words) in steps {
             let after = self.jobs.last().map(|job| format!("--dependency={condition}:{job}"));
             let array = (shards != 0).then(|| format!("--array={}", ranges(missing)));
-            let slurm = Slurm {
-                directory,
-                working_directory: &self.working_directory,
-                options: &self.sbatch,
-            };
-            let id = slurm.submit(
-                log,
-                &Vec::from_iter(after.into_iter().chain(array)),
-                shards,
-                &words,
-            )?;
+            let options = self.sbatch.iter().chain(&after).chain(&array);
+            let id =
+                slurm::submit(directory, &self.working_directory, log, options, shards, &words)?;
             self.jobs.push(id);
             save(&directory.join("job.json"), format!("{:#}\n", json!(self)))?;
         }

@@ -1,9 +1,8 @@
 //! SimPoint's output files. None takes its name before all are written.
 
-use super::Arguments;
+use super::flags::Arguments;
 use super::load::Loaded;
 use crate::Result;
-use crate::phases::create;
 use skipstone_kernel::{Cluster, Clustering, Points};
 use skipstone_trace::{Encoding, OutputFile};
 use std::path::PathBuf;
@@ -60,14 +59,6 @@ impl<'a> Outputs<'a> {
         self.add_points(&path, Encoding::Text, first, &shares(first, false))
     }
 
-    pub fn add_text(
-        &mut self,
-        path: &Option<PathBuf>,
-        text: impl FnOnce() -> String,
-    ) -> Result<()> {
-        self.add(path, |file| file.write(text().as_bytes()))
-    }
-
     pub fn commit(self) -> Result<()> {
         self.drafts.into_iter().try_for_each(OutputFile::commit)
     }
@@ -85,6 +76,10 @@ impl<'a> Outputs<'a> {
         self.add_text(&suffixed(save_weights, suffix), lines(|cluster| cluster.weight.to_string()))
     }
 
+    fn add_text(&mut self, path: &Option<PathBuf>, text: impl FnOnce() -> String) -> Result<()> {
+        self.add(path, |file| file.write(text().as_bytes()))
+    }
+
     fn add_points(
         &mut self,
         path: &Option<PathBuf>,
@@ -95,12 +90,13 @@ impl<'a> Outputs<'a> {
         self.add(path, |file| encoding.write(points, weights, file))
     }
 
-    fn add(
+    pub fn add(
         &mut self,
         path: &Option<PathBuf>,
         write: impl FnOnce(&mut OutputFile) -> Result<()>,
     ) -> Result<()> {
-        let Some(mut file) = create(path)? else { return Ok(()) };
+        let Some(path) = path else { return Ok(()) };
+        let mut file = OutputFile::create(path)?;
         write(&mut file).map(|()| self.drafts.push(file))
     }
 }

@@ -8,48 +8,18 @@ mod functions;
 mod pairing;
 mod watch;
 
-use super::blocks::{Blocks, garbled};
-use super::channel::SystemCall;
+use super::blocks::Blocks;
+use super::channel::{SystemCall, garbled};
 use crate::error::{Error, Result};
 use crate::sink::Sink;
 use code::{Code, Place};
 use pairing::{Act, Step};
-use skipstone_kernel::{Class, Op};
 use watch::{Shared, Watch};
 
 /// Of all threads together. Each takes about 100 bytes until the program has ended.
 const MOST_STEPS: usize = 50_000_000;
 
-/// What following a thread needs of a block.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Outline {
-    pc: u64,
-    instructions: u16,
-    accesses: u16,
-    /// The place of its first atomic access among the others.
-    atomic: Option<u16>,
-    /// A bit for each of its first 64 accesses that is a store.
-    stores: u64,
-    last_class: Class,
-}
-
-impl Outline {
-    /// There is at least one op.
-    pub(super) fn new(ops: &[Op], atomic: Option<u16>) -> Self {
-        let accesses = ops.iter().filter(|op| op.class.is_memory());
-        let stores =
-            accesses.clone().zip(0..64).map(|(op, bit)| u64::from(op.class == Class::Store) << bit);
-        Self {
-            pc: ops[0].pc,
-            instructions: ops.iter().filter(|op| !op.continues()).count() as u16,
-            accesses: accesses.count() as u16,
-            atomic,
-            stores: stores.sum(),
-            last_class: ops[ops.len() - 1].class,
-        }
-    }
-}
-
+#[derive(Default)]
 pub(super) struct Threads {
     process: u32,
     code: Code,
@@ -66,16 +36,7 @@ pub(super) struct Threads {
 impl Threads {
     /// The first thread has run alone for so many instructions.
     pub(super) fn new(process: u32, instructions: u64) -> Self {
-        Self {
-            process,
-            code: Code::default(),
-            places: Vec::new(),
-            watches: vec![Watch::new(0, instructions)],
-            shared: Shared::default(),
-            unseen_waits: 0,
-            ids: Vec::new(),
-            addresses: Vec::new(),
-        }
+        Self { process, watches: vec![Watch::new(0, instructions)], ..Self::default() }
     }
 
     /// Takes the batch that `blocks` has made.
@@ -135,19 +96,11 @@ impl Threads {
                 sink.synchronise(thread, position, event)?;
             }
         }
-        let doubts = [
-            (
-                self.unseen_waits,
-                "waits on a futex were outside the functions of pthreads and OpenMP that are known by their symbols",
-            ),
-            (
-                self.shared.unmodelled,
-                "calls were for OpenMP tasks, ordered or nested regions, or read-write or nestable locks",
-            ),
-        ];
-        let doubts = doubts.into_iter().filter(|&(count, _)| count != 0);
-        Ok(doubts
-            .map(|(count, what)| format!("{count} {what}; no thread waits there in the simulation"))
-            .collect())
+        let futex_waits = "waits on a futex were outside the functions of pthreads and OpenMP that are known by their symbols";
+        let calls = "calls were for OpenMP tasks, ordered or nested regions, or read-write or nestable locks";
+        let counts = [(self.unseen_waits, futex_waits), (self.shared.unmodelled, calls)];
+        let warning =
+            |(count, what)| format!("{count} {what}; no thread waits there in the simulation");
+        Ok(counts.into_iter().filter(|&(count, _)| count != 0).map(warning).collect())
     }
 }
