@@ -17,7 +17,7 @@ SONAME := libskipstone.so.$(firstword $(subst ., ,$(VERSION)))
 SYSTEM_LIBRARIES := -lpthread -ldl -lm
 FREESTANDING := --locked -p skipstone-ffi --no-default-features --profile freestanding
 SOURCES := Makefile Cargo.toml Cargo.lock packaging/seal.sh \
-    $(shell find kernel ffi trace cli adapters/qemu -name tests -prune -o -type f -print)
+    $(shell find kernel files ffi trace cli adapters/qemu -name tests -prune -o -type f -print)
 
 .PHONY: all workspace figures library freestanding install uninstall test test-package demo generated \
     bench accuracy axcis simpoint synthetic threads hosts fuzz lint lint-python clean

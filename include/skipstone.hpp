@@ -125,6 +125,7 @@ public:
 class Estimate;
 class Multicore;
 class Simulation;
+class Study;
 
 class Plan : public detail::Handle<sks_plan, sks_plan_free, sks_plan_error> {
     using Handle::Handle;
@@ -287,6 +288,7 @@ class Estimate : public detail::Handle<sks_estimate, sks_estimate_free, sks_esti
     friend class Multicore;
     friend class Profile;
     friend class Simulation;
+class Study;
 
 public:
     explicit Estimate(const Simulation &simulation) : Handle(make(simulation, sks_estimate_new)) {}
@@ -380,6 +382,27 @@ public:
         const char *warning = read<const char *>(sks_generator_get_warning, index);
         return warning ? warning : "";
     }
+};
+
+// The host's callbacks must not throw. From `run`, call the C hooks on handle(), which never do.
+class Study : public detail::Handle<sks_study, sks_study_free, sks_study_error> {
+public:
+    explicit Study(const Config &config) : Handle(make(config, sks_study_new)) {}
+
+    void set(const std::string &setting) { call(sks_study_set, setting.c_str()); }
+    void run(const sks_host &host) { call(sks_study_run, &host); }
+    sks_order start(const sks_host &host) { return read_sized<sks_order>(sks_study_start, &host); }
+    sks_order next(uint64_t ran) { return read_sized<sks_order>(sks_study_next, ran); }
+    void retire(const sks_op *ops, size_t count) { call(sks_study_retire, ops, count); }
+    uint32_t register_block(const sks_op *ops, size_t count) {
+        return read<uint32_t>(sks_study_register_block, ops, count);
+    }
+    void execute(const uint32_t *blocks, size_t block_count, const uint64_t *addresses,
+                 size_t address_count, uint64_t next_pc) {
+        call(sks_study_execute, blocks, block_count, addresses, address_count, next_pc);
+    }
+    std::string get_json() const { return read<const char *>(sks_study_get_json); }
+    Estimate take_estimate() { return Estimate(read<sks_estimate *>(sks_study_take_estimate)); }
 };
 
 } // namespace skipstone

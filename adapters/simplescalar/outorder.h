@@ -1,15 +1,8 @@
-/* The calls to add to sim-outorder.c. Without the option -sks they do nothing. */
-#ifndef SKIPSTONE_OUTORDER_H
-#define SKIPSTONE_OUTORDER_H
-
-/* Registers -sks and -sks:syscalls. */
+/* The calls to add to sim-outorder.c; README.md says where. Without the option -sks they do nothing. */
 static void skipstone_options(struct opt_odb_t *odb);
-/* Takes the instruction that was just executed on the correct path. */
 static void skipstone_executed(md_addr_t address);
-/* Before each cycle: between units, drains the pipeline and fast-forwards. Returns whether that
- * reached -max:inst. */
 static int skipstone_cycle(void);
-/* Prints the estimate. */
 static void skipstone_print(FILE *stream);
-
-#endif
+/* The program's exit jumps past every hook, so system calls come here first. */
+static void skipstone_syscall(struct regs_t *, mem_access_fn, struct mem_t *, md_inst_t, int);
+#define sys_syscall(...) skipstone_syscall(__VA_ARGS__)

@@ -1,268 +1,247 @@
-/* Joins sim-outorder to the sampler. It goes at the very end of sim-outorder.c, as it uses that
- * file's variables and its macros for registers and memory, and redefines some of them. */
-#include "sampler.h"
-
+/* Makes sim-outorder the host of a study. It goes at the very end of sim-outorder.c, as it uses that
+ * file's variables and macros, and redefines some. Between units the pipeline drains, and a fast loop runs. */
+#include <skipstone.h>
 #include <string.h>
 
-static struct sampler *sks_sampler;
+enum { SKS_BLOCK = 64, SKS_BATCH = 512 }; /* the most instructions in a block, and blocks in a batch */
+static sks_study *sks;
+static sks_order sks_now = {.size = sizeof sks_now};
+static uint64_t sks_ran; /* instructions of that order */
 static struct opt_odb_t *sks_option_base;
 static char *sks_settings;
 static int sks_shows_syscalls;
-static counter_t sks_first_instruction;
 
-/* The text, decoded as it is described. */
-static struct sks_decoded {
+/* By instruction of the text: how to execute it, its op, and the block that starts there. */
+static struct sks_decoded { md_inst_t inst; unsigned short code, is_access; } *sks_text;
+static sks_op *sks_ops;
+static struct sks_block { uint32_t id; uint8_t length, accesses; } *sks_blocks;
+
+static size_t sks_index(md_addr_t pc) {
+    if (pc - ld_text_base >= ld_text_size) fatal("skipstone: the program jumped out of its text");
+    return (pc - ld_text_base) / sizeof(md_inst_t);
+}
+
+static uint8_t sks_kind_of(enum md_opcode op, md_inst_t inst) {
+    static const uint8_t by_unit[NUM_FU_CLASSES] = {
+        [FUClamd_NA] = SKS_KIND_NOP, [IntALU] = SKS_KIND_ALU, [IntMULT] = SKS_KIND_MULTIPLY,
+        [IntDIV] = SKS_KIND_DIVIDE, [FloatADD] = SKS_KIND_FLOAT_ADD, [FloatCMP] = SKS_KIND_FLOAT_COMPARE,
+        [FloatCVT] = SKS_KIND_FLOAT_CONVERT, [FloatMULT] = SKS_KIND_FLOAT_MULTIPLY,
+        [FloatDIV] = SKS_KIND_FLOAT_DIVIDE, [FloatSQRT] = SKS_KIND_FLOAT_SQRT};
+    const unsigned flags = MD_OP_FLAGS(op);
+    (void)inst; /* PISA knows a return by its register */
+    if (flags & F_MEM) return flags & F_STORE ? SKS_KIND_STORE : SKS_KIND_LOAD;
+    if (!(flags & F_CTRL)) return by_unit[MD_OP_FUCLASS(op)];
+    if (!(flags & F_UNCOND)) return SKS_KIND_BRANCH;
+    if (MD_IS_RETURN(op)) return SKS_KIND_RETURN;
+    if (MD_IS_CALL(op)) return flags & F_DIRJMP ? SKS_KIND_CALL : SKS_KIND_INDIRECT_CALL;
+    return flags & F_DIRJMP ? SKS_KIND_JUMP : SKS_KIND_INDIRECT_JUMP;
+}
+
+static void sks_decode(md_addr_t pc) {
     md_inst_t inst;
-    unsigned short op, is_access;
-} *sks_text;
+    enum md_opcode op;
+    MD_FETCH_INST(inst, mem, pc);
+    MD_SET_OPCODE(op, inst);
+    sks_op *described = &sks_ops[sks_index(pc)];
+    switch (op) { /* the host too numbers registers from 1, and lists a store's data first */
+#define DEFINST(name, mask, text, form, unit, flags, out1, out2, in1, in2, in3) \
+    case name: *described = (sks_op){.sources = {in1, in2, in3}, .destinations = {out1, out2}}; break;
+#define DEFLINK(...)
+#define CONNECT(...)
+#include "machine.def"
+    default: op = MD_NOP_OP;
+    }
+    const int is_access = (MD_OP_FLAGS(op) & F_MEM) != 0;
+    described->pc = pc, described->length = sizeof inst;
+    described->kind = sks_kind_of(op, inst), described->size = is_access ? 4 : 0;
+    sks_text[sks_index(pc)] = (struct sks_decoded){inst, op, is_access};
+}
 
-/* ---- Fast-forward: the host's instruction definitions, with speculation compiled out ---- */
+/* A block ends with a branch or before a trap. The block at a trap is empty. */
+static const struct sks_block *sks_block_at(md_addr_t pc) {
+    const size_t first = sks_index(pc), last = ld_text_size / sizeof(md_inst_t) - 1;
+    struct sks_block *block = &sks_blocks[first];
+    if (block->length != 0) return block;
+    for (size_t i = first; i <= last && i < first + SKS_BLOCK && !(MD_OP_FLAGS(sks_text[i].code) & F_TRAP); i++) {
+        block->length++, block->accesses += sks_text[i].is_access;
+        if (sks_ops[i].kind >= SKS_KIND_BRANCH) break;
+    }
+    if (block->length != 0) sks_study_register_block(sks, &sks_ops[first], block->length, &block->id);
+    return block;
+}
 
-static inline enum md_fault_type sks_quick_access(struct mem_t *memory, enum mem_cmd command,
-                                                  md_addr_t address, void *data, int size) {
+/* The fast loop: the host's instruction definitions, without speculation. `addresses` gets those of
+ * loads and stores, as the aligned words that the pipeline shows its caches, and one more entry. */
+static inline enum md_fault_type sks_access(struct mem_t *memory, enum mem_cmd command, md_addr_t address, void *data, int size) {
     byte_t *page = MEM_PAGE(memory, address);
     if (!page || (address & (md_addr_t)(size - 1))) return mem_access(memory, command, address, data, size);
     if (command == Read) memcpy(data, page + MEM_OFFSET(address), (size_t)size);
     else memcpy(page + MEM_OFFSET(address), data, (size_t)size);
     return md_fault_none;
 }
-
-static enum md_fault_type sks_syscall_access(struct mem_t *memory, enum mem_cmd command,
-                                             md_addr_t address, void *data, int size) {
-    if (sks_shows_syscalls) sampler_access(sks_sampler, address, (uint8_t)size, command == Write);
-    return mem_access(memory, command, address, data, size);
-}
-
 #define spec_mode 0
-#define mem_access sks_quick_access
+#define mem_access(...) sks_access(__VA_ARGS__)
 #undef BITMAP_SET_P
 #define BITMAP_SET_P(...) 0
-#undef SYSCALL
-#define SYSCALL(word) sys_syscall(&regs, sks_syscall_access, mem, word, TRUE)
 #undef DECLARE_FAULT
 #define DECLARE_FAULT(cause) { fatal("fault %d at 0x%08p", (int)(cause), regs.regs_PC); }
-
-static uint64_t sks_execute(uint64_t pc, unsigned count, uint64_t *addresses) {
-    const struct sks_decoded *decoded = &sks_text[(pc - ld_text_base) / sizeof(md_inst_t)];
-    /* The host's macros assign to these. */
-    md_addr_t addr = 0, target_PC = 0;
-    byte_t temp_byte = 0;
-    half_t temp_half = 0;
-    word_t temp_word = 0;
-    qword_t temp_qword = 0;
-
+static md_addr_t sks_execute(md_addr_t pc, unsigned count, uint64_t *addresses) {
+    md_addr_t addr = 0, target_PC __attribute__((unused)); /* the host's macros assign to these five */
+    byte_t temp_byte = 0; half_t temp_half = 0; word_t temp_word = 0;
+    qword_t temp_qword __attribute__((unused));
     sim_num_insn += count;
-    do {
+    for (const struct sks_decoded *decoded = &sks_text[sks_index(pc)]; count-- != 0; decoded++) {
         const md_inst_t inst = decoded->inst;
-        regs.regs_PC = (md_addr_t)pc;
-        pc += sizeof inst;
-        regs.regs_NPC = (md_addr_t)pc;
-        regs.regs_R[MD_REG_ZERO] = 0;
+        regs.regs_PC = pc, regs.regs_NPC = pc += sizeof inst, regs.regs_R[MD_REG_ZERO] = 0;
 #ifdef TARGET_ALPHA
         regs.regs_F.q[MD_REG_ZERO] = 0;
 #endif
-        switch (decoded->op) {
+        switch (decoded->code) {
 #define DEFINST(name, ...) case name: name##_IMPL; break;
 #define DEFLINK(...)
 #define CONNECT(...)
 #include "machine.def"
-        default: break; /* as in the pipeline, what does not decode does nothing */
         }
-        /* The pipeline shows its caches the aligned word. */
-        *addresses = addr & ~(md_addr_t)3;
-        addresses += decoded++->is_access;
-    } while (--count != 0);
-    (void)target_PC, (void)temp_qword;
+        *addresses = addr & ~(md_addr_t)3, addresses += decoded->is_access;
+    }
     return regs.regs_NPC;
 }
-
-#undef spec_mode
 #undef mem_access
 
-static uint8_t sks_kind_of(enum md_opcode op, md_inst_t inst) {
-    const unsigned flags = MD_OP_FLAGS(op);
-    const int is_direct = flags & F_DIRJMP;
-    (void)inst; /* PISA knows a return by its register */
-    if (flags & F_MEM) return flags & F_STORE ? SKS_KIND_STORE : SKS_KIND_LOAD;
-    if (flags & F_CTRL) {
-        if (!(flags & F_UNCOND)) return SKS_KIND_BRANCH;
-        if (MD_IS_RETURN(op)) return SKS_KIND_RETURN;
-        if (MD_IS_CALL(op)) return is_direct ? SKS_KIND_CALL : SKS_KIND_INDIRECT_CALL;
-        return is_direct ? SKS_KIND_JUMP : SKS_KIND_INDIRECT_JUMP;
-    }
-    switch (MD_OP_FUCLASS(op)) {
-    case IntALU: return SKS_KIND_ALU;
-    case IntMULT: return SKS_KIND_MULTIPLY;
-    case IntDIV: return SKS_KIND_DIVIDE;
-    case FloatADD: return SKS_KIND_FLOAT_ADD;
-    case FloatCMP: return SKS_KIND_FLOAT_COMPARE;
-    case FloatCVT: return SKS_KIND_FLOAT_CONVERT;
-    case FloatMULT: return SKS_KIND_FLOAT_MULTIPLY;
-    case FloatDIV: return SKS_KIND_FLOAT_DIVIDE;
-    case FloatSQRT: return SKS_KIND_FLOAT_SQRT;
-    default: return SKS_KIND_NOP;
+static void sks_replay(void *user __attribute__((unused)), const sks_op *op, size_t count) {
+    for (; count-- != 0; op++) {
+        if (op->kind < SKS_KIND_BRANCH) {
+            const int is_fetch = op->kind == SKS_KIND_NOP;
+            struct cache_t *cache = is_fetch ? cache_il1 : cache_dl1, *tlb = is_fetch ? itlb : dtlb;
+            const md_addr_t address = is_fetch ? IACOMPRESS(op->pc) : op->address;
+            if (cache) cache_access(cache, op->kind == SKS_KIND_STORE ? Write : Read, address, NULL, 1, 0, NULL, NULL);
+            if (tlb) cache_access(tlb, Read, address, NULL, 1, 0, NULL, NULL);
+        } else if (pred) { /* The lookup moves the return stack. Told that it was wrong, the update rewrites the target. */
+            const md_inst_t inst __attribute__((unused)) = sks_text[sks_index(op->pc)].inst;
+            const enum md_opcode code = sks_text[sks_index(op->pc)].code;
+            const md_addr_t after = op->pc + sizeof inst;
+            const md_addr_t next = op->kind != SKS_KIND_BRANCH || (op->flags & SKS_OP_TAKEN) ? op->address : after;
+            struct bpred_update_t record;
+            bpred_lookup(pred, op->pc, next, code, MD_IS_CALL(code), MD_IS_RETURN(code), &record, &(int){0});
+            bpred_update(pred, op->pc, next, next != after, FALSE, FALSE, code, &record);
+        }
     }
 }
 
-static bool sks_describe(uint64_t pc, sks_op *described) {
-    md_inst_t inst;
-    enum md_opcode op;
-    MD_FETCH_INST(inst, mem, (md_addr_t)pc);
-    MD_SET_OPCODE(op, inst);
-    /* The host too numbers registers from 1, and lists a store's data first. */
-    switch (op) {
-#define DEFINST(name, mask, text, form, unit, flags, out1, out2, in1, in2, in3) \
-    case name: \
-        memcpy(described->sources, (uint8_t[]){in1, in2, in3}, 3); \
-        memcpy(described->destinations, (uint8_t[]){out1, out2}, 2); \
-        break;
-#define DEFLINK(...)
-#define CONNECT(...)
-#include "machine.def"
-    default: op = MD_NOP_OP;
-    }
-    const bool is_access = MD_OP_FLAGS(op) & F_MEM;
-    described->kind = sks_kind_of(op, inst);
-    described->size = is_access ? 4 : 0;
-    sks_text[(pc - ld_text_base) / sizeof inst] = (struct sks_decoded){inst, op, is_access};
-    return !(MD_OP_FLAGS(op) & F_TRAP);
+/* Warming takes no time: after it the buses are free, and every line has arrived. */
+static void sks_settle(struct cache_t *cache) {
+    if (!cache) return;
+    cache->bus_free = 0;
+    for (const struct cache_set_t *set = cache->sets; set != cache->sets + cache->nsets; set++)
+        for (struct cache_blk_t *line = set->way_head; line; line = line->way_next) line->ready = 0;
 }
 
-/* ---- Warming the host's own caches and predictor ---- */
-
-static void sks_touch(struct cache_t *cache, enum mem_cmd command, uint64_t address) {
-    if (cache) cache_access(cache, command, (md_addr_t)address, NULL, 1, 0, NULL, NULL);
-}
-
-static void sks_train(const sks_op *branch) {
-    const struct sks_decoded *decoded = &sks_text[(branch->pc - ld_text_base) / sizeof(md_inst_t)];
-    const md_inst_t inst = decoded->inst;
-    const enum md_opcode op = decoded->op;
-    const md_addr_t pc = (md_addr_t)branch->pc, after = pc + sizeof inst;
-    const int is_taken = branch->kind != SKS_KIND_BRANCH || (branch->flags & SKS_OP_TAKEN);
-    const md_addr_t next = is_taken ? (md_addr_t)branch->address : after;
-    struct bpred_update_t record;
-    int stack_top;
-    /* The lookup moves the return stack. Told that it was wrong, the update rewrites the target. */
-    bpred_lookup(pred, pc, next, op, MD_IS_CALL(op), MD_IS_RETURN(op), &record, &stack_top);
-    bpred_update(pred, pc, next, next != after, FALSE, FALSE, op, &record);
-}
-
-static void sks_warm(const sks_op *op) {
-    if (op->kind == SKS_KIND_NOP) {
-        sks_touch(cache_il1, Read, IACOMPRESS(op->pc));
-        sks_touch(itlb, Read, IACOMPRESS(op->pc));
-    } else if (op->kind < SKS_KIND_BRANCH) {
-        sks_touch(cache_dl1, op->kind == SKS_KIND_STORE ? Write : Read, op->address);
-        sks_touch(dtlb, Read, op->address);
-    } else if (pred) sks_train(op);
-}
-
-/* Afterwards the statistics are as before, the buses are free and every line has arrived. */
-static void sks_set_warming(bool on) {
-    enum { CACHES = 6 };
-    struct cache_t *const caches[CACHES] = {cache_il1, cache_dl1, cache_il2, cache_dl2, itlb, dtlb};
-    static struct cache_t before[CACHES];
-    static struct bpred_t predictor_before;
-    for (int i = 0; i < CACHES; i++) {
-        struct cache_t *cache = caches[i];
-        if (cache && on) before[i] = *cache;
-        if (!cache || on) continue;
-        cache->hits = before[i].hits;
-        cache->misses = before[i].misses;
-        cache->replacements = before[i].replacements;
-        cache->writebacks = before[i].writebacks;
-        cache->bus_free = 0;
-        const struct cache_set_t *set = cache->sets;
-        for (int left = cache->nsets; left != 0; left--, set++)
-            for (struct cache_blk_t *line = set->way_head; line; line = line->way_next) line->ready = 0;
-    }
-    if (pred && on) predictor_before = *pred;
-    if (pred && !on) {
-        predictor_before.retstack.tos = pred->retstack.tos;
-        *pred = predictor_before;
-    }
-}
-
-/* ---- The host's calls ---- */
-
-static uint64_t sks_read(uint64_t *counters) {
+static uint64_t sks_report(void *user __attribute__((unused)), uint64_t *values) {
     const struct cache_t *const caches[] = {cache_il1, cache_dl1, cache_dl2};
-    for (int i = 0; i < 3; i++) counters[i] = caches[i] ? (uint64_t)caches[i]->misses : 0;
-    counters[3] = pred ? (uint64_t)pred->misses : 0;
+    for (int i = 0; i < 3; i++) values[i] = caches[i] ? (uint64_t)caches[i]->misses : 0;
+    values[3] = pred ? (uint64_t)pred->misses : 0;
     return (uint64_t)sim_cycle;
 }
 
-static void sks_fail(const char *cause) {
-    fatal("skipstone: %s", cause);
+static void sks_next(void) {
+    if (sks_study_next(sks, sks_ran, &sks_now) != SKS_OK) fatal("skipstone: %s", sks_study_error(sks));
+    sks_ran = 0;
 }
 
-/* The options that describe the machine, as a -config file has them. */
-static char *sks_machine_options(void) {
-    static const char *const groups[] = {"-fetch:", "-bpred", "-decode:", "-issue:", "-commit:", "-ruu:",
-                                         "-lsq:",   "-cache:", "-mem:",   "-tlb:",   "-res:"};
-    char *text = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&text, &size);
-    if (!stream) sks_fail("out of memory");
-    for (struct opt_opt_t *option = sks_option_base->options; option; option = option->next)
-        for (size_t i = 0; i < sizeof groups / sizeof *groups; i++)
-            if (strncmp(option->name, groups[i], strlen(groups[i])) == 0) {
-                fprintf(stream, "\n%s ", option->name);
-                opt_print_option(option, stream);
-            }
-    if (fclose(stream) != 0) sks_fail("out of memory");
-    return text;
+/* Takes the instruction that has just executed. Outside the pipeline it may have to be warmed. */
+static void sks_retire(md_addr_t address, int warms) {
+    if (sks_now.instructions == 0) return;
+    sks_op op = sks_ops[sks_index(regs.regs_PC)];
+    if (op.size != 0) op.address = address & ~(md_addr_t)3;
+    if (op.kind > SKS_KIND_BRANCH || (op.kind == SKS_KIND_BRANCH && regs.regs_NPC != op.pc + op.length))
+        op.address = regs.regs_NPC, op.flags = SKS_OP_TAKEN;
+    if (warms) sks_replay(NULL, (sks_op[]){{.pc = op.pc, .kind = SKS_KIND_NOP}, op}, op.kind >= SKS_KIND_LOAD ? 2 : 1);
+    if (sks_now.needs_ops) sks_study_retire(sks, &op, 1);
+    if (++sks_ran == sks_now.instructions) sks_next();
+}
+
+/* Runs whole blocks of at most `room` instructions together, or else one instruction. */
+static md_addr_t sks_run_some(md_addr_t pc, uint64_t room) {
+    static uint64_t addresses[SKS_BATCH * SKS_BLOCK + 1];
+    uint32_t ids[SKS_BATCH], blocks = 0, accesses = 0, count = 0;
+    for (const struct sks_block *block; blocks < SKS_BATCH && sks_now.speed == SKS_SPEED_FAST; blocks++) {
+        if ((block = sks_block_at(pc))->length == 0 || count + block->length > room) break;
+        pc = sks_execute(pc, block->length, &addresses[accesses]);
+        ids[blocks] = block->id, accesses += block->accesses, count += block->length;
+    }
+    if (blocks == 0) pc = sks_execute(pc, 1, addresses), sks_retire(addresses[0], sks_now.speed == SKS_SPEED_WARM);
+    else if (sks_now.needs_ops) sks_study_execute(sks, ids, blocks, addresses, accesses, pc);
+    if (blocks != 0 && (sks_ran += count) == sks_now.instructions) sks_next();
+    return pc;
 }
 
 static void sks_start(void) {
     static const char *const names[] = {"il1.misses", "dl1.misses", "dl2.misses", "bpred.misses", NULL};
-    const struct sampler_host host = {.text_start = ld_text_base,
-                                      .text_size = ld_text_size,
-                                      .instruction_size = sizeof(md_inst_t),
-                                      .describe = sks_describe,
-                                      .execute = sks_execute,
-                                      .set_warming = sks_set_warming,
-                                      .warm = sks_warm,
-                                      .counter_names = names,
-                                      .read = sks_read,
-                                      .fail = sks_fail};
-    char *machine = sks_machine_options();
-    sks_text = calloc(ld_text_size / sizeof(md_inst_t) + 1, sizeof *sks_text);
-    if (!sks_text) sks_fail("out of memory");
-    sks_first_instruction = sim_num_insn;
-    sks_sampler = sampler_new(&host, machine, sks_settings);
-    free(machine);
+    sks_host host = {.size = sizeof host, .passes_ops = 1, .report = sks_report, .counters = names, .budget_percent = 5};
+    const size_t count = ld_text_size / sizeof(md_inst_t);
+    char *options = NULL;
+    FILE *stream = open_memstream(&options, &(size_t){0});
+    sks_config *config = NULL;
+    sks_text = calloc(count, sizeof *sks_text), sks_ops = calloc(count, sizeof *sks_ops), sks_blocks = calloc(count, sizeof *sks_blocks);
+    if (!stream || !sks_text || !sks_ops || !sks_blocks || sks_config_new(SKS_VERSION, &config)) fatal("skipstone: out of memory");
+    for (size_t i = 0; i < count; i++) sks_decode(ld_text_base + i * sizeof(md_inst_t));
+    for (struct opt_opt_t *option = sks_option_base->options; option; option = option->next)
+        for (const char *const *group = (const char *[]){"-fetch:", "-bpred", "-decode:", "-issue:", "-commit:", "-ruu:",
+                                                         "-lsq:", "-cache:", "-mem:", "-tlb:", "-res:", NULL}; *group; group++)
+            if (strncmp(option->name, *group, strlen(*group)) == 0) fprintf(stream, "\n%s ", option->name), opt_print_option(option, stream);
+    fclose(stream);
+    /* What is replayed is chosen on a model of this machine. Without one, the host warms all the time. */
+    if (sks_config_apply_simplescalar(config, options) == SKS_OK) host.replay = sks_replay;
+    else if (strstr(sks_settings, "timing=model")) fatal("skipstone: %s", sks_config_error(config));
+    else warn("skipstone: %s; so warm-up is functional", sks_config_error(config));
+    sks_study_new(config, &sks);
+    sks_config_free(config), free(options);
+    sks_study_set(sks, host.replay ? "warming.method=reverse" : "warming.method=functional");
+    sks_study_set(sks, "restart=exec");
+    for (char *each = strtok(mystrdup(sks_settings), ","); each; each = strtok(NULL, ","))
+        if (strcmp(each, "on") != 0) sks_study_set(sks, each);
+    if (sks_study_start(sks, &host, &sks_now) != SKS_OK) fatal("skipstone: %s", sks_study_error(sks));
 }
 
 static void skipstone_options(struct opt_odb_t *odb) {
-    sks_option_base = odb;
-    opt_reg_string(odb, "-sks", "sample with Skipstone: `on', or KEY=VALUE,KEY=VALUE", &sks_settings,
-                   NULL, TRUE, NULL);
-    opt_reg_flag(odb, "-sks:syscalls", "with sampling.timing=model, count the accesses of system calls",
-                 &sks_shows_syscalls, FALSE, TRUE, NULL);
+    opt_reg_string(sks_option_base = odb, "-sks", "sample with Skipstone: `on', or KEY=VALUE,KEY=VALUE", &sks_settings, NULL, TRUE, NULL);
+    opt_reg_flag(odb, "-sks:syscalls", "with sampling.timing=model, count the accesses of system calls", &sks_shows_syscalls, FALSE, TRUE, NULL);
 }
 
-static void skipstone_executed(md_addr_t address) {
-    if (sks_sampler) sampler_executed(sks_sampler, regs.regs_PC, address & ~(md_addr_t)3, regs.regs_NPC);
-}
+static void skipstone_executed(md_addr_t address) { sks_retire(address, FALSE); }
 
+/* Returns whether the simulation is over: the study needs no more, or -max:inst is reached. */
 static int skipstone_cycle(void) {
-    if (!sks_settings) return FALSE;
-    if (!sks_sampler) sks_start();
-    if (sampler_is_timing(sks_sampler)) return FALSE;
-    if (RUU_num != 0 || fetch_num != 0) {
-        if (ruu_fetch_issue_delay == 0) ruu_fetch_issue_delay = 1;
-        return FALSE;
-    }
-    const uint64_t limit = max_insts ? (uint64_t)(max_insts - sim_num_insn) : UINT64_MAX;
-    fetch_pred_PC = (md_addr_t)sampler_fast_forward(sks_sampler, fetch_pred_PC, limit);
+    if (sks_settings && !sks) sks_start();
+    if (!sks || sks_now.speed == SKS_SPEED_DETAIL) return FALSE;
+    if (ruu_fetch_issue_delay == 0) ruu_fetch_issue_delay = 1;
+    if (RUU_num != 0 || fetch_num != 0) return FALSE;
+    const counter_t end = max_insts ? (counter_t)max_insts : INT64_MAX;
+    while (sks_now.speed != SKS_SPEED_DETAIL && sks_now.instructions != 0 && sim_num_insn < end)
+        fetch_pred_PC = sks_run_some(fetch_pred_PC, MIN(sks_now.instructions - sks_ran, (uint64_t)(end - sim_num_insn)));
+    for (int i = 0; i < 6; i++) sks_settle((struct cache_t *[]){cache_il1, cache_dl1, cache_il2, cache_dl2, itlb, dtlb}[i]);
     ruu_fetch_issue_delay = 0;
-    return max_insts && sim_num_insn >= max_insts;
+    return sks_now.instructions == 0 || sim_num_insn >= end;
+}
+
+static enum md_fault_type sks_shown_access(struct mem_t *memory, enum mem_cmd command, md_addr_t address, void *data, int size) {
+    sks_study_retire(sks, &(sks_op){.pc = regs.regs_PC, .address = address, .kind = command == Write ? SKS_KIND_STORE : SKS_KIND_LOAD,
+                                    .flags = SKS_OP_CONTINUES, .length = sizeof(md_inst_t), .size = (uint8_t)size}, 1);
+    return mem_access(memory, command, address, data, size);
+}
+
+static void skipstone_syscall(struct regs_t *state, mem_access_fn access, struct mem_t *memory, md_inst_t inst, int traces) {
+    if (sks && MD_EXIT_SYSCALL(state))
+        for (sks_retire(0, FALSE); sks_now.instructions != 0;) sks_next();
+    const int is_shown = sks_shows_syscalls && sks_now.needs_ops && strstr(sks_settings, "timing=model");
+    (sys_syscall)(state, is_shown ? sks_shown_access : access, memory, inst, traces);
 }
 
 static void skipstone_print(FILE *stream) {
-    if (!sks_sampler) return;
-    fputs("\nskipstone: ** the whole program; above, cycles and events are those of the units alone **\n", stream);
-    sampler_print(sks_sampler, (uint64_t)(sim_num_insn - sks_first_instruction), regs.regs_PC, stream);
+    sks_estimate *estimate = NULL;
+    const char *text = "there is no estimate; a shard goes to the file of the setting json\n";
+    while (max_insts && sim_num_insn >= max_insts && sks_now.instructions != 0) sks_next();
+    if (!sks || sks_now.instructions != 0 || sks_study_take_estimate(sks, &estimate) != SKS_OK) return;
+    sks_estimate_get_text(estimate, &text);
+    fprintf(stream, "\nskipstone: ** the whole program; above, cycles and events are not **\n%s", text);
 }

@@ -6,9 +6,9 @@ use crate::arguments::{
 use crate::destination::{Destination, Optional};
 use crate::grid::Grid;
 use crate::machine::{self, set_if_given};
-use crate::measure::lend_thread;
+use crate::cores::lend_thread;
 use crate::recognise::is_cist;
-use crate::report::{Model, Outcome, json, text};
+use crate::report::{Outcome, json, text};
 use crate::source::Source;
 use crate::{Error, Result, usage};
 use serde_json::json;
@@ -131,7 +131,7 @@ pub fn run(arguments: &RunArguments, cist: &Cist) -> Result<()> {
     let page = Optional::create(arguments.html.as_deref())?;
     let estimate = cist.estimate(&[&config])?.remove(0);
     let mut outcome =
-        Outcome::of_model(Model::Cist, arguments.machine.name_or(OWN_MACHINE), config, estimate);
+        Outcome::of_model("cist", arguments.machine.name_or(OWN_MACHINE), config, estimate)?;
     outcome.warnings.extend(unused(&arguments.method, &arguments.sampling));
     outcome.deliver(destination, page)
 }

@@ -3,11 +3,11 @@
 use crate::arguments::{CompareArguments, MachineArguments};
 use crate::destination::Destination;
 use crate::keys::{has_method, wants_precision};
-use crate::measure::{Checkpoints, Passes};
+use crate::host::Feeder;
 use crate::report::{Outcome, json, text};
 use crate::source::Source;
 use crate::{Error, Result, machine, usage};
-use skipstone_kernel::{Config, Plan};
+use skipstone_kernel::{Config, Experiment};
 
 pub fn compare(arguments: &CompareArguments) -> Result<()> {
     let source = Source::open(&arguments.source)?;
@@ -40,15 +40,13 @@ pub fn compare(arguments: &CompareArguments) -> Result<()> {
 
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let source = source.repeatable(&destination)?;
-    let mut passes = Passes::new(&source, &destination, guide.as_ref());
-    let [mut first, mut second] = configure(&source)?;
-    let plan = passes.common_plan([&mut first, &mut second], plan)?;
-    let mut measure = |machine: &MachineArguments, config: Config| -> Result<Outcome> {
-        let estimate = passes.measure(&config, plan.as_ref(), Checkpoints::None)?;
-        let (name, method) = (machine.name_of(&config), plan.as_ref().map(Plan::method));
-        let mut outcome =
-            Outcome::new(name, config, estimate, &passes.warnings, passes.guide, method)?;
-        outcome.threads = source.threads();
+    let (feeder, [first, second]) = (Feeder::new(&source, &destination), configure(&source)?);
+    let plan = feeder.shared_plan(&first, plan)?;
+    let measure = |machine: &MachineArguments, config: Config| -> Result<Outcome> {
+        let mut experiment = Experiment::new(&config);
+        (experiment.plan, experiment.guide) = (plan.as_ref(), guide.as_ref());
+        let (study, warnings) = feeder.conduct(&experiment)?;
+        let mut outcome = Outcome::new(machine.name_of(&config), study.take_outcomes().remove(0), &warnings);
         outcome.warnings.extend(unused.clone());
         Ok(outcome)
     };

@@ -1,29 +1,15 @@
 //! Questions about the keys of a configuration.
 
 use crate::{Error, Result};
-use skipstone_kernel::{Config, Plan, Value};
+use skipstone_kernel::{Config, Value};
 
-/// The method of the reuse profile that a configuration's warm-up needs, if any.
-pub fn profile_method(config: &Config) -> Option<&'static str> {
-    let is = |key, word| config.get(key) == Ok(Value::Choice(word));
-    ["mrrl", "blrl"]
-        .into_iter()
-        .find(|&name| is("warming.method", name) && !is("sampling.method", "full"))
+/// Whether the warm-up has a length for each unit, which a pass must find.
+pub fn is_profiled(config: &Config) -> bool {
+    matches!(config.get("warming.method"), Ok(Value::Choice("mrrl" | "blrl"))) && !has_method(config, "full")
 }
 
 pub fn has_method(config: &Config, method: &'static str) -> bool {
     config.get("sampling.method") == Ok(Value::Choice(method))
-}
-
-/// Whether the method needs a plan from a pass of its own, and has none.
-pub fn lacks_plan(config: &Config, plan: Option<&Plan>) -> bool {
-    plan.is_none()
-        && ["simpoint", "regions", "barriers"].iter().any(|name| has_method(config, name))
-}
-
-/// Whether a pass must first find the warm-up lengths.
-pub fn lacks_lengths(config: &Config, plan: Option<&Plan>) -> bool {
-    profile_method(config).is_some_and(|name| plan.and_then(Plan::warming) != Some(name))
 }
 
 pub fn wants_precision(config: &Config) -> bool {

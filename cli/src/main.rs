@@ -6,14 +6,15 @@ mod cist;
 mod cluster;
 mod command;
 mod compare;
+mod cores;
 mod destination;
 mod exhaustion;
 mod grid;
+mod host;
 mod html;
 mod keys;
 mod machine;
 mod machines;
-mod measure;
 mod numbers;
 mod overwrite;
 mod phases;
@@ -30,16 +31,12 @@ mod share;
 mod source;
 mod sweep;
 mod synthetic;
-mod text_file;
-mod threads;
 mod usage;
 
 pub use command::execute;
-use skipstone_trace::Error;
+use skipstone_files::{Error, Result, text_file};
 use std::io::Write;
 use std::process::ExitCode;
-
-type Result<T> = std::result::Result<T, Error>;
 
 /// The command.
 pub fn main() -> ExitCode {

@@ -2,13 +2,13 @@
 
 use crate::arguments::PlanArguments;
 use crate::destination::Destination;
-use crate::keys::{count, has_method, profile_method};
-use crate::measure::Passes;
+use crate::keys::{count, has_method};
+use crate::host::Feeder;
 use crate::report::text;
 use crate::source::Source;
 use crate::{Error, Result, machine, usage};
 use serde_json::json;
-use skipstone_kernel::{Config, Plan};
+use skipstone_kernel::{Config, Experiment, Goal, Host, Plan, Study};
 use skipstone_trace::OutputFile;
 use std::collections::BTreeSet;
 
@@ -28,27 +28,15 @@ pub fn plan(arguments: &PlanArguments) -> Result<()> {
     let guide = sampling.read_guide()?;
     let mut file = OutputFile::create(&arguments.output)?;
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
-    let profile = profile_method(&config);
-    let is_repeated =
-        ["regimen", "regions", "barriers"].iter().any(|name| has_method(&config, name));
-    if profile.is_some() || is_repeated || source.is_foreign() {
+    let takes_passes = Study::new(&experiment(&config, guide.as_ref()), Host::source(1, 1))?.takes_passes();
+    if takes_passes || source.is_foreign() || machine::is_mesh(&config) {
         source = source.repeatable(&destination)?;
     }
-
     let config = configure(&source)?;
-    let mut choosing = machine::transplant(guide.as_ref().unwrap_or(&config), &config)?;
-    if profile.is_some() {
-        choosing.set("warming.method", "functional")?;
-        choosing.set("warming.coverage", "0")?;
-    }
-    let mut passes = Passes::new(&source, &destination, None);
-    let mut plan = passes.plan(&choosing, None)?;
-    if profile.is_some() {
-        plan = passes.plan(&config, Some(&plan))?;
-    }
+    let (study, mut warnings) = Feeder::new(&source, &destination).conduct(&experiment(&config, guide.as_ref()))?;
+    let plan = study.take_plan().expect("a study of a plan ends with one");
     file.write(plan.to_string().as_bytes())?;
     file.commit()?;
-    let mut warnings = passes.warnings;
     warnings
         .extend(unused(arguments, &config, &plan).into_iter().chain(shortfall(&config, &plan)?));
     let mut summary = format!("{}: {}", arguments.output.display(), describe(&plan));
@@ -62,6 +50,12 @@ pub fn plan(arguments: &PlanArguments) -> Result<()> {
         (json["threads"], json["speedups"]) = (plan.threads().into(), listed.collect());
     }
     destination.deliver(&(summary + &text::warnings(&warnings)), &json)
+}
+
+fn experiment<'a>(config: &'a Config, guide: Option<&'a Config>) -> Experiment<'a> {
+    let mut experiment = Experiment::new(config);
+    (experiment.goal, experiment.guide) = (Goal::Plan, guide);
+    experiment
 }
 
 /// For the workers that were named, or else powers of two until each interval has one.

@@ -26,7 +26,7 @@ impl Table {
         let first = &results[0].1;
         let row = |(place, outcome): &(Vec<usize>, Outcome)| {
             let mut point = Map::from_iter([("set".into(), settings(grid, place, outcome).into())]);
-            let mut result = if is_whole { json::result(outcome) } else { json::figures(outcome) };
+            let mut result = if is_whole { json::result(outcome) } else { json::parsed(outcome.figures()) };
             point.extend(result.as_object_mut().map(std::mem::take).unwrap_or_default());
             let speedup = outcome.estimate.speedup(&first.estimate).ok();
             let is_other = !std::ptr::eq(outcome, first);

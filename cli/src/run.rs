@@ -1,16 +1,16 @@
 //! `skipstone run`: one machine on one stream.
 
 use crate::arguments::RunArguments;
+use crate::cores::cores;
 use crate::destination::{Destination, Optional};
-use crate::keys::{has_method, lacks_lengths, lacks_plan, wants_precision};
+use crate::host::Feeder;
+use crate::keys::{count, has_method, is_profiled};
 use crate::machine::{is_mesh, set_if_given};
-use crate::measure::{Checkpoints, Passes, Setup, cores};
-use crate::report::Outcome;
-use crate::shard_file;
+use crate::report::{Outcome, json};
 use crate::source::Source;
 use crate::{Error, Result, caches, cist, synthetic, usage};
-use skipstone_kernel::Plan;
-use skipstone_trace::CheckpointReader;
+use skipstone_files::CheckpointReader;
+use skipstone_kernel::{Config, Experiment, Host, Plan, Study, Worker};
 
 pub fn run(arguments: &RunArguments) -> Result<()> {
     if let Some(stored) = cist::read(&arguments.source)? {
@@ -62,56 +62,52 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
         return Err(Error::new("a mesh has no checkpoints; --method barriers spreads its work"));
     }
     let is_full = has_method(&config, "full");
-    if arguments.shard.is_some() && (is_full || wants_precision(&config)) {
-        let cause = "shards need their units beforehand, which sampling.error adds as it goes";
-        return Err(Error::new(if is_full { usage::FULL_IS_WHOLE } else { cause }));
-    }
     let usual_jobs = if has_method(&config, "barriers") { cores() } else { 1 };
     let jobs = arguments.jobs.map_or(usual_jobs, usize::from);
 
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let page = Optional::create(arguments.html.as_deref())?;
-    let makes_plan = lacks_plan(&config, plan.as_ref());
-    let adds_units = wants_precision(&config)
-        && plan.is_none()
-        && !(makes_plan || has_checkpoints || is_mesh(&config));
+    let trial = experiment(arguments, &config, plan.as_ref(), guide.as_ref());
+    let takes_passes = Study::new(&trial, Host::source(source.threads(), jobs))?.takes_passes();
     // Conversion costs little beside decompression, and gives a trace its length and id.
     let needs_length = sampling.length.is_none() && !is_full;
     let converts = source.is_foreign() && (needs_length || has_checkpoints);
     let is_split = !is_full && (jobs > 1 || arguments.shard.is_some());
-    let repeats = adds_units || makes_plan || is_split || lacks_lengths(&config, plan.as_ref());
-    if repeats || converts || is_mesh(&config) {
+    if takes_passes || is_split || converts || is_mesh(&config) {
         source = source.repeatable(&destination)?;
     }
-    let mut config = configure(&source)?;
-    let mut passes = Passes::new(&source, &destination, guide.as_ref());
-    (passes.jobs, passes.skews) = (jobs, Some(Vec::new()));
-    let plan = passes.common_plan([&mut config], plan)?;
-    let name = arguments.machine.name_of(&config);
-    let followed = plan.as_ref().filter(|_| !makes_plan).map(Plan::method);
-    let checkpoints = match (&arguments.checkpoints, saved) {
-        (Some(path), _) => Checkpoints::Load(path),
-        (_, Some(path)) => Checkpoints::Save(path),
-        _ => Checkpoints::None,
-    };
-    if let Some(share) = arguments.shard {
-        let own = passes.completed_plan(&config, plan.as_ref(), false)?;
-        let setup =
-            Setup { config: &config, plan: own.as_ref().or(plan.as_ref()), guide: guide.as_ref() };
-        let (shard, warnings) = passes.shard(setup, checkpoints, share)?;
-        let json = shard_file::of_run(&name, setup, followed, &shard, &warnings)?;
-        return destination.deliver(&share.summary(arguments.json.as_deref()), &json);
+    let config = configure(&source)?;
+    if is_profiled(&config) || saved.is_some() {
+        source.check_length(count(&config, "sampling.length")?)?;
     }
-    let estimate = match adds_units {
-        true => passes.reach_precision(&mut config),
-        false => passes.measure(&config, plan.as_ref(), checkpoints),
-    }?;
-    let mut outcome =
-        Outcome::new(name, config, estimate, &passes.warnings, passes.guide, followed)?;
-    (outcome.threads, outcome.skews) = (source.threads(), passes.skews.unwrap_or_default());
+    let mut feeder = Feeder::new(&source, &destination);
+    (feeder.jobs, feeder.is_alone) = (jobs, arguments.shard.is_none());
+    (feeder.saves_to, feeder.loads_from) = (saved, arguments.checkpoints.as_deref());
+    let (mut study, warnings) = feeder.conduct(&experiment(arguments, &config, plan.as_ref(), guide.as_ref()))?;
+    let name = arguments.machine.name_of(&config);
+    if let Some((share, file)) = arguments.shard.zip(study.shard_file(&name, &warnings)) {
+        return destination.deliver(&share.summary(arguments.json.as_deref()), &json::parsed(file));
+    }
+    let skews = match study.workers() {
+        [Worker::Mesh(run)] => run.skew().into_iter().flatten().map(Into::into).collect(),
+        _ => Vec::new(),
+    };
+    let mut outcome = Outcome { skews, ..Outcome::new(name, study.take_outcomes().remove(0), &warnings) };
     if is_full {
         outcome.warnings.extend(usage::unused_in_full(sampling));
         outcome.warnings.extend(usage::unused("a full simulation", &[("--jobs", jobs > 1)]));
     }
     outcome.deliver(destination, page)
+}
+
+fn experiment<'a>(
+    arguments: &RunArguments,
+    config: &'a Config,
+    plan: Option<&'a Plan>,
+    guide: Option<&'a Config>,
+) -> Experiment<'a> {
+    let mut experiment = Experiment::new(config);
+    (experiment.plan, experiment.guide, experiment.measures_skew) = (plan, guide, true);
+    experiment.shard = arguments.shard.map(|share| (share.index, share.count));
+    experiment
 }

@@ -7,13 +7,9 @@ use crate::source::Source;
 use crate::{Error, Result, text_file, usage};
 use skipstone_kernel::{Config, Plan, Value};
 
-const LARGEST_PLAN: u64 = 1 << 30;
-
 impl MethodArguments {
     pub fn read_plan(&self) -> Result<Option<Plan>> {
-        let Some(path) = &self.plan else { return Ok(None) };
-        let plan = Plan::parse(&text_file::read(path, LARGEST_PLAN)?);
-        plan.map(Some).map_err(|cause| Error::new(format!("{}: {cause}", path.display())))
+        self.plan.as_deref().map(text_file::read_plan).transpose()
     }
 }
 

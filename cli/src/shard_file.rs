@@ -1,13 +1,12 @@
 //! The file of one shard. `docs/clusters.md` describes its fields.
 
 use crate::grid::{Axis, Grid};
-use crate::measure::Setup;
-use crate::report::{Outcome, json};
+use crate::report::Outcome;
 use crate::rows::{Row, Table};
 use crate::share::Share;
 use crate::{Error, Result, text_file};
 use serde_json::{Map, Value as Json, json};
-use skipstone_kernel::{Config, Plan, Shard};
+use skipstone_kernel::{Config, Experiment, Plan, Shard, Study};
 use std::path::{Path, PathBuf};
 
 const FORMAT: &str = "skipstone-shard-file";
@@ -20,44 +19,18 @@ pub struct ShardFile {
     json: Json,
 }
 
-fn envelope(command: &str, share: Share, machine: &str, common: Json, own: Json) -> Json {
-    let mut json = json!({
-        "format": FORMAT, "version": VERSION, "command": command,
-        "index": share.index, "count": share.count, "machine": machine,
-    });
-    (json["common"], json["own"]) = (common, own);
-    json
-}
-
-/// `followed` is the method of a plan that the user gave.
-pub fn of_run(
-    machine: &str,
-    Setup { config, plan, guide }: Setup<'_>,
-    followed: Option<&str>,
-    shard: &Shard,
-    warnings: &[String],
-) -> Result<Json> {
-    let embedded = |text: String| {
-        serde_json::from_str::<Json>(&text).map_err(|cause| Error::new(cause.to_string()))
-    };
-    let common = json!({
-        "config": json::config(config),
-        "guide": guide.map(json::machine),
-        "plan": plan.map(|plan| embedded(plan.to_string())).transpose()?,
-        "followed": followed,
-        "warnings": warnings,
-    });
-    let share = Share { index: shard.index(), count: shard.count() };
-    Ok(envelope("run", share, machine, common, embedded(shard.to_string())?))
-}
-
 /// The table has the grid's first point, and the shard's.
 pub fn of_sweep(share: Share, Table { grid, machine, method, rows }: Table) -> Json {
     let vary = grid.vary.iter().map(|axis| json!({"keys": axis.keys, "values": axis.values}));
     let common = json!({"vary": Json::from_iter(vary), "method": method, "first": rows[0].point});
     let others = rows.len() - share.of(grid.count()).len();
     let own = rows.into_iter().skip(others).map(|row| row.point).collect();
-    envelope("sweep", share, &machine, common, own)
+    let mut json = json!({
+        "format": FORMAT, "version": VERSION, "command": "sweep",
+        "index": share.index, "count": share.count, "machine": machine,
+    });
+    (json["common"], json["own"]) = (common, own);
+    json
 }
 
 fn texts(list: &Json) -> Vec<String> {
@@ -139,13 +112,10 @@ impl ShardFile {
             Shard::parse(&file.json["own"].to_string()).map_err(|cause| file.damaged(&cause))
         };
         let shards = files.iter().map(parse).collect::<Result<Vec<_>>>()?;
-        let (plan, guide) = (plan.as_ref(), guide.as_ref());
-        let estimate = Setup { config: &config, plan, guide }.merge(&shards)?;
-        let (machine, warnings) = (Self::text(&first.json["machine"]), texts(&common["warnings"]));
-        let followed = common["followed"].as_str();
-        let mut outcome = Outcome::new(machine, config, estimate, &warnings, guide, followed)?;
-        outcome.threads = plan.map_or(0, Plan::threads).max(1);
-        Ok(outcome)
+        let mut experiment = Experiment::new(&config);
+        (experiment.plan, experiment.guide) = (plan.as_ref(), guide.as_ref());
+        let result = Study::merge(&experiment, common["followed"].as_str(), &shards)?;
+        Ok(Outcome::new(Self::text(&first.json["machine"]), result, &texts(&common["warnings"])))
     }
 
     /// From all the shards of a sweep, in order.

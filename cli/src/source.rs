@@ -94,6 +94,13 @@ impl Source {
         self.trace().map(Trace::instructions)
     }
 
+    /// Refuses a `--length` that the stream is known not to have. 0 is none.
+    pub fn check_length(&self, stated: u64) -> Result<()> {
+        self.length().filter(|&length| ![0, length].contains(&stated)).map_or(Ok(()), |length| {
+            Err(Error::new(format!("--length is {stated}, but the stream has {length} instructions")))
+        })
+    }
+
     /// 1 where that is not known yet.
     pub fn threads(&self) -> usize {
         self.trace().map_or(1, Trace::threads)

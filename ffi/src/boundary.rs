@@ -17,7 +17,8 @@ pub(crate) trait Opaque {
 
 struct Handle<T> {
     inner: T,
-    broken: bool,
+    /// What every call returns once the handle can only be freed; until then `SKS_OK`.
+    broken: sks_status,
     message: Text,
 }
 
@@ -30,8 +31,8 @@ pub(crate) unsafe fn with<H: Opaque>(
     let Some(handle) = (unsafe { handle.cast::<Handle<H::Inner>>().as_mut() }) else {
         return sks_status::SKS_ERROR_NULL;
     };
-    if handle.broken {
-        return sks_status::SKS_ERROR_INTERNAL;
+    if handle.broken != sks_status::SKS_OK {
+        return handle.broken;
     }
     let Handle { inner, broken, message } = handle;
     let outcome = runtime::guard(|| match call(inner) {
@@ -39,16 +40,30 @@ pub(crate) unsafe fn with<H: Opaque>(
         Err(failure) => record(message, &failure),
     });
     outcome.unwrap_or_else(|panic| {
-        (*broken, *message) = (true, Text::new(format_args!("internal error: {panic}")));
-        sks_status::SKS_ERROR_INTERNAL
+        *message = Text::new(format_args!("internal error: {panic}"));
+        *broken = sks_status::SKS_ERROR_INTERNAL;
+        *broken
     })
+}
+
+/// The same for a handle that keeps its first failure, and gives it to all later calls.
+#[inline(always)]
+pub(crate) unsafe fn with_until_failure<H: Opaque>(
+    handle: *mut H,
+    call: impl FnOnce(&mut H::Inner) -> Result<()>,
+) -> sks_status {
+    let status = unsafe { with(handle, call) };
+    if let Some(handle) = unsafe { handle.cast::<Handle<H::Inner>>().as_mut() } {
+        handle.broken = status;
+    }
+    status
 }
 
 /// A sound handle's contents, for a call that can neither fail nor panic.
 #[inline(always)]
 pub(crate) unsafe fn unguarded<'a, H: Opaque>(handle: *mut H) -> Option<&'a mut H::Inner> {
     let handle = unsafe { handle.cast::<Handle<H::Inner>>().as_mut() }?;
-    (!handle.broken).then_some(&mut handle.inner)
+    (handle.broken == sks_status::SKS_OK).then_some(&mut handle.inner)
 }
 
 #[cold]
@@ -84,7 +99,7 @@ pub(crate) unsafe fn create_all<H: Opaque>(
 fn boxed<T>(build: impl FnOnce() -> Result<T>) -> Result<Box<[Handle<T>]>> {
     let mut storage = Vec::new();
     storage.try_reserve_exact(1).map_err(|_| Failure::Memory)?;
-    storage.push(Handle { inner: build()?, broken: false, message: Text::new("") });
+    storage.push(Handle { inner: build()?, broken: sks_status::SKS_OK, message: Text::new("") });
     Ok(storage.into_boxed_slice())
 }
 
@@ -193,7 +208,7 @@ pub(crate) unsafe fn write_optional<T>(pointer: *mut T, value: T) {
     }
 }
 
-/// An output struct whose first field is its `u32` size.
+/// A struct whose first field is its `u32` size.
 pub(crate) struct Growable<T>(NonNull<T>);
 
 impl<T> Growable<T> {
@@ -206,6 +221,10 @@ impl<T> Growable<T> {
     }
 
     pub(crate) const SIZE: u32 = size_of::<T>() as u32;
+
+    pub(crate) fn read(self) -> T {
+        unsafe { self.0.read() }
+    }
 
     pub(crate) fn write(self, value: T) {
         unsafe { self.0.write(value) };

@@ -8,7 +8,7 @@ use core::ffi::c_char;
 use skipstone_kernel::Config;
 
 /// The version of this header. It rises when something is added; nothing is ever removed.
-pub const SKS_VERSION: u32 = 1;
+pub const SKS_VERSION: u32 = 2;
 
 /// A machine and how to sample it, as dotted keys.
 pub struct sks_config;

@@ -3,8 +3,8 @@
 //! Every pointer is followed in `boundary`, under the contract that the header states: it is null,
 //! or valid for its type and count during the call. That contract is the reason for each `unsafe`.
 //!
-//! Only `runtime` differs between the hosted and the freestanding library. Every other module uses
-//! `core` and `alloc`, and allocates through `try_reserve`.
+//! Only `runtime` and a study's `files` differ between the hosted and the freestanding library. Every
+//! other module uses `core` and `alloc`, and allocates through `try_reserve`.
 
 #![no_std]
 #![allow(unsafe_code, reason = "this crate is the boundary to C")]
@@ -38,4 +38,5 @@ mod runtime;
 mod shard;
 mod simulation;
 mod status;
+mod study;
 mod text;

@@ -22,6 +22,10 @@ impl LongText {
         Ok(Self(text.0))
     }
 
+    pub(crate) fn as_str(&self) -> &str {
+        self.0.trim_end_matches('\0')
+    }
+
     pub(crate) fn as_ptr(&self) -> *const c_char {
         self.0.as_ptr().cast()
     }

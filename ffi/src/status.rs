@@ -1,6 +1,8 @@
 //! Status codes, and the failures that they stand for.
 
+use crate::text::Text;
 use core::ffi::c_char;
+use core::fmt::Display;
 use skipstone_kernel::{Error, ErrorKind};
 
 /// The outcome of a call. The numbers are permanent.
@@ -31,6 +33,10 @@ pub enum sks_status {
     SKS_ERROR_INTERNAL = 10,
     /// A plan, checkpoint, CIST, profile or shard is damaged, or was made for another stream or machine.
     SKS_ERROR_MISMATCH = 11,
+    /// A file that a study's setting names cannot be read or written, or does not fit.
+    SKS_ERROR_FILE = 12,
+    /// The study has been saved to the file of its setting `restart`, and needs the host run again.
+    SKS_ERROR_UNFINISHED = 13,
 }
 
 use sks_status::*;
@@ -51,6 +57,8 @@ pub extern "C" fn sks_status_describe(status: u32) -> *const c_char {
         c"the library does not know this SKS_VERSION; is skipstone.h newer?",
         c"internal error",
         c"something stored is damaged or does not fit",
+        c"a file cannot be used",
+        c"the study needs another pass",
     ];
     meanings.get(status as usize).unwrap_or(&c"unknown status").as_ptr()
 }
@@ -61,7 +69,9 @@ pub(crate) enum Failure {
     /// The name of the parameter.
     Null(&'static str),
     Argument(&'static str),
+    Order(&'static str),
     Memory,
+    Other(sks_status, Text),
 }
 
 pub(crate) type Result<T> = core::result::Result<T, Failure>;
@@ -73,9 +83,19 @@ impl From<Error> for Failure {
 }
 
 impl Failure {
+    pub(crate) fn new(status: sks_status, cause: impl Display) -> Self {
+        Self::Other(status, Text::new(cause))
+    }
+
+    pub(crate) fn argument(cause: impl Display) -> Self {
+        Self::new(SKS_ERROR_ARGUMENT, cause)
+    }
+
     /// The status, and the message in two parts.
     pub(crate) fn explain(&self) -> (sks_status, [&str; 2]) {
         match self {
+            Self::Other(status, text) => (*status, [text.as_str(), ""]),
+            Self::Order(text) => (SKS_ERROR_ORDER, [text, ""]),
             Self::Null(name) => (SKS_ERROR_NULL, [name, " is NULL"]),
             Self::Argument(text) => (SKS_ERROR_ARGUMENT, [text, ""]),
             Self::Memory => (SKS_ERROR_MEMORY, ["cannot allocate a handle", ""]),

@@ -22,6 +22,11 @@ impl<const N: usize> Text<N> {
         Self(text)
     }
 
+    /// Without a last character that was cut in two.
+    pub(crate) fn as_str(&self) -> &str {
+        self.0.utf8_chunks().next().map_or("", |chunk| chunk.valid().trim_end_matches('\0'))
+    }
+
     pub(crate) fn as_ptr(&self) -> *const c_char {
         self.0.as_ptr().cast()
     }

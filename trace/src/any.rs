@@ -1,6 +1,6 @@
 //! Opening a trace of any format, which is told by its first bytes.
 
-use crate::error::Result;
+use skipstone_files::Result;
 use crate::foreign::{Foreign, cbp, champsim, din, lackey, text};
 use crate::format::Format;
 use crate::input::{Input, LOOKAHEAD};

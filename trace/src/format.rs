@@ -1,6 +1,6 @@
 //! The formats of traces.
 
-use crate::error::{Error, Result};
+use skipstone_files::{Error, Result};
 use std::str::FromStr;
 
 /// A format of traces. `docs/formats.md` describes them.

@@ -1,6 +1,6 @@
 //! The bytes of a file, a pipe or standard input, with any compression taken off.
 
-use crate::error::{Error, Result};
+use skipstone_files::{Error, Result};
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, IsTerminal, Read, Write};

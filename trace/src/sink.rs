@@ -1,6 +1,6 @@
 //! Where a source sends its stream.
 
-use crate::error::{Error, Result};
+use skipstone_files::{Error, Result};
 use skipstone_kernel::{Batch, Event, Op, Simulation};
 
 /// What a sink wants next. A source that can seek uses it to avoid decoding.

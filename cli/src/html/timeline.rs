@@ -3,7 +3,7 @@
 use super::plot::{Svg, axes, colour, draw, frame};
 use crate::Result;
 use crate::numbers::short_count;
-use crate::threads::Skew;
+use crate::report::Skew;
 use plotters::prelude::*;
 use skipstone_kernel::Figure;
 

@@ -1,7 +1,6 @@
 //! Results as JSON. `docs/results.md` describes the fields.
 
-use super::{Model, Outcome};
-use crate::keys::shapes_stream;
+use super::Outcome;
 use serde_json::{Map, Value as Json, json};
 use skipstone_kernel::{Config, Figure, Statistic, Value};
 
@@ -27,10 +26,13 @@ pub fn number(statistic: &Statistic, number: f64) -> Json {
     if statistic.is_count() { (number.round() as u64).into() } else { number.into() }
 }
 
+/// What the kernel has written as JSON.
+pub fn parsed(text: impl ToString) -> Json {
+    serde_json::from_str(&text.to_string()).expect("the kernel writes JSON")
+}
+
 pub fn result(outcome: &Outcome) -> Json {
-    let mut result = figures(outcome);
-    result["config"] = keys(outcome).into();
-    result["guide"] = outcome.guide.as_ref().map(machine).into();
+    let mut result = parsed(&outcome.result);
     if !outcome.skews.is_empty() {
         let skews = outcome.skews.iter().map(|skew| {
             json!({"instructions": skew.instructions, "release": skew.is_release, "threads": skew.threads})
@@ -38,52 +40,6 @@ pub fn result(outcome: &Outcome) -> Json {
         result["skew"] = skews.collect();
     }
     result
-}
-
-/// A result without its configuration, which is most of its size.
-pub fn figures(outcome: &Outcome) -> Json {
-    let estimate = &outcome.estimate;
-    let (cpi, statistics) = (estimate.cpi(), outcome.statistics());
-    let values =
-        statistics.clone().map(|each| (each.name().to_owned(), number(each, each.figure().value)));
-    let intervals = statistics.filter_map(|each| {
-        let (low, high) = each.figure().bounds?;
-        Some((each.name().to_owned(), json!([number(each, low), number(each, high)])))
-    });
-    json!({
-        "version": 1,
-        "instructions": estimate.instructions(),
-        "detailed_instructions": estimate.detailed_instructions(),
-        "threads": outcome.threads,
-        "units": estimate.units(),
-        "cpi": cpi.value,
-        "ipc": 1.0 / cpi.value,
-        "cpi_low": cpi.bounds.map(|(low, _)| low),
-        "cpi_high": cpi.bounds.map(|(_, high)| high),
-        "confidence": estimate.confidence(),
-        "stats": values.collect::<Map<_, _>>(),
-        "intervals": intervals.collect::<Map<_, _>>(),
-        "warnings": outcome.warnings,
-        "plan": outcome.plan,
-        "model": outcome.model.map(|model| if model == Model::Cist { "cist" } else { "profile" }),
-    })
-}
-
-fn keys(outcome: &Outcome) -> Map<String, Json> {
-    let (mut keys, all) = (machine(&outcome.config), config(&outcome.config));
-    match outcome.model {
-        None => keys = all,
-        Some(Model::Cist) => {}
-        Some(Model::Profile) => keys.extend(all.into_iter().filter(|(key, _)| shapes_stream(key))),
-    }
-    if outcome.plan.is_some() {
-        // These chose the plan's units, and the plan does not say what they were.
-        keys.extend(
-            ["sampling.period", "sampling.jitter", "sampling.seed"]
-                .map(|key| (key.into(), Json::Null)),
-        );
-    }
-    keys
 }
 
 pub fn machine(whole: &Config) -> Map<String, Json> {

@@ -1,6 +1,6 @@
 //! Results as a few readable lines.
 
-use super::{GAIN, Model, Outcome};
+use super::{GAIN, Outcome};
 pub use crate::numbers::{grouped, short_count};
 use skipstone_kernel::{Estimate, Figure};
 
@@ -33,8 +33,8 @@ pub fn figure(figure: Figure, confidence: f64) -> String {
 pub fn method(outcome: &Outcome) -> String {
     let estimate = &outcome.estimate;
     match outcome.model {
-        Some(Model::Cist) => return "the model of a CIST, which gives no interval".into(),
-        Some(Model::Profile) => return "statistical simulation, which gives no interval".into(),
+        Some("cist") => return "the model of a CIST, which gives no interval".into(),
+        Some(_) => return "statistical simulation, which gives no interval".into(),
         None => {}
     }
     let key =
@@ -62,7 +62,7 @@ pub fn method(outcome: &Outcome) -> String {
 }
 
 fn synthetic(outcome: &Outcome) -> Option<String> {
-    let estimate = Some(&outcome.estimate).filter(|_| outcome.model == Some(Model::Profile))?;
+    let estimate = Some(&outcome.estimate).filter(|_| outcome.model == Some("profile"))?;
     let figure = |name| estimate.statistic(name).ok().map(|each| each.figure().value);
     let law = figure("synthetic.alpha").zip(figure("synthetic.beta"));
     let parts = [

@@ -8,17 +8,18 @@ use crate::arguments::{
 };
 use crate::destination::{Destination, Optional};
 use crate::grid::{Grid, Point};
-use crate::keys::{has_method, lacks_lengths, wants_precision};
-use crate::measure::{Checkpoints, Passes, Setup, with_threads};
+use crate::keys::{has_method, wants_precision};
+use crate::cores::with_threads;
+use crate::host::Feeder;
 use crate::overwrite::{Files, grid_files, machine_file, source};
-use crate::report::{Model, Outcome};
+use crate::report::Outcome;
 use crate::rows::{Row, Table};
 use crate::shard_file;
 use crate::share::Share;
 use crate::source::Source;
 use crate::{Error, Result, cist, machine, synthetic, usage};
 use rayon::prelude::*;
-use skipstone_kernel::{Cist, Config, Estimate, Plan, Profile, Value};
+use skipstone_kernel::{Cist, Config, Estimate, Experiment, Profile, Value};
 use std::path::PathBuf;
 
 /// More cores than this over one set of caches would no longer fit the host's own caches.
@@ -153,11 +154,11 @@ fn on_cist(arguments: &Arguments, stored: &Cist) -> Result<Results> {
         let configs = Vec::from_iter(group.iter().map(|point| &point.config));
         let outcome = |(config, estimate): (&&Config, Estimate)| {
             let name = arguments.machine.name_or(cist::OWN_MACHINE);
-            let mut outcome = Outcome::of_model(Model::Cist, name, (*config).clone(), estimate);
+            let mut outcome = Outcome::of_model("cist", name, (*config).clone(), estimate)?;
             outcome.warnings.extend(unused.clone());
-            outcome
+            Ok(outcome)
         };
-        Ok(configs.iter().zip(stored.estimate(&configs)?).map(outcome).collect())
+        configs.iter().zip(stored.estimate(&configs)?).map(outcome).collect()
     })
 }
 
@@ -198,40 +199,28 @@ fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Results
         machine::check(&point.config).map_err(|cause| arguments.grid.blame(&point.place, cause))?;
     }
     let source = source.repeatable(destination)?;
-    let mut points = arguments.own(configure(&source)?);
-    let configs = points.iter_mut().map(|point| &mut point.config);
-    let plan = Passes::new(&source, destination, None).common_plan(configs, plan)?;
-    let (plan, guide, base) = (plan.as_ref(), guide.as_ref(), &points[0].config);
+    let (points, mut feeder) = (arguments.own(configure(&source)?), Feeder::new(&source, destination));
+    feeder.is_alone = false;
+    let base = &points[0].config;
+    let plan = feeder.shared_plan(base, plan)?;
     let unused = usage::unused_in_full(sampling).filter(|_| has_method(base, "full"));
     // Machines that differ in timing alone can share functional warming, and so a pass.
     let shares = base.get("warming.method")? == Value::Choice("functional")
-        && !lacks_lengths(base, plan)
         && !points.iter().any(|point| machine::is_mesh(&point.config));
     let each_thread = points.len().div_ceil(rayon::current_num_threads());
     in_groups(&points, if shares { each_thread.min(MOST_VARIANTS) } else { 1 }, |group| {
-        let (mut passes, config) = (Passes::new(&source, destination, guide), &group[0].config);
-        passes.is_alone = false;
-        let estimates = if let [point] = group {
-            let estimate = passes.measure(config, plan, Checkpoints::None);
-            vec![estimate.map_err(|cause| arguments.grid.blame(&point.place, cause))?]
-        } else {
-            let mut simulation = Setup { config, plan, guide }.simulation()?;
-            for point in &group[1..] {
-                simulation.add_variant(&point.config)?;
-            }
-            passes.warnings = source.stream(&mut simulation, destination)?;
-            let estimates = (0..group.len()).map(|number| Ok(simulation.estimate_variant(number)?));
-            estimates.collect::<Result<_>>()?
-        };
-        let outcome = |(point, estimate): (&&Point, Estimate)| {
-            let (name, config) = (arguments.machine.name_of(base), point.config.clone());
-            let method = plan.map(Plan::method);
-            let mut outcome =
-                Outcome::new(name, config, estimate, &passes.warnings, guide, method)?;
-            outcome.threads = source.threads();
+        let variants = Vec::from_iter(group[1..].iter().map(|point| &point.config));
+        let mut experiment = Experiment::new(&group[0].config);
+        (experiment.plan, experiment.guide, experiment.variants) = (plan.as_ref(), guide.as_ref(), &variants);
+        let (study, warnings) = feeder.conduct(&experiment).map_err(|cause| match group {
+            [point] => arguments.grid.blame(&point.place, cause),
+            _ => cause,
+        })?;
+        let outcome = |result| {
+            let mut outcome = Outcome::new(arguments.machine.name_of(base), result, &warnings);
             outcome.warnings.extend(unused.clone());
-            Ok(outcome)
+            outcome
         };
-        group.iter().zip(estimates).map(outcome).collect()
+        Ok(study.take_outcomes().into_iter().map(outcome).collect())
     })
 }

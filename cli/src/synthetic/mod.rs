@@ -8,9 +8,9 @@ use crate::arguments::{
 };
 use crate::destination::{Destination, Optional};
 use crate::machine::{self, set_if_given};
-use crate::measure::second_thread;
+use crate::cores::second_thread;
 use crate::recognise::is_profile;
-use crate::report::{Model, Outcome};
+use crate::report::Outcome;
 use crate::{Error, Result, text_file, usage};
 use skipstone_kernel::{Config, Join, Profile};
 
@@ -79,7 +79,7 @@ impl<'a> Runner<'a> {
             None => self.profile.estimate(config)?,
         };
         let mut outcome =
-            Outcome::of_model(Model::Profile, self.name.clone(), config.clone(), estimate);
+            Outcome::of_model("profile", self.name.clone(), config.clone(), estimate)?;
         outcome.warnings.extend(self.unused.clone());
         Ok(outcome)
     }

@@ -4,7 +4,8 @@ use super::curves;
 use crate::arguments::{self, MachineArguments, SourceArguments};
 use crate::destination::Destination;
 use crate::html::Page;
-use crate::measure::{Passes, lend_thread};
+use crate::cores::lend_thread;
+use crate::host::Feeder;
 use crate::report::text;
 use crate::source::Source;
 use crate::{Error, Result, machine};
@@ -117,5 +118,6 @@ fn phases(
     arguments.machine.apply(&mut config)?;
     config.set("simpoint.max_k", &most.to_string())?;
     config.set("sampling.method", "simpoint")?;
-    Passes::new(source, destination, None).plan(&config, None)
+    let plan = Feeder::new(source, destination).shared_plan(&config, None)?;
+    Ok(plan.expect("simpoint makes a plan"))
 }

@@ -53,7 +53,7 @@ impl Study {
         ensure!(
             share.is_none() || regimen.selection != Selection::Full,
             InvalidConfig,
-            "a full simulation has no shards; sample it, or use barrier intervals for threads"
+            "a full simulation has no shards; sample it, or use the method barriers for threads"
         );
         ensure!(
             share.is_none() || !self.adds_units(),

@@ -77,6 +77,11 @@ impl Study {
         self.outcomes
     }
 
+    /// Once the study is done: its [`plan`](Self::plan).
+    pub fn take_plan(self) -> Option<Plan> {
+        self.progress.plan
+    }
+
     /// The plan that was given or has been made, if there is one.
     pub fn plan(&self) -> Option<&Plan> {
         self.progress.plan.as_ref()

@@ -4,7 +4,7 @@
 //! by all that it says of its ops, so code that shows other accesses or registers at the same address
 //! becomes another block.
 
-use crate::error::{Error, Result};
+use skipstone_files::{Error, Result};
 use crate::sink::Sink;
 use skipstone_kernel::Op;
 use std::collections::HashMap;

@@ -6,7 +6,7 @@
 
 use super::blocks::{Blocks, push_access};
 use super::registers;
-use crate::error::Result;
+use skipstone_files::Result;
 use crate::input::Input;
 use skipstone_kernel::{Class, Op};
 

@@ -7,7 +7,7 @@
 use super::blocks::Blocks;
 use super::lengths::{Lengths, distance};
 use super::registers;
-use crate::error::Result;
+use skipstone_files::Result;
 use crate::input::Input;
 use skipstone_kernel::{Class, Op};
 

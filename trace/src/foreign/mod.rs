@@ -10,7 +10,7 @@ mod references;
 pub(crate) mod text;
 
 use crate::content::Content;
-use crate::error::Result;
+use skipstone_files::Result;
 use crate::format::Format;
 use crate::input::Input;
 use crate::sink::Sink;

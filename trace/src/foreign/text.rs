@@ -1,6 +1,6 @@
 //! The lines and numbers of traces that are text.
 
-use crate::error::Result;
+use skipstone_files::Result;
 use crate::input::{Input, LOOKAHEAD};
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";

@@ -6,7 +6,7 @@
 
 use super::channel::{Slot, garbled};
 use super::outline::Outline;
-use crate::error::Result;
+use skipstone_files::Result;
 use crate::isa::{Access, Decoder, Instruction, InstructionSet};
 use crate::sink::Sink;
 

@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code, reason = "shared memory, futexes and the child's set-up have no safe form")]
 
-use crate::error::Error;
+use skipstone_files::Error;
 use std::ffi::{CStr, OsStr};
 use std::fs::File;
 use std::io::{self, Write};

@@ -2,7 +2,7 @@
 
 use super::elf::{self, Header};
 use super::target::Target;
-use crate::error::{Error, Result};
+use skipstone_files::{Error, Result};
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::Read;

@@ -8,7 +8,7 @@ mod outline;
 mod target;
 mod threads;
 
-use crate::error::{Error, Result};
+use skipstone_files::{Error, Result};
 use crate::isa::InstructionSet;
 use crate::sink::Sink;
 use blocks::Blocks;

@@ -2,7 +2,7 @@
 
 use super::chunk::Chunk;
 use super::reader::{Trace, Workspace, corrupt};
-use crate::error::{Error, Result};
+use skipstone_files::{Error, Result};
 use skipstone_kernel::{Batch, Event, Multicore, Phase};
 
 /// A place between two blocks of a chunk.

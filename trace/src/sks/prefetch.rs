@@ -2,7 +2,7 @@
 
 use super::chunk::Chunk;
 use super::reader::{Trace, Workspace};
-use crate::error::Result;
+use skipstone_files::Result;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 /// Chunks decoded ahead of the one in use.

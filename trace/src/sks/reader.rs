@@ -6,7 +6,7 @@ use super::prefetch::Prefetcher;
 use super::wire::take_section;
 use super::{FIRST_VERSION, HEADER_BYTES, MAGIC, TRAILER_BYTES, VERSION};
 use crate::content::Content;
-use crate::error::{Error, Result};
+use skipstone_files::{Error, Result};
 use crate::sink::{Demand, Sink};
 use std::fs::File;
 use std::os::unix::fs::FileExt;

@@ -1,6 +1,6 @@
 //! Parsing the lines of a vector file: `T:id:count :id:count ...`.
 
-use crate::error::{Error, Result};
+use skipstone_files::{Error, Result};
 use crate::foreign::text::take_number;
 
 /// Whole lines of a vector file.

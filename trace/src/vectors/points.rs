@@ -4,9 +4,9 @@
 //! have no weight. In binary, little-endian: the same with 32-bit counts and 64-bit reals, and 1 or 0
 //! for the `w`.
 
-use crate::error::Result;
+use skipstone_files::Result;
 use crate::input::Input;
-use crate::output::OutputFile;
+use skipstone_files::OutputFile;
 use skipstone_kernel::Points;
 use std::io::Write;
 use std::path::Path;

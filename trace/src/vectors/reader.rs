@@ -1,7 +1,7 @@
 //! Cutting a vector file into runs of whole lines.
 
 use super::VectorLines;
-use crate::error::Result;
+use skipstone_files::Result;
 use crate::foreign::text::is_utf16;
 use crate::input::{Input, LOOKAHEAD};
 use std::path::Path;

@@ -1,7 +1,7 @@
 //! Writing a stream's vectors in gem5's form: one space between blocks, in the order of their ids.
 
-use crate::error::{Error, Result};
-use crate::output::OutputFile;
+use skipstone_files::{Error, Result};
+use skipstone_files::OutputFile;
 use crate::sink::Sink;
 use flate2::{Compression, write::GzEncoder};
 use skipstone_kernel::{Config, Op, Simulation};

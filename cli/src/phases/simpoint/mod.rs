@@ -10,7 +10,7 @@ pub use flags::{Arguments, words};
 use super::points::read_lines;
 use crate::Result;
 use crate::destination::Destination;
-use crate::measure::with_threads;
+use crate::cores::with_threads;
 use skipstone_kernel::{ClusterOptions, Clustering, Points, Seeding};
 use skipstone_trace::Encoding;
 

@@ -10,7 +10,7 @@ mod watch;
 
 use super::blocks::Blocks;
 use super::channel::{SystemCall, garbled};
-use crate::error::{Error, Result};
+use skipstone_files::{Error, Result};
 use crate::sink::Sink;
 use code::{Code, Place};
 use pairing::{Act, Step};

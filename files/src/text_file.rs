@@ -1,8 +1,17 @@
 //! Reading the files that people type, as their editors save them.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
+use skipstone_kernel::Plan;
 use std::io::Read;
 use std::path::Path;
+
+const LARGEST_PLAN: u64 = 1 << 30;
+
+/// Reads a stored plan.
+pub fn read_plan(path: &Path) -> Result<Plan> {
+    let plan = Plan::parse(&read(path, LARGEST_PLAN)?);
+    plan.map_err(|cause| Error::new(format!("{}: {cause}", path.display())))
+}
 
 /// Reads UTF-8, or UTF-16 with a byte-order mark. Line ends become `\n`.
 pub fn read(path: &Path, most_bytes: u64) -> Result<String> {

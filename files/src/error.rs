@@ -1,4 +1,4 @@
-//! The error of every source and sink.
+//! The error of every file, source and sink.
 
 use std::{fmt, io, path::Path};
 
@@ -6,7 +6,8 @@ use std::{fmt, io, path::Path};
 #[derive(Debug)]
 pub struct Error(String);
 
-pub(crate) type Result<T> = std::result::Result<T, Error>;
+/// What the functions of files and sources return.
+pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     /// An error with this message.
@@ -15,7 +16,8 @@ impl Error {
     }
 
     /// For `map_err`: what could not be done to which file.
-    pub(crate) fn file(verb: &str, path: &Path) -> impl Fn(io::Error) -> Self {
+    #[doc(hidden)]
+    pub fn file(verb: &str, path: &Path) -> impl Fn(io::Error) -> Self {
         move |cause| Self(format!("cannot {verb} {}: {cause}", path.display()))
     }
 }

@@ -44,7 +44,9 @@ impl OutputFile {
         self.draft.write_all(bytes).map_err(Error::file("write", &self.path))
     }
 
-    pub(crate) fn rewrite(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
+    /// For the trace recorder, and no part of the API: overwrites bytes that were appended.
+    #[doc(hidden)]
+    pub fn rewrite(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
         self.draft.write_all_at(bytes, offset).map_err(Error::file("write", &self.path))
     }
 

@@ -1,0 +1,24 @@
+//! In place of `files`, for the freestanding library and for systems other than Linux.
+
+use crate::status::{Failure, Result};
+use skipstone_kernel::{Config, Plan, Simulation, Study};
+
+#[derive(Default)]
+pub(super) struct Files;
+
+#[rustfmt::skip]
+impl Files {
+    pub(super) fn load_machine(name: &str, config: &mut Config) -> Result<()> { Ok(config.apply_preset(name)?) }
+    pub(super) fn set(&mut self, key: &str, _: &str, _: &mut Config) -> Result<()> {
+        Err(Failure::argument(format_args!("{key} needs files, which only the hosted library on Linux has")))
+    }
+    pub(super) fn plan(&self) -> Option<&Plan> { None }
+    pub(super) fn saves_plan(&self) -> bool { false }
+    pub(super) fn has_checkpoints(&self) -> bool { false }
+    pub(super) fn restarts(&self) -> bool { false }
+    pub(super) fn checkpoint(&mut self, _: &mut Simulation) -> Result<()> { unreachable!("it has no checkpoints") }
+    pub(super) fn resume(&self, _: &mut Study) -> Result<()> { Ok(()) }
+    pub(super) fn restart(&self, _: &Study) -> Result<()> { Ok(()) }
+    pub(super) fn finish(&mut self, _: &Study) -> Result<()> { Ok(()) }
+    pub(super) fn write_json(&mut self, _: &str) -> Result<()> { Ok(()) }
+}

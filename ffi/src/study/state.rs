@@ -1,0 +1,173 @@
+//! A study with its settings and its host. It finds the next thing to ask of the host, which
+//! `functions` then asks without holding the study, as a callback may call back in.
+
+use super::files::Files;
+use super::host::{sks_host, sks_order, sks_speed};
+use crate::boundary::{Growable, gather, text};
+use crate::long_text::LongText;
+use crate::status::{Failure, Result};
+use alloc::vec::Vec;
+use skipstone_kernel::{
+    Config, Estimate, Experiment, Goal, Host, Op, Order, Simulation, Speed, Study,
+};
+
+const REPLAYED_AT_ONCE: usize = 256;
+
+pub(crate) struct State {
+    config: Config,
+    guide: Option<Config>,
+    shard: Option<(usize, usize)>,
+    /// Whether a setting has said whose timing to use. If not, the host's callbacks do.
+    is_timing_set: bool,
+    files: Files,
+    host: Option<sks_host>,
+    /// From the start until it is done.
+    study: Option<Study>,
+    /// What the callbacks write to and read from.
+    counters: Vec<u64>,
+    replayed: Vec<Op>,
+    pub(super) json: Option<LongText>,
+    pub(super) estimate: Option<Estimate>,
+}
+
+/// What the host must do next.
+pub(super) enum Duty {
+    Run(sks_order),
+    /// To the first of these instructions, from the second.
+    Jump(u64, u64),
+    Report(*mut u64),
+    Replay(*const Op, usize),
+    Clear,
+    Restart,
+}
+
+impl State {
+    pub(super) fn new(config: &Config) -> Self {
+        let (guide, shard, is_timing_set, files, host, study) = Default::default();
+        let (config, (counters, replayed, json, estimate)) = (config.clone(), Default::default());
+        Self { config, guide, shard, is_timing_set, files, host, study, counters, replayed, json, estimate }
+    }
+
+    pub(super) fn set(&mut self, setting: &str) -> Result<()> {
+        if self.host.is_some() {
+            return Err(Failure::Order("settings must come before the start"));
+        }
+        let malformed = |form| Failure::argument(format_args!("'{setting:.60}' is not {form}"));
+        let (key, value) = setting.split_once('=').ok_or_else(|| malformed("KEY=VALUE"))?;
+        match key.trim() {
+            "machine" => Files::load_machine(value, &mut self.config)?,
+            "guide" => {
+                Files::load_machine(value, self.guide.insert(Config::default()))?;
+                self.config.set("sampling.method", "guided")?;
+            }
+            "shard" => {
+                let number = |text: &str| text.trim().parse().ok();
+                let pair = value.split_once('/').and_then(|(index, count)| number(index).zip(number(count)));
+                self.shard = Some(pair.ok_or_else(|| malformed("shard=I/N"))?);
+            }
+            key @ ("plan" | "save-plan" | "checkpoints" | "save-checkpoints" | "json" | "restart") => {
+                self.files.set(key, value, &mut self.config)?
+            }
+            key => {
+                self.config.set(key, value)?;
+                self.is_timing_set |= key == "sampling.timing";
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) unsafe fn start(&mut self, host: sks_host) -> Result<()> {
+        if self.host.replace(host).is_some() {
+            return Err(Failure::Order("the study has been started before"));
+        }
+        if !(0.0..=100.0).contains(&host.budget_percent) {
+            return Err(Failure::Argument("the host's budget_percent is not from 0 to 100"));
+        }
+        if host.report.is_some() && !self.is_timing_set {
+            self.config.set("sampling.timing", "host")?;
+        }
+        let name = |index| unsafe { *host.counters.add(index) };
+        let count = (0..).take_while(|&index| !host.counters.is_null() && !name(index).is_null()).count();
+        let names = gather((0..count).map(|index| unsafe { text(name(index), "a counter") }))?;
+        self.counters = gather((0..count).map(|_| Ok(0)))?;
+        self.replayed = gather((0..REPLAYED_AT_ONCE).map(|_| Ok(Op::default())))?;
+
+        let mut abilities = Host::default();
+        abilities.passes_ops = host.passes_ops != 0;
+        abilities.reports = host.report.is_some();
+        abilities.replays = host.replay.is_some();
+        abilities.clears = host.clear.is_some();
+        abilities.stores_checkpoints = self.files.has_checkpoints();
+        abilities.restarts = host.restart.is_some() || self.files.restarts();
+        abilities.jumps = host.jump.is_some();
+        abilities.budget_percent = host.budget_percent;
+        let mut experiment = Experiment::new(&self.config);
+        (experiment.plan, experiment.guide) = (self.files.plan(), self.guide.as_ref());
+        (experiment.shard, experiment.counters) = (self.shard, &names);
+        if self.files.saves_plan() {
+            experiment.goal = Goal::PlanAndEstimate;
+        }
+        self.files.resume(self.study.insert(Study::new(&experiment, abilities)?))
+    }
+
+    #[inline(always)]
+    pub(super) fn study(&mut self) -> Result<&mut Study> {
+        self.study.as_mut().ok_or(Failure::Order("the study has not been started, or is done"))
+    }
+
+    #[inline(always)]
+    pub(super) fn simulation(&mut self) -> Result<&mut Simulation> {
+        Ok(self.study()?.simulation()?)
+    }
+
+    pub(super) fn report(&mut self, cycles: u64) -> Result<()> {
+        let Self { study: Some(study), counters, .. } = self else { return self.study().map(drop) };
+        Ok(study.simulation()?.report(cycles, counters)?)
+    }
+
+    /// Follows the orders that need no callback, up to the first that does.
+    pub(super) fn duty(&mut self) -> Result<(Duty, sks_host)> {
+        let Self { study: Some(study), host: Some(host), .. } = self else {
+            return Err(Failure::Order("the study has not been started, or is done"));
+        };
+        let (host, size) = (*host, Growable::<sks_order>::SIZE);
+        let run = |speed, instructions, needs_ops: bool| {
+            Duty::Run(sks_order { size, speed, instructions, needs_ops: needs_ops.into() })
+        };
+        let duty = loop {
+            break match study.order()? {
+                Order::Run { speed, instructions, needs_ops, .. } => match speed {
+                    Speed::Warm => run(sks_speed::SKS_SPEED_WARM, instructions, needs_ops),
+                    Speed::Detail => run(sks_speed::SKS_SPEED_DETAIL, instructions, needs_ops),
+                    _ => run(sks_speed::SKS_SPEED_FAST, instructions, needs_ops),
+                },
+                Order::Jump(target) => Duty::Jump(target, study.simulation()?.instructions()),
+                Order::Report => Duty::Report(self.counters.as_mut_ptr()),
+                Order::Replay => {
+                    let count = study.simulation()?.replay(&mut self.replayed)?;
+                    Duty::Replay(self.replayed.as_ptr(), count)
+                }
+                Order::Clear => Duty::Clear,
+                Order::Checkpoint => {
+                    self.files.checkpoint(study.simulation()?)?;
+                    continue;
+                }
+                Order::Restart => self.files.restart(study).map(|()| Duty::Restart)?,
+                Order::Done => self.finish().map(|()| run(sks_speed::SKS_SPEED_FAST, 0, false))?,
+                _ => unreachable!("a host is given only the orders that it can follow"),
+            };
+        };
+        Ok((duty, host))
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        let Some(study) = self.study.take() else { return Ok(()) };
+        let saved = self.files.finish(&study);
+        let mut json = study.shard_file("the host's", &[]).map(LongText::new).transpose()?;
+        if let Some(outcome) = study.take_outcomes().pop() {
+            (json, self.estimate) = (Some(LongText::new(&outcome)?), Some(outcome.estimate));
+        }
+        self.json = json;
+        saved.and(self.json.as_ref().map_or(Ok(()), |json| self.files.write_json(json.as_str())))
+    }
+}
