@@ -5,8 +5,7 @@
 //! ways only when a victim must be chosen.
 
 use super::front::{ABSENT, ANY_SHIFT, Front, Known, READABLE, SLOTS, WRITABLE};
-use super::replacement::Policy;
-use super::reverse::Geometry;
+use super::replacement::{Policy, Way};
 use crate::config::{Config, Section, Value, unknown_name};
 use crate::error::{Result, ensure};
 use crate::storage;
@@ -16,22 +15,6 @@ use core::hint::select_unpredictable;
 /// The lowest bit of a stamp; time advances in steps of two.
 const DIRTY: u64 = 1;
 pub(super) const CERTAIN: u64 = 256;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Way {
-    pub(super) line: u64,
-    /// The time of the last use, and `DIRTY`.
-    pub(super) stamp: u64,
-}
-
-impl Way {
-    /// Lines have at least 8 bytes, so no line has this number.
-    const EMPTY: Self = Self { line: u64::MAX, stamp: 0 };
-
-    pub(super) fn is_empty(&self) -> bool {
-        self.line == Self::EMPTY.line
-    }
-}
 
 /// What one access did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +26,30 @@ pub struct Lookup {
     pub filled: bool,
     /// The address of the dirty line that made room for it.
     pub writeback: Option<u64>,
+}
+
+/// The shape of a cache or TLB.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Geometry {
+    /// Its section of the configuration.
+    pub(crate) name: &'static str,
+    /// Of a line or page.
+    pub(crate) shift: u32,
+    pub(crate) sets: usize,
+    pub(crate) ways: usize,
+    pub(crate) is_lru: bool,
+    pub(crate) write_back: bool,
+    pub(crate) write_allocate: bool,
+}
+
+impl Geometry {
+    pub(crate) fn bytes(&self) -> u64 {
+        ((self.sets * self.ways) as u64) << self.shift
+    }
+
+    pub(crate) fn is_tlb(&self) -> bool {
+        self.name.ends_with("tlb")
+    }
 }
 
 /// A set-associative cache, usable on its own.

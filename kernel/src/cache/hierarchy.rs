@@ -3,7 +3,6 @@
 
 use super::array::{CERTAIN, Cache};
 use super::prefetcher::Prefetcher;
-use super::sweeps::Sweep;
 use crate::config::Config;
 use crate::error::{Result, ensure};
 use crate::op::AccessInfo;
@@ -74,7 +73,6 @@ pub(crate) struct Hierarchy {
     pub(super) prefetcher: Option<Prefetcher>,
     pub(super) fetch_shift: u32,
     pub(super) fetched_line: u64,
-    pub(super) sweep: Sweep,
     pub(super) counters: Counters,
     /// For each of `caches`: the cycles that its miss adds.
     miss_costs: heapless::Vec<u64, 6>,
@@ -116,11 +114,9 @@ impl Hierarchy {
             prefetcher,
             fetch_shift: config.section("l1i").count("line").trailing_zeros(),
             fetched_line: u64::MAX,
-            sweep: |_, _, _| 0,
             counters: Counters::ZERO,
             miss_costs: heapless::Vec::new(),
         };
-        hierarchy.sweep = hierarchy.choose_sweep();
         let below = ["l2", "l3"].into_iter().filter(present).chain(["memory"]);
         let below = below.map(|level| config.section(level).count("latency"));
         let tlbs = [("itlb", &hierarchy.itlb), ("dtlb", &hierarchy.dtlb)];

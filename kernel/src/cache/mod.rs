@@ -8,8 +8,8 @@ mod replacement;
 mod reverse;
 mod sweeps;
 
-pub(crate) use array::sets_of;
 pub use array::{Cache, Lookup};
+pub(crate) use array::{Geometry, sets_of};
 pub use hierarchy::Level;
 pub(crate) use hierarchy::{Hierarchy, Miss};
-pub(crate) use reverse::{Geometry, Kind, Promotion, Reference, promote};
+pub(crate) use reverse::{Kind, Promotion, Reference, promote};

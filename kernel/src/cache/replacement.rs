@@ -4,13 +4,29 @@
 //! A hit only stamps its way with the time. Each policy works out from the stamps, when it needs a
 //! victim, what its usual state would have been. So hits cost the same under all of them.
 
-use super::array::Way;
 use crate::error::Result;
 use crate::random::Random;
 use crate::storage;
 use alloc::vec::Vec;
 
 const DISTANT: u8 = 3;
+
+/// One place in a set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Way {
+    pub(super) line: u64,
+    /// The time of the last use. Its lowest bit says that the line is dirty.
+    pub(super) stamp: u64,
+}
+
+impl Way {
+    /// Lines have at least 8 bytes, so no line has this number.
+    pub(super) const EMPTY: Self = Self { line: u64::MAX, stamp: 0 };
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.line == Self::EMPTY.line
+    }
+}
 
 #[derive(Debug)]
 pub(super) enum Policy {

@@ -1,6 +1,7 @@
 //! What reverse reconstruction needs of caches: their shapes, an LRU set that is filled newest
 //! first, and the replay of the references that were found to matter.
 
+use super::array::Geometry;
 use super::hierarchy::Hierarchy;
 use crate::op::{AccessInfo, Class, Op};
 
@@ -12,6 +13,16 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
+    /// Whether such a reference can take a way of a cache.
+    pub(crate) fn reaches(self, cache: &Geometry) -> bool {
+        let is_its_side = match cache.name {
+            "l1i" | "itlb" => self == Self::Fetch,
+            "l1d" | "dtlb" => self != Self::Fetch,
+            _ => true,
+        };
+        is_its_side && (self != Self::Store || cache.write_allocate)
+    }
+
     /// From the low two bits of `bits`.
     #[inline]
     pub(crate) fn of(bits: u64) -> Self {
@@ -46,40 +57,6 @@ impl Reference {
             Kind::Load => Op::new(Class::Load, 0, 1).with_access(self.address(), 1),
             Kind::Store => Op::new(Class::Store, 0, 1).with_access(self.address(), 1),
         }
-    }
-}
-
-/// The shape of a cache or TLB.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Geometry {
-    /// Its section of the configuration.
-    pub(crate) name: &'static str,
-    /// Of a line or page.
-    pub(crate) shift: u32,
-    pub(crate) sets: usize,
-    pub(crate) ways: usize,
-    pub(crate) is_lru: bool,
-    pub(crate) write_back: bool,
-    pub(crate) write_allocate: bool,
-}
-
-impl Geometry {
-    pub(crate) fn bytes(&self) -> u64 {
-        ((self.sets * self.ways) as u64) << self.shift
-    }
-
-    pub(crate) fn is_tlb(&self) -> bool {
-        self.name.ends_with("tlb")
-    }
-
-    /// Whether such a reference can take a way.
-    pub(crate) fn sees(&self, kind: Kind) -> bool {
-        let is_its_side = match self.name {
-            "l1i" | "itlb" => kind == Kind::Fetch,
-            "l1d" | "dtlb" => kind != Kind::Fetch,
-            _ => true,
-        };
-        is_its_side && (kind != Kind::Store || self.write_allocate)
     }
 }
 

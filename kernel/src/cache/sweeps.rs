@@ -57,17 +57,18 @@ impl Hierarchy {
     }
 
     /// Performs loads and stores as `access` would, and calls `missed` with the index and the fate
-    /// of each that is not a plain hit.
+    /// of each that is not a plain hit. `sweep` is from `choose_sweep`, which is called once a pass.
     #[inline]
     pub(crate) fn access_all(
         &mut self,
+        sweep: Sweep,
         addresses: &[u64],
         infos: &[AccessInfo],
         mut missed: impl FnMut(usize, Miss),
     ) {
         let mut index = 0;
         loop {
-            index += (self.sweep)(self, &addresses[index..], &infos[index..]);
+            index += sweep(self, &addresses[index..], &infos[index..]);
             let Some((&address, &info)) = addresses.get(index).zip(infos.get(index)) else { break };
             self.counters[Counter::L1dStores] += u64::from(info.is_store());
             self.access_slowly(address, info)
@@ -80,7 +81,7 @@ impl Hierarchy {
     }
 
     /// The loop over data accesses that suits this hierarchy.
-    pub(super) fn choose_sweep(&self) -> Sweep {
+    pub(crate) fn choose_sweep(&self) -> Sweep {
         let l2 = self.outer.first().filter(|l2| l2.is_write_back());
         let is_usual = |cache: &Cache| cache.line_shift() == USUAL_SHIFT;
         let usual = self.dtlb.is_none() && is_usual(&self.l1d);
@@ -151,4 +152,4 @@ impl Hierarchy {
 }
 
 /// Performs leading accesses whose fate is known, and returns how many there were.
-pub(super) type Sweep = fn(&mut Hierarchy, &[u64], &[AccessInfo]) -> usize;
+pub(crate) type Sweep = fn(&mut Hierarchy, &[u64], &[AccessInfo]) -> usize;

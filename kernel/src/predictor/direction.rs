@@ -9,30 +9,6 @@ use crate::storage;
 use crate::wire::Codec;
 use alloc::vec::Vec;
 
-/// A conditional branch as direction predictors see it.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Outcome {
-    site: u32,
-    taken: bool,
-}
-
-impl Outcome {
-    #[inline(always)]
-    pub(crate) fn new(site: u32, taken: bool) -> Self {
-        Self { site, taken }
-    }
-
-    #[inline(always)]
-    pub(super) fn site(self) -> u32 {
-        self.site
-    }
-
-    #[inline(always)]
-    pub(super) fn taken(self) -> bool {
-        self.taken
-    }
-}
-
 #[derive(Debug)]
 #[allow(clippy::large_enum_variant, reason = "there is one per machine, and no boxing to fail")]
 pub(super) enum Direction {
@@ -104,15 +80,15 @@ impl Direction {
 
     /// Predicts and then learns. Says whether the prediction was wrong.
     #[inline]
-    pub(super) fn learn(&mut self, outcome: Outcome) -> bool {
-        outcome.taken()
-            != match self {
-                Self::Gshare(gshare) => gshare.update(outcome),
-                Self::Local(local) => local.update(outcome),
-                Self::Hybrid(hybrid) => hybrid.update(outcome),
-                Self::Tage(tage) => tage.update(outcome),
-                Self::Perfect => outcome.taken(),
-            }
+    pub(super) fn learn(&mut self, site: u32, taken: bool) -> bool {
+        let prediction = match self {
+            Self::Gshare(gshare) => gshare.update(site, taken),
+            Self::Local(local) => local.update(site, taken),
+            Self::Hybrid(hybrid) => hybrid.update(site, taken),
+            Self::Tage(tage) => tage.update((site, taken)),
+            Self::Perfect => taken,
+        };
+        prediction != taken
     }
 }
 
@@ -161,9 +137,9 @@ impl Gshare {
     }
 
     #[inline(always)]
-    fn update(&mut self, outcome: Outcome) -> bool {
+    fn update(&mut self, site: u32, taken: bool) -> bool {
         let mut view = self.view();
-        let prediction = view.update(outcome);
+        let prediction = view.update(site, taken);
         self.history = view.history;
         prediction
     }
@@ -184,10 +160,10 @@ pub(super) struct GshareView<'a> {
 
 impl GshareView<'_> {
     #[inline(always)]
-    pub(super) fn update(&mut self, outcome: Outcome) -> bool {
-        let index = outcome.site() ^ (self.history & self.history_mask);
-        self.history = self.history << 1 | u32::from(outcome.taken());
-        update(self.counters, index, outcome.taken())
+    pub(super) fn update(&mut self, site: u32, taken: bool) -> bool {
+        let index = site ^ (self.history & self.history_mask);
+        self.history = self.history << 1 | u32::from(taken);
+        update(self.counters, index, taken)
     }
 }
 
@@ -201,12 +177,12 @@ pub(super) struct Local {
 
 impl Local {
     #[inline]
-    fn update(&mut self, outcome: Outcome) -> bool {
-        let register = outcome.site() as usize & (self.histories.len() - 1);
+    fn update(&mut self, site: u32, taken: bool) -> bool {
+        let register = site as usize & (self.histories.len() - 1);
         let history = &mut self.histories[register];
-        let index = outcome.site() << self.history_bits | *history;
-        *history = (*history << 1 | u32::from(outcome.taken())) & ((1 << self.history_bits) - 1);
-        self.table.update(index, outcome.taken())
+        let index = site << self.history_bits | *history;
+        *history = (*history << 1 | u32::from(taken)) & ((1 << self.history_bits) - 1);
+        self.table.update(index, taken)
     }
 }
 
@@ -220,10 +196,10 @@ pub(super) struct Hybrid {
 
 impl Hybrid {
     #[inline]
-    fn update(&mut self, outcome: Outcome) -> bool {
-        let global = self.gshare.update(outcome);
-        let bimodal = self.bimodal.update(outcome.site(), outcome.taken());
-        if global == bimodal || self.chooser.update(outcome.site(), global == outcome.taken()) {
+    fn update(&mut self, site: u32, taken: bool) -> bool {
+        let global = self.gshare.update(site, taken);
+        let bimodal = self.bimodal.update(site, taken);
+        if global == bimodal || self.chooser.update(site, global == taken) {
             global
         } else {
             bimodal

@@ -7,7 +7,7 @@ use crate::ring::Ring;
 use crate::wire::{Codec, Reader, Writer};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Logged {
+pub(crate) struct Logged {
     pc: u64,
     target: u64,
     /// The outcomes of the conditional branches before it, newest lowest.
@@ -35,21 +35,13 @@ impl Logged {
 
 #[derive(Debug)]
 pub(crate) struct BranchLog {
-    pub(super) ring: Ring<Logged>,
+    pub(crate) ring: Ring<Logged>,
     pub(super) history: u32,
 }
 
 impl BranchLog {
     pub(crate) fn new(entries: usize) -> Result<Self> {
         Ok(Self { ring: Ring::new(entries)?, history: 0 })
-    }
-
-    pub(crate) fn dropped(&self) -> u64 {
-        self.ring.dropped
-    }
-
-    pub(crate) fn share_held(&self) -> f64 {
-        self.ring.share_held()
     }
 
     #[inline(always)]

@@ -8,13 +8,15 @@ mod log;
 mod return_stack;
 mod reverse;
 mod signature;
-mod sweeps;
 mod tage;
 mod target_buffer;
+mod targets;
 
 pub(crate) use log::BranchLog;
 pub(crate) use signature::Signature;
+pub use targets::Verdict;
 
+use crate::block::{Batch, BlockTable};
 use crate::config::Config;
 use crate::error::{Result, ensure};
 use crate::op::{Class, Op, Transfer};
@@ -23,22 +25,8 @@ use crate::wire::{Codec, Reader, Writer};
 use direction::Direction;
 use return_stack::ReturnStack;
 use reverse::Rebuilder;
-use sweeps::Targets;
 use target_buffer::TargetBuffer;
-
-/// How the front end fared with a branch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Verdict {
-    /// Correctly predicted not taken.
-    NotTaken,
-    /// Correctly predicted taken, with the right target.
-    Taken,
-    /// A taken direct branch with the right direction, whose target the BTB lacked. Decode finds it.
-    Misfetch,
-    /// Wrong direction, indirect target or return address. Only execution finds that.
-    Mispredict,
-}
+use targets::Targets;
 
 /// A complete branch predictor, usable on its own.
 #[derive(Debug)]
@@ -48,7 +36,8 @@ pub struct Predictor {
     targets: Option<TargetBuffer>,
     returns: Option<ReturnStack>,
     counters: Counters,
-    rebuilder: Option<Rebuilder>,
+    /// `None` until `prepare_to_rebuild`.
+    pub(crate) rebuilder: Option<Rebuilder>,
 }
 
 impl Predictor {
@@ -110,22 +99,81 @@ impl Predictor {
 
     #[inline]
     pub(crate) fn transfer(&mut self, transfer: Transfer) -> Verdict {
-        if self.is_rebuilding() && transfer.class == Class::Branch {
-            self.demand_counter(transfer.site);
+        let (direction, mut targets, rebuilder) = self.parts();
+        if let Some(rebuilder) = rebuilder.filter(|rebuilder| rebuilder.has_unread())
+            && transfer.class == Class::Branch
+        {
+            rebuilder.demand_counter(direction, transfer.site);
         }
-        let ((direction, mut targets), mut wrong) = (self.parts(), false);
-        let verdict = targets.transfer(transfer, |outcome| {
-            wrong = direction.learn(outcome);
-            wrong
-        });
-        self.counters[Counter::Conditionals] += u64::from(transfer.class == Class::Branch);
-        self.counters[Counter::DirectionMispredicts] += u64::from(wrong);
-        verdict
+        targets.transfer(direction, transfer)
+    }
+
+    /// Does as `transfer` for the branches of one or more blocks, and notes each verdict.
+    #[inline(never)]
+    pub(crate) fn transfer_all(
+        &mut self,
+        table: &BlockTable,
+        pass: Batch<'_>,
+        verdicts: &mut [Verdict],
+    ) {
+        if self.rebuilder.as_ref().is_some_and(Rebuilder::has_unread) {
+            for ((block, next_pc), verdict) in table.walk(pass).zip(verdicts) {
+                if block.last_class.is_control() {
+                    *verdict = self.transfer(block.transfer(next_pc));
+                }
+            }
+            return;
+        }
+        let (direction, targets, _) = self.parts();
+        let (conditionals, wrong) = match direction {
+            Direction::Gshare(gshare) => {
+                let mut view = gshare.view();
+                let is_wrong = |site, taken| view.update(site, taken) != taken;
+                let counts = targets.sweep(table.blocks(), pass.blocks, verdicts, is_wrong);
+                gshare.history = view.history;
+                counts
+            }
+            _ => targets.sweep(table.blocks(), pass.blocks, verdicts, |site, taken| {
+                direction.learn(site, taken)
+            }),
+        };
+        self.counters[Counter::Conditionals] += conditionals;
+        self.counters[Counter::DirectionMispredicts] += wrong;
+        let last = pass.blocks.len() - 1;
+        let block = table.block(pass.blocks[last]);
+        if block.last_class.is_control() {
+            verdicts[last] = self.transfer(block.transfer(pass.next_pc));
+        }
+    }
+
+    pub(crate) fn prepare_to_rebuild(&mut self, log_entries: usize) -> Result<()> {
+        let (direction, targets, _) = self.parts();
+        self.rebuilder = Some(Rebuilder::new(direction, &targets, log_entries)?);
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn log(&mut self) -> Option<&mut BranchLog> {
+        self.rebuilder.as_mut().map(|rebuilder| &mut rebuilder.log)
+    }
+
+    /// Rebuilds from the log. Returns the branches in it, and those that a host must replay.
+    pub(crate) fn rebuild(&mut self, for_host: bool) -> (u64, u64) {
+        let (direction, targets, rebuilder) = self.parts();
+        rebuilder.map_or((0, 0), |rebuilder| rebuilder.rebuild(direction, targets, for_host))
+    }
+
+    /// Ends the use of the log and starts the next. What no unit asked for is read only if `exact`.
+    pub(crate) fn restart_log(&mut self, exact: bool) {
+        if let Some(rebuilder) = &mut self.rebuilder {
+            rebuilder.restart_log(&mut self.direction, exact);
+        }
     }
 
     #[inline(always)]
-    fn parts(&mut self) -> (&mut Direction, Targets<'_>) {
-        let Self { direction, targets, returns, counters, .. } = self;
-        (direction, Targets { buffer: targets.as_mut(), stack: returns.as_mut(), counters })
+    fn parts(&mut self) -> (&mut Direction, Targets<'_>, Option<&mut Rebuilder>) {
+        let Self { direction, targets, returns, counters, rebuilder } = self;
+        let targets = Targets { buffer: targets.as_mut(), stack: returns.as_mut(), counters };
+        (direction, targets, rebuilder.as_mut())
     }
 }

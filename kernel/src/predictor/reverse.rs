@@ -4,10 +4,10 @@
 //! and gshare when the unit first asks for each. Other predictors cannot run backwards: they take
 //! the log forwards, while a stand-in gshare tells how long the log should be.
 
-use super::Predictor;
 use super::composition::Composition;
 use super::direction::{Direction, Gshare};
 use super::log::{BranchLog, Logged};
+use super::targets::Targets;
 use crate::error::Result;
 use crate::op::{Class, Op};
 use crate::statistics::Ages;
@@ -17,86 +17,81 @@ use alloc::vec::Vec;
 const STAND_IN_BITS: u32 = 16;
 
 #[derive(Debug)]
-pub(super) struct Rebuilder {
-    log: BranchLog,
+pub(crate) struct Rebuilder {
+    pub(crate) log: BranchLog,
     composition: Composition,
     stand_in: Option<Gshare>,
     /// By BTB set: the ways rebuilt.
     rebuilt: Vec<u16>,
     return_addresses: Vec<Option<u64>>,
-    changes: Ages,
+    /// Where the log has changed the predictor, as far as it has been read.
+    pub(crate) changes: Ages,
     /// The branches that a host has been handed or spared.
     handed: usize,
 }
 
-impl Predictor {
-    pub(crate) fn prepare_to_rebuild(&mut self, log_entries: usize) -> Result<()> {
-        let (bits, stand_in) = match &self.direction {
+impl Rebuilder {
+    pub(super) fn new(
+        direction: &Direction,
+        targets: &Targets<'_>,
+        entries: usize,
+    ) -> Result<Self> {
+        let (bits, stand_in) = match direction {
             Direction::Gshare(gshare) => (gshare.table.index_bits(), None),
             Direction::Perfect => (0, None),
             _ => (STAND_IN_BITS, Some(Gshare::with_bits(STAND_IN_BITS)?)),
         };
-        self.rebuilder = Some(Rebuilder {
-            log: BranchLog::new(log_entries)?,
-            composition: Composition::new(1 << bits, log_entries)?,
+        let stack_entries = targets.stack.as_ref().map_or(0, |stack| stack.entries());
+        Ok(Self {
+            log: BranchLog::new(entries)?,
+            composition: Composition::new(1 << bits, entries)?,
             stand_in,
-            rebuilt: storage::table(self.targets.as_ref().map_or(0, |btb| btb.sets()), 0)?,
-            return_addresses: storage::table(
-                self.returns.as_ref().map_or(0, |stack| stack.entries()),
-                None,
-            )?,
+            rebuilt: storage::table(targets.buffer.as_ref().map_or(0, |btb| btb.sets()), 0)?,
+            return_addresses: storage::table(stack_entries, None)?,
             changes: Ages::default(),
             handed: 0,
-        });
-        Ok(())
-    }
-
-    #[inline]
-    pub(crate) fn log(&mut self) -> Option<&mut BranchLog> {
-        self.rebuilder.as_mut().map(|rebuilder| &mut rebuilder.log)
-    }
-
-    pub(crate) fn dropped_branches(&self) -> u64 {
-        self.rebuilder.as_ref().map_or(0, |rebuilder| rebuilder.log.dropped())
+        })
     }
 
     /// Whether some counters still wait for their value.
     #[inline]
-    pub(super) fn is_rebuilding(&self) -> bool {
-        self.rebuilder.as_ref().is_some_and(|rebuilder| rebuilder.composition.unread != 0)
+    pub(super) fn has_unread(&self) -> bool {
+        self.composition.unread != 0
     }
 
+    /// Reads back until the counter for the next branch, which is at `site`, is known.
     #[inline(never)]
-    pub(super) fn demand_counter(&mut self, site: u32) {
-        if let (Some(rebuilder), Direction::Gshare(gshare)) =
-            (&mut self.rebuilder, &mut self.direction)
-        {
-            let Rebuilder { log, composition, changes, .. } = rebuilder;
+    pub(super) fn demand_counter(&mut self, direction: &mut Direction, site: u32) {
+        if let Direction::Gshare(gshare) = direction {
+            let Self { log, composition, changes, .. } = self;
             let index = site ^ (gshare.history & gshare.history_mask);
             composition.read_back(log.ring.in_order(), gshare, Some(index), changes);
         }
     }
 
-    /// Rebuilds from the log. Returns the branches in it, and those that a host must replay.
-    pub(crate) fn rebuild(&mut self, for_host: bool) -> (u64, u64) {
-        let Some(mut rebuilder) = self.rebuilder.take() else { return (0, 0) };
-        let Rebuilder { log, composition, stand_in, rebuilt, return_addresses, changes, .. } =
-            &mut rebuilder;
+    pub(super) fn rebuild(
+        &mut self,
+        direction: &mut Direction,
+        mut targets: Targets<'_>,
+        for_host: bool,
+    ) -> (u64, u64) {
+        let Self { log, composition, stand_in, rebuilt, return_addresses, changes, .. } = self;
         let branches = log.ring.in_order();
-        let mut all_matter = true;
+        let mut all_matter = stand_in.is_some();
         if let Some(stand_in) = stand_in {
             composition.unread = branches.len();
             composition.read_back(branches, stand_in, None, changes);
             for branch in branches.iter().filter(|_| !for_host) {
-                self.transfer(branch.transfer());
+                targets.transfer(direction, branch.transfer());
             }
         } else {
-            self.rebuild_targets(branches, rebuilt, changes);
-            if let Some(stack) = &mut self.returns {
+            if let Some(buffer) = targets.buffer {
+                buffer.rebuild(branches, rebuilt, changes);
+            }
+            if let Some(stack) = targets.stack {
                 stack.rebuild(branches, return_addresses);
             }
-            all_matter = false;
-            if let Direction::Gshare(gshare) = &mut self.direction {
+            if let Direction::Gshare(gshare) = direction {
                 (gshare.history, composition.unread) = (log.history, branches.len());
                 all_matter = gshare.history_mask != 0;
                 if for_host && !all_matter {
@@ -111,52 +106,20 @@ impl Predictor {
             mark_calls(branches, return_addresses);
             listed = branches.iter().filter(|branch| branch.matters).count();
         }
-        let counts = (branches.len() as u64, listed as u64);
-        rebuilder.handed = 0;
-        self.rebuilder = Some(rebuilder);
-        counts
-    }
-
-    fn rebuild_targets(
-        &mut self,
-        branches: &mut [Logged],
-        rebuilt: &mut [u16],
-        changes: &mut Ages,
-    ) {
-        let Some(buffer) = &mut self.targets else { return };
-        let span = branches.len() as u64;
-        rebuilt.fill(0);
-        for (age, branch) in branches.iter_mut().rev().enumerate() {
-            let transfer = branch.transfer();
-            if transfer.taken & (transfer.class != Class::Return)
-                && let Some(is_new) =
-                    buffer.learn_older(rebuilt, (transfer.site, transfer.pc, transfer.target))
-            {
-                branch.matters = true;
-                if is_new {
-                    changes.note(age as u64, span);
-                }
-            }
-        }
+        self.handed = 0;
+        (branches.len() as u64, listed as u64)
     }
 
     /// The oldest branch that matters and that a host has not been handed.
     pub(crate) fn next_for_host(&mut self) -> Option<Op> {
-        let Rebuilder { log, handed, .. } = self.rebuilder.as_mut()?;
-        let branches = log.ring.in_order();
-        *handed += branches.get(*handed..)?.iter().position(|branch| branch.matters)? + 1;
-        Some(branches[*handed - 1].op())
+        let branches = self.log.ring.in_order();
+        self.handed += branches.get(self.handed..)?.iter().position(|branch| branch.matters)? + 1;
+        Some(branches[self.handed - 1].op())
     }
 
-    /// Where the log has changed the predictor, as far as it has been read.
-    pub(crate) fn changes(&self) -> Ages {
-        self.rebuilder.as_ref().map(|rebuilder| rebuilder.changes).unwrap_or_default()
-    }
-
-    /// Ends the use of the log and starts the next. What no unit asked for is read only if `exact`.
-    pub(crate) fn restart_log(&mut self, exact: bool) {
-        let Some(Rebuilder { log, composition, changes, .. }) = &mut self.rebuilder else { return };
-        if let Direction::Gshare(gshare) = &mut self.direction {
+    pub(super) fn restart_log(&mut self, direction: &mut Direction, exact: bool) {
+        let Self { log, composition, changes, .. } = self;
+        if let Direction::Gshare(gshare) = direction {
             if exact {
                 composition.read_back(log.ring.in_order(), gshare, None, changes);
             }

@@ -4,7 +4,6 @@
 //! takes the first free table above the provider.
 
 use super::counters::CounterTable;
-use super::direction::Outcome;
 use crate::config::Config;
 use crate::error::{Result, ensure};
 use crate::storage;
@@ -126,9 +125,8 @@ impl Tage {
         self.trust_alternate = (codec.number((self.trust_alternate + 8) as u64) & 15) as i8 - 8;
     }
 
-    /// Learns an outcome. Returns what was predicted for it.
-    pub(super) fn update(&mut self, outcome: Outcome) -> bool {
-        let (site, taken) = (outcome.site(), outcome.taken());
+    /// Learns the outcome of a branch, given with its site. Returns what was predicted for it.
+    pub(super) fn update(&mut self, branch @ (site, taken): (u32, bool)) -> bool {
         let [index, tag, short_tag] = &self.folded;
         let slots: [usize; MAX_TABLES] = core::array::from_fn(|table| {
             let within =
@@ -149,7 +147,7 @@ impl Tage {
             None => self.base.update(site, taken),
             Some(provider) => {
                 let alternate = (matching ^ 1 << provider).checked_ilog2();
-                self.provide(slots[provider], alternate.map(|table| slots[table as usize]), outcome)
+                self.provide(slots[provider], alternate.map(|table| slots[table as usize]), branch)
             }
         };
         if prediction != taken {
@@ -159,11 +157,11 @@ impl Tage {
         prediction
     }
 
-    fn provide(&mut self, slot: usize, alternate_slot: Option<usize>, outcome: Outcome) -> bool {
-        let taken = outcome.taken();
+    fn provide(&mut self, slot: usize, alternate_slot: Option<usize>, branch: (u32, bool)) -> bool {
+        let (site, taken) = branch;
         let alternate = match alternate_slot {
             Some(slot) => self.entries[slot].confidence >= 0,
-            None => self.base.predict(outcome.site()),
+            None => self.base.predict(site),
         };
         let entry = &mut self.entries[slot];
         let own = entry.confidence >= 0;
@@ -177,7 +175,7 @@ impl Tage {
             }
         }
         if is_new && alternate_slot.is_none() {
-            self.base.update(outcome.site(), taken);
+            self.base.update(site, taken);
         }
         prediction
     }

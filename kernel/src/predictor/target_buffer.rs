@@ -1,8 +1,11 @@
 //! The branch target buffer: the last target of recently taken branches, in LRU sets.
 
+use super::log::Logged;
 use crate::cache::{Promotion, promote, sets_of};
 use crate::config::Config;
 use crate::error::Result;
+use crate::op::{Class, Transfer};
+use crate::statistics::Ages;
 use crate::storage;
 use crate::wire::Codec;
 use alloc::vec::Vec;
@@ -53,19 +56,30 @@ impl TargetBuffer {
         }
     }
 
-    /// `learn` for a branch older than those that `rebuilt` counts by set. If it takes a way, says
-    /// whether its target was new.
-    #[inline(always)]
-    pub(super) fn learn_older(
+    /// Learns from branches newest first, and marks those that take a way. `rebuilt` has room to count
+    /// the ways taken in each set, and `changes` counts the targets that are new.
+    pub(super) fn rebuild(
         &mut self,
+        branches: &mut [Logged],
         rebuilt: &mut [u16],
-        (site, pc, target): (u32, u64, u64),
-    ) -> Option<bool> {
-        let (index, entry) = (site as usize & self.set_mask, Entry { pc, target });
-        let set = &mut self.entries[index * self.ways..][..self.ways];
-        match promote(set, &mut rebuilt[index], entry, |way| way.pc == pc) {
-            Promotion::Placed(old) => Some(old != entry),
-            _ => None,
+        changes: &mut Ages,
+    ) {
+        let span = branches.len() as u64;
+        rebuilt.fill(0);
+        for (age, branch) in branches.iter_mut().rev().enumerate() {
+            let Transfer { class, site, pc, taken, target, .. } = branch.transfer();
+            if !taken | (class == Class::Return) {
+                continue;
+            }
+            let (index, entry) = (site as usize & self.set_mask, Entry { pc, target });
+            let (set, rebuilt) =
+                (&mut self.entries[index * self.ways..][..self.ways], &mut rebuilt[index]);
+            if let Promotion::Placed(old) = promote(set, rebuilt, entry, |way| way.pc == pc) {
+                branch.matters = true;
+                if old != entry {
+                    changes.note(age as u64, span);
+                }
+            }
         }
     }
 

@@ -10,7 +10,7 @@ use super::phase::Phase;
 use super::profile::Profile;
 use crate::cache::Level;
 use crate::config::Config;
-use crate::error::{Message, Result};
+use crate::error::{Message, Result, error};
 use crate::op::{Class, Op};
 use crate::predictor::Verdict;
 use crate::random::Random;
@@ -67,19 +67,30 @@ pub struct Generator {
     memory: Memory,
 }
 
-impl Generator {
-    pub(super) fn new(profile: &Profile, config: &Config) -> Result<Self> {
+impl Profile {
+    /// The stream that the keys under `synthetic` and `workload` and `sampling.seed` describe. The
+    /// machine must have the caches and predictor of the profile's, if that has one.
+    pub fn generator(&self, config: &Config) -> Result<Generator> {
+        let mut unlike = self.machine.iter().flat_map(|own| config.organisation_unlike(own));
+        if let Some((key, asked, own)) = unlike.next() {
+            return Err(error!(
+                Mismatch,
+                "a profile holds miss ratios and accuracies, not addresses, so it cannot simulate another \
+                 cache or predictor: {key} is {asked}, and was {own} when profiled; profile again \
+                 on this machine, or set the keys under workload"
+            ));
+        }
         let (mut phases, mut warnings) =
-            (Vec::new(), storage::collect(profile.notes.iter().cloned())?);
+            (Vec::new(), storage::collect(self.notes.iter().cloned())?);
         let mut warn = |warning| match warnings.contains(&warning) {
             true => Ok(()),
             false => storage::push(&mut warnings, warning),
         };
-        for workload in &profile.phases {
+        for workload in &self.phases {
             storage::push(&mut phases, Phase::new(workload, config, &mut warn)?)?;
         }
         let length = config.section("synthetic").count_or("length", ROUND);
-        Ok(Self {
+        Ok(Generator {
             phases,
             round: (length / length.div_ceil(ROUND)).max(1000),
             warnings,
@@ -96,7 +107,9 @@ impl Generator {
             memory: Memory::new(config)?,
         })
     }
+}
 
+impl Generator {
     /// Reasons to doubt the stream.
     pub fn warnings(&self) -> impl ExactSizeIterator<Item = &str> {
         self.warnings.iter().map(Message::as_str)

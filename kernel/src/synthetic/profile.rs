@@ -2,21 +2,26 @@
 
 use super::distribution::Distribution;
 use super::fit::{self, Fit, Points};
-use super::generator::Generator;
-use super::profiler::Counting;
-use super::run;
 use super::workload::Workload;
 use crate::config::Config;
-use crate::error::{Message, Result, error, message};
-use crate::join::Join;
-use crate::pipeline::time_ops;
-use crate::sampling::Estimate;
+use crate::error::{Message, Result, ensure, message};
 use crate::storage;
 use alloc::vec::Vec;
 
 /// Franklin and Sohi's metrics of register traffic.
 pub(super) const TRAFFIC: [&str; 4] = ["degree_of_use", "age", "useful_lifetime", "lifetime"];
 const AGE: usize = 1;
+const MOST_PHASES: usize = 100;
+
+/// Adds to a list that has an item for each phase of a profile.
+pub(super) fn push_phase<T>(phases: &mut Vec<T>, phase: T) -> Result<()> {
+    ensure!(
+        phases.len() < MOST_PHASES,
+        LimitReached,
+        "a profile holds at most {MOST_PHASES} phases"
+    );
+    storage::push(phases, phase)
+}
 
 /// The statistics of a stream, from which synthetic streams are drawn.
 ///
@@ -117,42 +122,5 @@ impl Profile {
     /// The warnings that it keeps.
     pub fn warnings(&self) -> impl ExactSizeIterator<Item = &str> {
         self.notes.iter().map(Message::as_str)
-    }
-
-    /// The stream that the keys under `synthetic` and `workload` and `sampling.seed` describe. The
-    /// machine must have the caches and predictor of the profile's, if that has one.
-    pub fn generator(&self, config: &Config) -> Result<Generator> {
-        let unlike = self.machine.iter().flat_map(|own| config.organisation_unlike(own)).next();
-        unlike.map_or(Ok(()), |(key, asked, own)| {
-            Err(error!(
-                Mismatch,
-                "a profile holds miss ratios and accuracies, not addresses, so it cannot simulate another \
-                 cache or predictor: {key} is {asked}, and was {own} when profiled; profile again \
-                 on this machine, or set the keys under workload"
-            ))
-        })?;
-        Generator::new(self, config)
-    }
-
-    /// Times that stream on the machine's pipeline, for `synthetic.length` instructions or until the
-    /// CPI settles. Counts are scaled to the profiled stream. There is no interval.
-    pub fn estimate(&self, config: &Config) -> Result<Estimate> {
-        run::estimate(self, config, None)
-    }
-
-    /// The same estimate, with ops drawn on a second thread while earlier ones are timed.
-    pub fn estimate_with_thread(&self, config: &Config, join: Join) -> Result<Estimate> {
-        run::estimate(self, config, Some(join))
-    }
-
-    /// The profile of that stream, which shows what it really has. It is of one phase, without blocks.
-    pub fn of_synthetic(&self, config: &Config) -> Result<Self> {
-        const LENGTH: u64 = 4_000_000;
-        let (mut generator, mut counting) =
-            (self.generator(config)?, Counting::new(config, None, 0)?);
-        let length = config.section("synthetic").count_or("length", LENGTH);
-        generator.draw_instructions(length, |ops| time_ops(&mut counting, ops));
-        let machine = self.machine.as_ref().map(|_| config.machine_alone());
-        Ok(Self { machine, notes: generator.warnings, ..counting.profile()? })
     }
 }

@@ -4,14 +4,14 @@
 use super::distribution::{BINS, LONGEST, shares};
 use super::flow::{Access, Flow};
 use super::histograms::Histograms;
-use super::profile::Profile;
+use super::profile::{Profile, push_phase};
 use super::tally::Tally;
 use crate::block::{Batch, BlockTable};
 use crate::cache::{Level, Miss};
 use crate::config::Config;
 use crate::error::{Result, ensure};
 use crate::op::{AccessInfo, Class, Op, Operands};
-use crate::pipeline::{Pipeline, byte_mask, time_blocks, time_op};
+use crate::pipeline::{Pipeline, byte_mask, time_blocks, time_op, time_ops};
 use crate::plan::Plan;
 use crate::predictor::Verdict;
 use crate::random::GOLDEN_GAMMA;
@@ -20,7 +20,6 @@ use crate::warming::Structures;
 use alloc::{boxed::Box, vec::Vec};
 use core::hint::select_unpredictable;
 
-pub(super) const MOST_PHASES: usize = 100;
 /// The number of the first op, so that all that happened at 0 is long ago.
 const FIRST_OP: u64 = LONGEST as u64 + 1;
 const SLOT_BITS: u32 = 11;
@@ -62,6 +61,20 @@ impl Profiler {
     }
 }
 
+impl Profile {
+    /// The profile of the stream of [`generator`](Self::generator), which shows what it really has.
+    /// It is of one phase, without blocks.
+    pub fn of_synthetic(&self, config: &Config) -> Result<Self> {
+        const LENGTH: u64 = 4_000_000;
+        let (mut generator, mut counting) =
+            (self.generator(config)?, Counting::new(config, None, 0)?);
+        let length = config.section("synthetic").count_or("length", LENGTH);
+        generator.draw_instructions(length, |ops| time_ops(&mut counting, ops));
+        let machine = self.machine.as_ref().map(|_| config.machine_alone());
+        Ok(Self { machine, notes: generator.warnings, ..counting.profile()? })
+    }
+}
+
 /// The value in a register, by the numbers of ops.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(32))]
@@ -86,7 +99,7 @@ fn slot(place: u64) -> usize {
 }
 
 #[derive(Debug)]
-pub(super) struct Counting {
+struct Counting {
     op: u64,
     instructions: u64,
     pc: u64,
@@ -104,18 +117,13 @@ pub(super) struct Counting {
 }
 
 impl Counting {
-    pub(super) fn new(config: &Config, plan: Option<&Plan>, block_ops: u64) -> Result<Self> {
+    fn new(config: &Config, plan: Option<&Plan>, block_ops: u64) -> Result<Self> {
         let (mut clusters, mut stretches) = (Vec::new(), Vec::new());
         for (start, _, cluster) in plan.iter().flat_map(|plan| plan.phases()) {
             let phase =
                 clusters.iter().position(|&known| known == cluster).unwrap_or(clusters.len());
             if phase == clusters.len() {
-                ensure!(
-                    phase < MOST_PHASES,
-                    LimitReached,
-                    "a profile holds at most {MOST_PHASES} phases"
-                );
-                storage::push(&mut clusters, cluster)?;
+                push_phase(&mut clusters, cluster)?;
             }
             storage::push(&mut stretches, (start, phase))?;
         }
@@ -143,7 +151,7 @@ impl Counting {
     }
 
     /// Without a machine.
-    pub(super) fn profile(&self) -> Result<Profile> {
+    fn profile(&self) -> Result<Profile> {
         let instructions = self.instructions;
         ensure!(instructions != 0, NoEstimate, "the stream holds no instructions");
         let (mut profile, mut ages) = (Profile { instructions, ..Profile::default() }, [0; BINS]);

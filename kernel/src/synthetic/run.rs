@@ -61,7 +61,21 @@ impl Helper {
     }
 }
 
-pub(super) fn estimate(profile: &Profile, config: &Config, join: Option<Join>) -> Result<Estimate> {
+impl Profile {
+    /// Times the stream of [`generator`](Self::generator) on the machine's pipeline, for
+    /// `synthetic.length` instructions or until the CPI settles. Counts are scaled to the profiled
+    /// stream. There is no interval.
+    pub fn estimate(&self, config: &Config) -> Result<Estimate> {
+        estimate(self, config, None)
+    }
+
+    /// The same estimate, with ops drawn on a second thread while earlier ones are timed.
+    pub fn estimate_with_thread(&self, config: &Config, join: Join) -> Result<Estimate> {
+        estimate(self, config, Some(join))
+    }
+}
+
+fn estimate(profile: &Profile, config: &Config, join: Option<Join>) -> Result<Estimate> {
     let (mut generator, mut core) = (profile.generator(config)?, Core::new(config)?);
     let mut helper = join.map(Helper::new).transpose()?;
     let keys = config.section("synthetic");

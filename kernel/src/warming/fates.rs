@@ -1,7 +1,6 @@
-//! What happened to blocks in the caches and the predictor, for a pipeline to time.
+//! What happened to ops and blocks in the caches and the predictor, for a pipeline to time.
 
-use super::functional::MOST_FETCH_MISSES;
-use super::pass::Pass;
+use super::pass::{MOST_FETCH_MISSES, Pass};
 use crate::block::PASS;
 use crate::cache::Miss;
 use crate::error::Result;
@@ -9,6 +8,18 @@ use crate::predictor::Verdict;
 use crate::storage;
 use alloc::vec::Vec;
 use core::ops::Range;
+
+/// What happened to one op. `None` is a plain hit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fate {
+    pub(crate) fetch: Option<Miss>,
+    pub(crate) data: Option<Miss>,
+    pub(crate) verdict: Verdict,
+}
+
+impl Fate {
+    pub(crate) const PLAIN: Self = Self { fetch: None, data: None, verdict: Verdict::NotTaken };
+}
 
 #[derive(Debug)]
 pub(crate) struct Fates {

@@ -1,11 +1,11 @@
 //! Warm-up: keeping caches and predictors right, or making them so, without timing.
 
-mod batches;
 mod checkpoint;
 mod digest;
 mod fates;
 mod functional;
 mod line_log;
+mod lists;
 mod pass;
 mod reach;
 mod reuse;
@@ -15,7 +15,7 @@ mod tail;
 
 pub(crate) use checkpoint::{Label, Saver};
 pub use digest::Digester;
-pub(crate) use fates::Fates;
-pub(crate) use functional::{Fate, Structures};
+pub(crate) use fates::{Fate, Fates};
+pub(crate) use functional::Structures;
 pub(crate) use reuse::ReuseProfile;
 pub(crate) use reverse::Reconstructor;

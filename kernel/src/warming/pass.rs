@@ -8,6 +8,10 @@ use alloc::boxed::Box;
 
 /// A pass ends after the block that brings it to this many accesses.
 const ACCESS_LIMIT: usize = 2048;
+/// A pass ends after the block that brings it to this many instruction misses.
+pub(super) const FETCH_MISS_LIMIT: usize = 256;
+/// A block has fewer than 2^16 bytes, and a line at least 8.
+pub(super) const MOST_FETCH_MISSES: usize = FETCH_MISS_LIMIT + (1 << 13) + 1;
 
 #[derive(Debug)]
 pub(super) struct Pass {

@@ -71,7 +71,8 @@ impl Reconstructor {
 
     pub(crate) fn facts(&self, structures: &Structures) -> Facts {
         let mut facts = self.facts;
-        facts[Fact::Dropped] = self.log.dropped() + structures.predictor.dropped_branches();
+        let branches = structures.predictor.rebuilder.as_ref().map(|rebuilder| &rebuilder.log);
+        facts[Fact::Dropped] = self.log.dropped() + branches.map_or(0, |log| log.ring.dropped);
         facts
     }
 
@@ -83,9 +84,11 @@ impl Reconstructor {
         gap: u64,
         fixed: Option<u64>,
     ) -> [u64; 2] {
-        let held = structures.predictor.log().map_or(1.0, |log| log.share_held());
+        let rebuilder = structures.predictor.rebuilder.as_ref();
+        let held = rebuilder.map_or(1.0, |rebuilder| rebuilder.log.ring.share_held());
+        let changes = rebuilder.map(|rebuilder| rebuilder.changes).unwrap_or_default();
         let instructions = self.lengths[1] as f64 * held;
-        self.tails[1].adapt(instructions as u64, &structures.predictor.changes());
+        self.tails[1].adapt(instructions as u64, &changes);
         self.tails[1].raise((gap.saturating_sub(SHORT_GAP) / 10).min(AMPLE_BRANCH_TAIL));
         if held < 1.0 {
             self.tails[1].limit(instructions);
@@ -204,7 +207,7 @@ impl Reconstructor {
     /// References and then branches, each oldest first.
     pub(crate) fn next_for_host(&mut self, structures: &mut Structures) -> Option<Op> {
         self.unhanded = self.unhanded.checked_sub(1)?;
-        let reference = self.sieve.kept.pop();
-        reference.map(|reference| reference.op()).or_else(|| structures.predictor.next_for_host())
+        let reference = self.sieve.kept.pop().map(|reference| reference.op());
+        reference.or_else(|| structures.predictor.rebuilder.as_mut()?.next_for_host())
     }
 }

@@ -80,7 +80,7 @@ impl Sieve {
         for (index, mut geometry) in geometries.enumerate() {
             geometry.write_back &= !geometry.is_tlb();
             for kind in [Kind::Load, Kind::Store, Kind::Fetch] {
-                sieve.reached[kind as usize] |= u64::from(geometry.sees(kind)) << index;
+                sieve.reached[kind as usize] |= u64::from(kind.reaches(&geometry)) << index;
             }
             let ways = storage::table(geometry.sets * geometry.ways, u64::MAX)?;
             let rebuilt = storage::table(geometry.sets, 0)?;

@@ -5,8 +5,7 @@ use crate::config::{Config, Key, parse_count, unknown_name};
 use crate::error::{Error, Result, ensure, error, message};
 use crate::storage;
 use crate::synthetic::distribution::{BINS, Distribution, MORE, bin};
-use crate::synthetic::profile::{Profile, TRAFFIC};
-use crate::synthetic::profiler::MOST_PHASES;
+use crate::synthetic::profile::{Profile, TRAFFIC, push_phase};
 use crate::synthetic::workload::{Operand, Workload, check_sum};
 use alloc::vec::Vec;
 
@@ -191,12 +190,7 @@ impl<'a> Reader<'a> {
         self.keys.clear();
         self.section = match name {
             "phase" => {
-                ensure!(
-                    phases.len() < MOST_PHASES,
-                    LimitReached,
-                    "a profile holds at most {MOST_PHASES} phases"
-                );
-                storage::push(phases, Workload { share: 1.0, ..Workload::default() })?;
+                push_phase(phases, Workload { share: 1.0, ..Workload::default() })?;
                 Section::Phase
             }
             "traffic" => Section::Traffic,

@@ -1,13 +1,27 @@
-//! Predicting a pass of blocks, in a loop that has its counts and common tables in registers.
+//! The verdict on a branch, from the BTB, the return stack and a predicted direction. A pass of blocks
+//! takes one loop, which has its counts and common tables in registers.
 
-use super::direction::{Direction, Outcome};
+use super::direction::Direction;
 use super::return_stack::ReturnStack;
 use super::target_buffer::TargetBuffer;
-use super::{Predictor, Verdict};
-use crate::block::{Batch, Block, BlockTable};
+use crate::block::Block;
 use crate::op::{Class, Transfer};
 use crate::statistics::{Counter, Counters};
 use core::hint::select_unpredictable;
+
+/// How the front end fared with a branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Correctly predicted not taken.
+    NotTaken,
+    /// Correctly predicted taken, with the right target.
+    Taken,
+    /// A taken direct branch with the right direction, whose target the BTB lacked. Decode finds it.
+    Misfetch,
+    /// Wrong direction, indirect target or return address. Only execution finds that.
+    Mispredict,
+}
 
 /// All of a predictor but its direction tables.
 pub(super) struct Targets<'a> {
@@ -17,19 +31,29 @@ pub(super) struct Targets<'a> {
 }
 
 impl Targets<'_> {
-    /// Conditional branches are not counted here. `is_wrong` learns one's direction.
+    /// Predicts one branch, learns from it and counts it.
     #[inline(always)]
-    pub(super) fn transfer(
-        &mut self,
-        transfer: Transfer,
-        is_wrong: impl FnOnce(Outcome) -> bool,
-    ) -> Verdict {
+    pub(super) fn transfer(&mut self, direction: &mut Direction, transfer: Transfer) -> Verdict {
+        let mut wrong = false;
+        let verdict = self.judge(transfer, |site, taken| {
+            wrong = direction.learn(site, taken);
+            wrong
+        });
+        self.counters[Counter::Conditionals] += u64::from(transfer.class == Class::Branch);
+        self.counters[Counter::DirectionMispredicts] += u64::from(wrong);
+        verdict
+    }
+
+    /// The caller counts conditional branches. `is_wrong` is given the site and outcome of one, and
+    /// says whether its direction was mispredicted.
+    #[inline(always)]
+    fn judge(&mut self, transfer: Transfer, is_wrong: impl FnOnce(u32, bool) -> bool) -> Verdict {
         if transfer.class == Class::Branch {
             let verdict = |wrong, right| select_unpredictable(wrong, Verdict::Mispredict, right);
             // The BTB needs this branch anyway, and each arm learns a constant.
             return match transfer.taken {
-                true => verdict(is_wrong(Outcome::new(transfer.site, true)), self.follow(transfer)),
-                false => verdict(is_wrong(Outcome::new(transfer.site, false)), Verdict::NotTaken),
+                true => verdict(is_wrong(transfer.site, true), self.follow(transfer)),
+                false => verdict(is_wrong(transfer.site, false), Verdict::NotTaken),
             };
         }
         self.counters[Counter::Branches] += 1;
@@ -61,19 +85,19 @@ impl Targets<'_> {
     /// Takes the branches of all but the last block. Returns the number of conditional ones, and of
     /// wrong directions.
     #[inline(always)]
-    fn sweep(
+    pub(super) fn sweep(
         mut self,
         blocks: &[Block],
         ids: &[u32],
         verdicts: &mut [Verdict],
-        mut is_wrong: impl FnMut(Outcome) -> bool,
+        mut is_wrong: impl FnMut(u32, bool) -> bool,
     ) -> (u64, u64) {
         let (mut block, mut conditionals, mut wrongs) = (&blocks[ids[0] as usize], 0, 0);
         for (&id, verdict) in ids[1..].iter().zip(verdicts) {
             let Some(next) = blocks.get(id as usize) else { break };
             if block.last_class.is_control() {
-                *verdict = self.transfer(block.transfer(next.pc), |outcome| {
-                    let wrong = is_wrong(outcome);
+                *verdict = self.judge(block.transfer(next.pc), |site, taken| {
+                    let wrong = is_wrong(site, taken);
                     (conditionals, wrongs) = (conditionals + 1, wrongs + u64::from(wrong));
                     wrong
                 });
@@ -81,44 +105,5 @@ impl Targets<'_> {
             block = next;
         }
         (conditionals, wrongs)
-    }
-}
-
-impl Predictor {
-    /// Does as `transfer` for the branches of one or more blocks, and notes each verdict.
-    #[inline(never)]
-    pub(crate) fn transfer_all(
-        &mut self,
-        table: &BlockTable,
-        pass: Batch<'_>,
-        verdicts: &mut [Verdict],
-    ) {
-        if self.is_rebuilding() {
-            for ((block, next_pc), verdict) in table.walk(pass).zip(verdicts) {
-                if block.last_class.is_control() {
-                    *verdict = self.transfer(block.transfer(next_pc));
-                }
-            }
-            return;
-        }
-        let (direction, targets) = self.parts();
-        let (conditionals, wrong) = match direction {
-            Direction::Gshare(gshare) => {
-                let mut view = gshare.view();
-                let is_wrong = |outcome| view.update(outcome) != outcome.taken();
-                let counts = targets.sweep(table.blocks(), pass.blocks, verdicts, is_wrong);
-                gshare.history = view.history;
-                counts
-            }
-            _ => targets
-                .sweep(table.blocks(), pass.blocks, verdicts, |outcome| direction.learn(outcome)),
-        };
-        self.counters[Counter::Conditionals] += conditionals;
-        self.counters[Counter::DirectionMispredicts] += wrong;
-        let last = pass.blocks.len() - 1;
-        let block = table.block(pass.blocks[last]);
-        if block.last_class.is_control() {
-            verdicts[last] = self.transfer(block.transfer(pass.next_pc));
-        }
     }
 }
