@@ -191,11 +191,22 @@ impl BlockTable {
         self.sizes[id as usize] & u64::from(u32::MAX)
     }
 
-    /// Each block of a checked batch, with where execution went after it.
+    /// Calls `visit` with each branch of a checked batch, and the place of its block in the batch.
     #[inline(always)]
-    pub(crate) fn walk(&self, batch: Batch<'_>) -> impl Iterator<Item = (&Block, u64)> {
-        let next_pcs = batch.blocks.iter().skip(1).map(|&id| self.block(id).pc);
-        batch.blocks.iter().map(|&id| self.block(id)).zip(next_pcs.chain([batch.next_pc]))
+    pub(crate) fn walk(&self, batch: Batch<'_>, mut visit: impl FnMut(usize, Transfer)) {
+        let Some((&first, later)) = batch.blocks.split_first() else { return };
+        // A branch's target is the next block, which is kept so that each is looked up once.
+        let (blocks, mut block) = (self.blocks(), self.block(first));
+        for (place, &id) in later.iter().enumerate() {
+            let next = &blocks[id as usize];
+            if block.last_class.is_control() {
+                visit(place, block.transfer(next.pc));
+            }
+            block = next;
+        }
+        if block.last_class.is_control() {
+            visit(later.len(), block.transfer(batch.next_pc));
+        }
     }
 
     /// The extent of a whole batch, if its ids and its number of addresses are right.

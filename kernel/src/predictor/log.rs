@@ -57,18 +57,7 @@ impl BranchLog {
 
     #[inline(never)]
     pub(crate) fn take_blocks(&mut self, table: &BlockTable, batch: Batch<'_>) {
-        let Some((&first, later)) = batch.blocks.split_first() else { return };
-        let mut block = table.block(first);
-        for &id in later {
-            let next = table.block(id);
-            if block.last_class.is_control() {
-                self.take(block.transfer(next.pc));
-            }
-            block = next;
-        }
-        if block.last_class.is_control() {
-            self.take(block.transfer(batch.next_pc));
-        }
+        table.walk(batch, |_, transfer| self.take(transfer));
     }
 
     pub(crate) fn write(&mut self, writer: &mut Writer) {

@@ -117,12 +117,7 @@ impl Predictor {
         verdicts: &mut [Verdict],
     ) {
         if self.rebuilder.as_ref().is_some_and(Rebuilder::has_unread) {
-            for ((block, next_pc), verdict) in table.walk(pass).zip(verdicts) {
-                if block.last_class.is_control() {
-                    *verdict = self.transfer(block.transfer(next_pc));
-                }
-            }
-            return;
+            return self.transfer_each(table, pass, verdicts);
         }
         let (direction, targets, _) = self.parts();
         let (conditionals, wrong) = match direction {
@@ -144,6 +139,12 @@ impl Predictor {
         if block.last_class.is_control() {
             verdicts[last] = self.transfer(block.transfer(pass.next_pc));
         }
+    }
+
+    /// `transfer_all` while counters are rebuilt on demand. Inlined, it would slow the usual loop.
+    #[inline(never)]
+    fn transfer_each(&mut self, table: &BlockTable, pass: Batch<'_>, verdicts: &mut [Verdict]) {
+        table.walk(pass, |place, transfer| verdicts[place] = self.transfer(transfer));
     }
 
     pub(crate) fn prepare_to_rebuild(&mut self, log_entries: usize) -> Result<()> {
