@@ -2,73 +2,64 @@
 
 use crate::error::{Result, error};
 
-/// What an op does. The numbers are permanent: the C API and trace files use them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[repr(u8)]
-#[non_exhaustive]
-pub enum Class {
+/// Declares each class once, with its number and its name in keys and files.
+macro_rules! classes {
+    ($($(#[$attribute:meta])+ $class:ident = $number:literal $name:literal,)+) => {
+        /// What an op does. The numbers are permanent: the C API and trace files use them.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+        #[repr(u8)]
+        #[non_exhaustive]
+        pub enum Class { $($(#[$attribute])+ $class = $number),+ }
+
+        impl Class {
+            /// Every class, at the index of its number.
+            pub(crate) const ALL: [Self; Self::NAMES.len()] = [$(Self::$class),+];
+            const NAMES: &[&str] = &[$($name),+];
+        }
+    };
+}
+
+classes! {
     /// Integer arithmetic, logic and moves, scalar or vector.
     #[default]
-    Alu = 0,
+    Alu = 0 "alu",
     /// Integer multiplication.
-    Multiply = 1,
+    Multiply = 1 "multiply",
     /// Integer division.
-    Divide = 2,
+    Divide = 2 "divide",
     /// Floating-point addition or subtraction.
-    FloatAdd = 3,
+    FloatAdd = 3 "float_add",
     /// Floating-point comparison.
-    FloatCompare = 4,
+    FloatCompare = 4 "float_compare",
     /// Conversion to, from or between floating-point formats.
-    FloatConvert = 5,
+    FloatConvert = 5 "float_convert",
     /// Floating-point multiplication, fused or not.
-    FloatMultiply = 6,
+    FloatMultiply = 6 "float_multiply",
     /// Floating-point division.
-    FloatDivide = 7,
+    FloatDivide = 7 "float_divide",
     /// Floating-point square root.
-    FloatSqrt = 8,
+    FloatSqrt = 8 "float_sqrt",
     /// Does nothing but take a slot.
-    Nop = 9,
+    Nop = 9 "nop",
     /// Reads memory.
-    Load = 10,
+    Load = 10 "load",
     /// Writes memory.
-    Store = 11,
+    Store = 11 "store",
     /// Conditional branch.
-    Branch = 12,
+    Branch = 12 "branch",
     /// Unconditional jump to a fixed target.
-    Jump = 13,
+    Jump = 13 "jump",
     /// Jump to a computed target.
-    IndirectJump = 14,
+    IndirectJump = 14 "indirect_jump",
     /// Call of a fixed target.
-    Call = 15,
+    Call = 15 "call",
     /// Call of a computed target.
-    IndirectCall = 16,
+    IndirectCall = 16 "indirect_call",
     /// Return from a call.
-    Return = 17,
+    Return = 17 "return",
 }
 
 impl Class {
-    /// Every class, at the index of its number.
-    pub(crate) const ALL: [Self; 18] = [
-        Self::Alu,
-        Self::Multiply,
-        Self::Divide,
-        Self::FloatAdd,
-        Self::FloatCompare,
-        Self::FloatConvert,
-        Self::FloatMultiply,
-        Self::FloatDivide,
-        Self::FloatSqrt,
-        Self::Nop,
-        Self::Load,
-        Self::Store,
-        Self::Branch,
-        Self::Jump,
-        Self::IndirectJump,
-        Self::Call,
-        Self::IndirectCall,
-        Self::Return,
-    ];
-
     /// The class with this number, if there is one.
     #[inline]
     pub fn from_number(number: u8) -> Option<Self> {
@@ -77,26 +68,7 @@ impl Class {
 
     /// Its name in keys and files.
     pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Alu => "alu",
-            Self::Multiply => "multiply",
-            Self::Divide => "divide",
-            Self::FloatAdd => "float_add",
-            Self::FloatCompare => "float_compare",
-            Self::FloatConvert => "float_convert",
-            Self::FloatMultiply => "float_multiply",
-            Self::FloatDivide => "float_divide",
-            Self::FloatSqrt => "float_sqrt",
-            Self::Nop => "nop",
-            Self::Load => "load",
-            Self::Store => "store",
-            Self::Branch => "branch",
-            Self::Jump => "jump",
-            Self::IndirectJump => "indirect_jump",
-            Self::Call => "call",
-            Self::IndirectCall => "indirect_call",
-            Self::Return => "return",
-        }
+        Self::NAMES[self as usize]
     }
 
     /// Whether this is a load or a store.

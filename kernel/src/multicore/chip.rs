@@ -91,8 +91,8 @@ impl Chip {
         let delay = |from, to| self.coherence.network.latency(from, to) + self.wake_latency;
         let opening = threads.synchronise(thread, event, now, delay)?;
         self.cores[thread].pipeline.wait_until(now, None);
-        self.coherence.counts[Count::Barriers] += u64::from(opening.is_some());
-        self.coherence.counts[Count::Locks] += u64::from(matches!(event, Event::Lock(_)));
+        self.coherence.counts.own[Count::Barriers] += u64::from(opening.is_some());
+        self.coherence.counts.own[Count::Locks] += u64::from(matches!(event, Event::Lock(_)));
         Ok(opening)
     }
 
@@ -103,10 +103,10 @@ impl Chip {
         for core in &self.cores {
             counts.usual = counts.usual.plus(&core.front.predictor.counters());
             stalls = stalls.plus(&core.pipeline.counters());
-            counts[Count::Busy] += core.pipeline.now() - core.waited;
+            counts.own[Count::Busy] += core.pipeline.now() - core.waited;
         }
         counts.usual = counts.usual.plus(&Counters(stalls.0.map(|sum| sum / threads)));
-        counts[Count::Busy] /= threads;
+        counts.own[Count::Busy] /= threads;
         counts.usual[Counter::Cycles] = now;
         counts.usual[Counter::CyclesAtStake] =
             counts.usual[Counter::Unwarmed] * self.coherence.memory_latency / threads;

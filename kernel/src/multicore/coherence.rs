@@ -191,7 +191,7 @@ impl Coherence {
             let answered = self.send(home, other, false, at_home) + self.l1_latency;
             arrival = arrival.max(self.send(other, core, owned, answered));
             self.mark(entry, other, !store);
-            self.counts[Count::Invalidations] += u64::from(store);
+            self.counts.own[Count::Invalidations] += u64::from(store);
             if was == State::Modified && !store {
                 self.send(other, home, true, answered);
                 self.entries[entry].dirty = true;
@@ -200,8 +200,8 @@ impl Coherence {
         if !owned {
             arrival = arrival.max(self.send(home, core, !upgrades, at_home));
         }
-        self.counts[Count::Forwards] += u64::from(owned);
-        self.counts[Count::Upgrades] += u64::from(upgrades);
+        self.counts.own[Count::Forwards] += u64::from(owned);
+        self.counts.own[Count::Upgrades] += u64::from(upgrades);
         self.entries[entry].owned = is_alone;
         self.mark(entry, core, true);
         let state = [[State::Shared, State::Exclusive][usize::from(is_alone)], State::Modified];
@@ -239,7 +239,7 @@ impl Coherence {
             let answered = self.send(home, core, false, time) + self.l1_latency;
             self.send(core, home, is_modified, answered);
             self.mark(entry, core, false);
-            self.counts[Count::Invalidations] += 1;
+            self.counts.own[Count::Invalidations] += 1;
             dirty |= is_modified;
         }
         if dirty {

@@ -95,9 +95,9 @@ impl Network {
                 tile = if goes_back { tile - stride } else { tile + stride };
             }
         }
-        counts[Count::Messages] += 1;
-        counts[Count::FlitHops] += flits * (legs[0].0 + legs[1].0) as u64;
-        counts[Count::Queued] += tail - (time + self.latency(from, to) + flits - 1);
+        counts.own[Count::Messages] += 1;
+        counts.own[Count::FlitHops] += flits * (legs[0].0 + legs[1].0) as u64;
+        counts.own[Count::Queued] += tail - (time + self.latency(from, to) + flits - 1);
         tail
     }
 

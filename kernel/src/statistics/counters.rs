@@ -1,20 +1,52 @@
 //! Every counter, declared once with its name, unit and description.
 
-use core::ops::{Index, IndexMut};
-
+/// Declares an enum of counters, and a table that has a value for each and is indexed by the enum.
 macro_rules! counters {
-    ($($variant:ident $name:literal $unit:literal $description:literal,)+) => {
+    ($counter:ident, $table:ident: $($variant:ident $name:tt $unit:literal $description:literal,)+) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(crate) enum Counter { $($variant),+ }
+        pub(crate) enum $counter { $($variant),+ }
 
-        impl Counter {
+        impl $counter {
             pub(crate) const ALL: &[Self] = &[$(Self::$variant),+];
-            const TEXT: &[[&'static str; 3]] = &[$([$name, $unit, $description]),+];
+            pub(crate) const COUNT: usize = Self::ALL.len();
+            /// The name, unit and description of each.
+            const TEXT: [[&str; 3]; Self::COUNT] = [$([$name, $unit, $description]),+];
+        }
+
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) struct $table(pub(crate) [u64; $counter::COUNT]);
+
+        impl $table {
+            pub(crate) const ZERO: Self = Self([0; $counter::COUNT]);
+        }
+
+        impl Default for $table {
+            fn default() -> Self {
+                Self::ZERO
+            }
+        }
+
+        impl core::ops::Index<$counter> for $table {
+            type Output = u64;
+
+            #[inline]
+            fn index(&self, counter: $counter) -> &u64 {
+                &self.0[counter as usize]
+            }
+        }
+
+        impl core::ops::IndexMut<$counter> for $table {
+            #[inline]
+            fn index_mut(&mut self, counter: $counter) -> &mut u64 {
+                &mut self.0[counter as usize]
+            }
         }
     };
 }
+pub(crate) use counters;
 
 counters! {
+    Counter, Counters:
     Cycles "cycles" "cycles" "Time taken.",
     StallBranch "stall.branch" "cycles" "Time lost to mispredicted branches and BTB misses.",
     StallFetch "stall.fetch" "cycles" "Time lost to instruction cache and ITLB misses.",
@@ -70,8 +102,6 @@ pub(crate) const STACK: [(&str, Counter); 6] = [
 ];
 
 impl Counter {
-    pub(crate) const COUNT: usize = Self::ALL.len();
-
     pub(crate) fn name(self) -> &'static str {
         Self::TEXT[self as usize][0]
     }
@@ -90,34 +120,12 @@ impl Counter {
     }
 }
 
-/// A value for every counter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Counters(pub(crate) [u64; Counter::COUNT]);
-
 impl Counters {
-    pub(crate) const ZERO: Self = Self([0; Counter::COUNT]);
-
     pub(crate) fn plus(&self, other: &Self) -> Self {
         Self(core::array::from_fn(|index| self.0[index] + other.0[index]))
     }
 
     pub(crate) fn since(&self, earlier: &Self) -> Self {
         Self(core::array::from_fn(|index| self.0[index] - earlier.0[index]))
-    }
-}
-
-impl Index<Counter> for Counters {
-    type Output = u64;
-
-    #[inline]
-    fn index(&self, counter: Counter) -> &u64 {
-        &self.0[counter as usize]
-    }
-}
-
-impl IndexMut<Counter> for Counters {
-    #[inline]
-    fn index_mut(&mut self, counter: Counter) -> &mut u64 {
-        &mut self.0[counter as usize]
     }
 }

@@ -9,7 +9,7 @@ mod latencies;
 mod turnover;
 
 pub(crate) use ages::Ages;
-pub(crate) use counters::{Counter, Counters, RATIOS, STACK};
+pub(crate) use counters::{Counter, Counters, RATIOS, STACK, counters};
 pub(crate) use facts::{Fact, Facts};
 pub use interval::Figure;
 pub(crate) use interval::{Moments, Spread};
