@@ -37,7 +37,7 @@ impl<'a> Batch<'a> {
 pub(crate) struct Block {
     pub(crate) first_accesses: [AccessInfo; ACCESS_GROUP],
     pub(crate) pc: u64,
-    last_byte: u64,
+    pub(crate) last_byte: u64,
     /// `op::site` of the last op.
     pub(crate) site: u32,
     first_op: u32,
@@ -52,11 +52,6 @@ impl Block {
     #[inline]
     pub(crate) fn fall_through(&self) -> u64 {
         self.last_byte + 1
-    }
-
-    #[inline]
-    pub(crate) fn last_byte(&self) -> u64 {
-        self.last_byte
     }
 
     /// The block's last op, which is a control op, as a transfer to `next_pc`.

@@ -8,8 +8,17 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Relative to the workspace.
-const FOLDERS: &[&str] =
-    &["kernel/src/cache", "kernel/src/predictor", "kernel/src/synthetic", "kernel/src/warming"];
+const FOLDERS: &[&str] = &[
+    "kernel/src/axcis",
+    "kernel/src/cache",
+    "kernel/src/multicore",
+    "kernel/src/phases",
+    "kernel/src/predictor",
+    "kernel/src/regions",
+    "kernel/src/statistics",
+    "kernel/src/synthetic",
+    "kernel/src/warming",
+];
 
 /// What a folder's own module is called among its files, whichever of `ROOT_FILES` holds it.
 const ROOT: &str = "mod";

@@ -1,12 +1,12 @@
 //! A finished CIST, and the estimates that come from it.
 
 use super::lanes::LANES;
-use super::limits::Limits;
+use super::limits::{Limits, check_core};
 use super::model::{self, CAUSES, Stalls};
 use super::scheme::Scheme;
 use super::table::Table;
 use crate::config::Config;
-use crate::error::{Message, Result, ensure, error, message};
+use crate::error::{Message, Result, error, message};
 use crate::op::Class;
 use crate::pipeline::{POOLS, Service};
 use crate::sampling::Estimate;
@@ -85,18 +85,8 @@ impl Cist {
         storage::collect(estimates.into_iter().map(|estimate| estimate.1))
     }
 
-    pub(super) fn check_core(machine: &Config) -> Result<()> {
-        ensure!(
-            machine.section("core").choice("kind") == "in-order",
-            InvalidConfig,
-            "a CIST models in-order cores only, and this machine is out-of-order; \
-             start from the preset inorder, or set core.kind=in-order"
-        );
-        Ok(())
-    }
-
     fn part_for(&self, machine: &Config) -> Result<usize> {
-        Self::check_core(machine)?;
+        check_core(machine)?;
         machine.check_real_stream()?;
         let unlike = |part: &Part| machine.organisation_unlike(&part.machine).count();
         let parts = self.parts.iter().enumerate();
@@ -149,8 +139,12 @@ impl Cist {
 
         let is_merged = part.schemes[1] != Scheme::None;
         let limits = is_merged.then(|| self.limits.check(machine)).flatten();
-        let doubts = [part.shortfall(ops), limits, left_out(machine)].into_iter().flatten();
-        self.notes.iter().cloned().chain(doubts).try_for_each(|doubt| estimate.warn(doubt))?;
+        let warnings = [part.shortfall(ops), limits, left_out(machine)].into_iter().flatten();
+        self.notes
+            .iter()
+            .cloned()
+            .chain(warnings)
+            .try_for_each(|warning| estimate.warn(warning))?;
         Ok(estimate)
     }
 }

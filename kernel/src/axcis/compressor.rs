@@ -2,7 +2,7 @@
 //! happened to each op.
 
 use super::cist::{Cist, Part};
-use super::limits::Limits;
+use super::limits::{Limits, check_core};
 use super::scheme::{Characteristics, OnLimits, Scheme, mix};
 use super::segment::{Kind, Tracker};
 use super::table::Builder;
@@ -36,7 +36,7 @@ impl Compressor {
     }
 
     pub(crate) fn add(&mut self, machine: &Config) -> Result<()> {
-        Cist::check_core(machine)?;
+        check_core(machine)?;
         if self.organisations.iter().any(|(_, known)| known.machine.has_organisation_of(machine)) {
             return Ok(());
         }
@@ -131,7 +131,13 @@ impl Segmenter {
 
     /// `time` takes the op through a pipeline.
     #[inline(always)]
-    fn take(&mut self, operands: &Operands, address: u64, miss: Option<Miss>, time: impl Timed) {
+    fn take(
+        &mut self,
+        operands: &Operands,
+        address: u64,
+        miss: Option<Miss>,
+        time: impl Fn(&mut InOrder),
+    ) {
         let kind = core::mem::take(&mut self.flags).with_type(operands.class, miss);
         self.tracker.take(kind, operands, address);
         let mut on_limits = OnLimits::default();
@@ -142,14 +148,14 @@ impl Segmenter {
                     core.tag_waits().map(|wait| mix(wait, 0)).fold(occupancy, u64::wrapping_add);
             }
             on_limits.occupancy = on_limits.occupancy.rotate_left(29) ^ occupancy;
-            time.on(core, operands);
+            time(core);
             *delay = core.group().0 - before;
         }
         let builder = &mut self.builders[0];
         if builder.scheme == Scheme::Limit && self.trial.is_none() {
             builder.take(on_limits.key(kind), &self.tracker);
         } else {
-            self.take_by_any_scheme(kind, &on_limits, operands, time);
+            self.take_by_any_scheme(kind, &on_limits, time);
         }
     }
 
@@ -158,8 +164,7 @@ impl Segmenter {
         &mut self,
         kind: Kind,
         on_limits: &OnLimits,
-        operands: &Operands,
-        time: impl Timed,
+        time: impl Fn(&mut InOrder),
     ) {
         for builder in &mut self.builders {
             let key = match builder.scheme {
@@ -171,7 +176,7 @@ impl Segmenter {
             builder.take(key, &self.tracker);
         }
         if let Some(trial) = &mut self.trial {
-            trial.cores.iter_mut().for_each(|core| time.on(core, operands));
+            trial.cores.iter_mut().for_each(time);
             if self.tracker.now == trial.end {
                 self.end_trial();
             }
@@ -189,33 +194,6 @@ impl Segmenter {
     }
 }
 
-/// What a pipeline needs to know of an op beside its operands. Each kind of op is a type, so that each
-/// gets a loop of its own.
-trait Timed: Copy {
-    fn on(self, core: &mut InOrder, operands: &Operands);
-}
-
-impl Timed for () {
-    #[inline(always)]
-    fn on(self, core: &mut InOrder, operands: &Operands) {
-        core.compute(operands);
-    }
-}
-
-impl Timed for (u64, AccessInfo, Option<Miss>) {
-    #[inline(always)]
-    fn on(self, core: &mut InOrder, operands: &Operands) {
-        core.access(operands, self.0, self.1, self.2);
-    }
-}
-
-impl Timed for Verdict {
-    #[inline(always)]
-    fn on(self, core: &mut InOrder, operands: &Operands) {
-        core.transfer(operands, self);
-    }
-}
-
 impl Pipeline for Segmenter {
     #[inline(never)]
     fn stall_fetch(&mut self, miss: Miss) {
@@ -226,17 +204,35 @@ impl Pipeline for Segmenter {
 
     #[inline(always)]
     fn compute(&mut self, operands: &Operands) {
-        self.take(operands, 0, None, ());
+        self.take(
+            operands,
+            0,
+            None,
+            #[inline(always)]
+            move |core| core.compute(operands),
+        );
     }
 
     #[inline(always)]
     fn access(&mut self, operands: &Operands, address: u64, info: AccessInfo, miss: Option<Miss>) {
-        self.take(operands, address, miss, (address, info, miss));
+        self.take(
+            operands,
+            address,
+            miss,
+            #[inline(always)]
+            move |core| core.access(operands, address, info, miss),
+        );
     }
 
     #[inline(always)]
     fn transfer(&mut self, operands: &Operands, verdict: Verdict) {
-        self.take(operands, 0, None, verdict);
+        self.take(
+            operands,
+            0,
+            None,
+            #[inline(always)]
+            move |core| core.transfer(operands, verdict),
+        );
         self.flags = Kind::after(verdict);
     }
 }

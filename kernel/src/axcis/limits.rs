@@ -1,9 +1,19 @@
 //! The limit machines: the slowest and the fastest that a CIST is meant for.
 
 use crate::config::{Config, Value};
-use crate::error::{Message, Result, message};
+use crate::error::{Message, Result, ensure, message};
 use crate::op::Class;
 use crate::pipeline::{POOLS, Service};
+
+pub(super) fn check_core(machine: &Config) -> Result<()> {
+    ensure!(
+        machine.section("core").choice("kind") == "in-order",
+        InvalidConfig,
+        "a CIST models in-order cores only, and this machine is out-of-order; \
+         start from the preset inorder, or set core.kind=in-order"
+    );
+    Ok(())
+}
 
 /// The slowest first.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,7 +23,7 @@ impl Limits {
     /// One that is not given is that of the paper's table 4.
     pub(super) fn new([slowest, fastest]: [Option<&Config>; 2]) -> Result<Self> {
         let or_preset = |given: Option<&Config>, name| match given {
-            Some(machine) => super::Cist::check_core(machine).map(|()| machine.clone()),
+            Some(machine) => check_core(machine).map(|()| machine.clone()),
             None => Config::preset(name),
         };
         Ok(Self([or_preset(slowest, "slowest")?, or_preset(fastest, "fastest")?]))

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::op::{Class, Operands};
 use crate::pipeline::INCOMING;
 use crate::predictor::Verdict;
+use crate::random::GOLDEN_GAMMA;
 use crate::storage;
 use alloc::boxed::Box;
 
@@ -216,7 +217,7 @@ impl Tracker {
     #[inline(always)]
     fn take_access(&mut self, kind: Kind, is_load: bool, address: u64) {
         let line = address >> self.line_shifts[0];
-        let bucket = (line.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize % RING;
+        let bucket = (line.wrapping_mul(GOLDEN_GAMMA) >> 32) as usize % RING;
         let (earlier, place) = (self.misses[bucket], self.now as usize % RING);
         let is_about_lines = is_load & (kind.is_miss() | self.is_near(earlier));
         let recent = &mut self.recent[place];

@@ -14,6 +14,7 @@ use core::hint::select_unpredictable;
 
 /// The lowest bit of a stamp; time advances in steps of two.
 const DIRTY: u64 = 1;
+/// A probability of 1, in the fixed point of `Cache::at_stake`.
 pub(super) const CERTAIN: u64 = 256;
 
 /// What one access did.
@@ -55,12 +56,12 @@ impl Geometry {
 /// A set-associative cache, usable on its own.
 #[derive(Debug)]
 pub struct Cache {
-    line_shift: u32,
+    pub(super) line_shift: u32,
     set_mask: usize,
     associativity: usize,
     policy: Policy,
     perfect: bool,
-    write_back: bool,
+    pub(super) write_back: bool,
     write_allocate: bool,
     /// Set by set.
     ways: Vec<Way>,
@@ -70,10 +71,11 @@ pub struct Cache {
     established: u64,
     /// Lookups that hit or replaced such a way.
     pub(super) unwarmed: u64,
-    /// The same in `CERTAIN` parts each, where a hit counts only `doubt`.
+    /// Those lookups, each weighted by the chance that its outcome is wrong: a replacement by
+    /// `CERTAIN`, and a hit by `stale_hit_weight`.
     pub(super) at_stake: u64,
-    doubt: u64,
-    /// Since accesses last went by unseen.
+    stale_hit_weight: u64,
+    /// Lines brought in since accesses last went by unseen.
     fills: u64,
 }
 
@@ -143,7 +145,7 @@ impl Cache {
             established: 0,
             unwarmed: 0,
             at_stake: 0,
-            doubt: CERTAIN,
+            stale_hit_weight: CERTAIN,
             fills: 0,
         };
         cache.clear();
@@ -169,11 +171,11 @@ impl Cache {
         }
     }
 
-    /// After a warm-up, given how many times longer the unseen stretch was: doubts a hit on a stale
-    /// way by the share of the cache which that stretch would have replaced at the same pace.
+    /// Estimates the chance that a hit on a stale way is wrong, after a warm-up. The unseen stretch was
+    /// `times_longer` than the warm-up, and is taken to have replaced lines at the same pace.
     pub(super) fn weigh_staleness(&mut self, times_longer: f64) {
         let replaced = (self.fills + 1) as f64 * times_longer / self.ways.len() as f64;
-        self.doubt = libm::ceil(replaced.min(1.0) * CERTAIN as f64) as u64;
+        self.stale_hit_weight = libm::ceil(replaced.min(1.0) * CERTAIN as f64) as u64;
     }
 
     /// Takes a line out of the front, leaving its time in its way.
@@ -193,16 +195,6 @@ impl Cache {
     #[inline]
     fn first_way(&self, line: u64) -> usize {
         (line as usize & self.set_mask) * self.associativity
-    }
-
-    #[inline]
-    pub(super) fn line_shift(&self) -> u32 {
-        self.line_shift
-    }
-
-    #[inline]
-    pub(super) fn is_write_back(&self) -> bool {
-        self.write_back
     }
 
     /// `None` for a perfect cache, which has no state.
@@ -229,10 +221,10 @@ impl Cache {
     pub(super) fn try_hit(&mut self, first: u64, last: u64, store: bool) -> bool {
         self.clock += 2;
         let mut front = self.front.view::<ANY_SHIFT>();
-        if store {
-            front.write(first, last, self.clock)
-        } else {
-            front.read(first, last, self.clock)
+        // Callers branch on `store` anyway, so a constant in each arm saves them instructions.
+        match store {
+            true => front.try_hit(first, last, true, self.clock),
+            false => front.try_hit(first, last, false, self.clock),
         }
     }
 
@@ -254,7 +246,7 @@ impl Cache {
                 stamp |= set[place].stamp & DIRTY;
                 if set[place].stamp < self.established {
                     self.unwarmed += 1;
-                    self.at_stake += self.doubt;
+                    self.at_stake += self.stale_hit_weight;
                 }
                 set[place].stamp = stamp;
                 Lookup { hit: true, filled: false, writeback: None }

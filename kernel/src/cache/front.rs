@@ -67,22 +67,12 @@ impl View<'_> {
         (&mut self.slots[(first >> self.shift) as usize % SLOTS], last | self.within)
     }
 
-    /// Stamps the line if reading `first..=last` is a known hit, and says whether it is.
+    /// Stamps the line if accessing `first..=last` is a known hit, and says whether it is. A store
+    /// needs a line that is `WRITABLE`, while for a load `READABLE` will do too.
     #[inline(always)]
-    pub(super) fn read(&mut self, first: u64, last: u64, time: u64) -> bool {
+    pub(super) fn try_hit(&mut self, first: u64, last: u64, store: bool, time: u64) -> bool {
         let (known, end) = self.probe(first, last);
-        let hit = known.holds(end);
-        if hit {
-            known.stamp = time;
-        }
-        hit
-    }
-
-    /// The same for writing.
-    #[inline(always)]
-    pub(super) fn write(&mut self, first: u64, last: u64, time: u64) -> bool {
-        let (known, end) = self.probe(first, last);
-        let hit = known.key == end ^ WRITABLE;
+        let hit = known.key | (READABLE * u64::from(!store)) == end;
         if hit {
             known.stamp = time;
         }

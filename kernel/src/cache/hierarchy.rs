@@ -214,7 +214,7 @@ impl Hierarchy {
         let (last, store) = (address.wrapping_add(info.more_bytes()), info.is_store());
         self.counters[Counter::L1dAccesses] += 1;
         self.counters[Counter::L1dStores] += u64::from(store);
-        let hit = (!store || self.l1d.is_write_back())
+        let hit = (!store || self.l1d.write_back)
             && self.dtlb.as_mut().is_none_or(|dtlb| dtlb.try_hit(address, last, false))
             && self.l1d.try_hit(address, last, store);
         if hit { None } else { self.access_slowly(address, info).unless_plain() }
@@ -227,10 +227,10 @@ impl Hierarchy {
         if let Some(dtlb) = &mut self.dtlb {
             miss.tlb = !dtlb.try_hit(first, first, false) && !dtlb.access_slowly(first, false).hit;
             miss.tlb |=
-                (first ^ last) >> dtlb.line_shift() != 0 && !dtlb.access_slowly(last, false).hit;
+                (first ^ last) >> dtlb.line_shift != 0 && !dtlb.access_slowly(last, false).hit;
             self.counters[Counter::DtlbMisses] += u64::from(miss.tlb);
         }
-        let shift = self.l1d.line_shift();
+        let shift = self.l1d.line_shift;
         let mut missed = false;
         for line in first >> shift..(last >> shift) + 1 {
             let address = line << shift;
@@ -244,7 +244,7 @@ impl Hierarchy {
                 miss.l2_transfers += u8::from(!self.outer.is_empty());
                 self.request_l2(victim, Request::Writeback, &mut miss);
             }
-            if store && !(self.l1d.is_write_back() && (lookup.hit || lookup.filled)) {
+            if store && !(self.l1d.write_back && (lookup.hit || lookup.filled)) {
                 let level = self.request_l2(address, Request::Store, &mut miss);
                 miss.level = miss.level.max(level);
             }
@@ -265,7 +265,7 @@ impl Hierarchy {
         if self
             .outer
             .first_mut()
-            .is_some_and(|l2| l2.is_write_back() && l2.try_hit(address, address, write))
+            .is_some_and(|l2| l2.write_back && l2.try_hit(address, address, write))
         {
             self.counters[Counter::L2Accesses] += u64::from(request != Request::Writeback);
             return if write { Level::L1 } else { Level::L2 };
@@ -292,7 +292,7 @@ impl Hierarchy {
         };
         let (here, accesses, misses, writebacks) = OUTER[depth];
         let lookup = cache.access(address, write);
-        let passes_on = write && !(cache.is_write_back() && (lookup.hit || lookup.filled));
+        let passes_on = write && !(cache.write_back && (lookup.hit || lookup.filled));
         if matches!(request, Request::Fill | Request::Store) {
             self.counters[accesses] += 1;
             self.counters[misses] += u64::from(!lookup.hit);
@@ -318,7 +318,7 @@ impl Hierarchy {
         let Some(stride) = prefetcher.train(info.pc_bits(), line) else { return };
         for step in 0..prefetcher.degree {
             let ahead = line.wrapping_add_signed(i64::from(stride) * i64::from(step + 1));
-            let address = ahead << self.l1d.line_shift();
+            let address = ahead << self.l1d.line_shift;
             if !self.outer[0].contains(address) {
                 self.counters[Counter::Prefetches] += 1;
                 if self.request(0, address, Request::Prefetch, miss) == Level::Memory {

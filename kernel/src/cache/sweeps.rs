@@ -20,7 +20,7 @@ impl Hierarchy {
     pub(crate) fn fetch_hits(&mut self, table: &BlockTable, ids: &[u32]) -> usize {
         if !self.l1i.ignores_repeats() {
             0
-        } else if self.itlb.is_none() && self.l1i.line_shift() == USUAL_SHIFT {
+        } else if self.itlb.is_none() && self.l1i.line_shift == USUAL_SHIFT {
             self.sweep_code::<USUAL_SHIFT>(table, ids)
         } else {
             self.sweep_code::<ANY_SHIFT>(table, ids)
@@ -37,13 +37,13 @@ impl Hierarchy {
         let (blocks, mut fetched_line, mut lines) = (table.blocks(), self.fetched_line, 0);
         let hits = ids.iter().position(|&id| {
             let Some(block) = blocks.get(id as usize) else { return true };
-            let (first, last) = (block.pc, block.last_byte());
+            let (first, last) = (block.pc, block.last_byte);
             let more_lines = (last >> shift) - (first >> shift);
             time += 4;
             let hit = more_lines < 2
-                && itlb.as_mut().is_none_or(|itlb| itlb.read(first, last, time))
-                && l1i.read(first, first, time - 2)
-                && l1i.read(last, last, time);
+                && itlb.as_mut().is_none_or(|itlb| itlb.try_hit(first, last, false, time))
+                && l1i.try_hit(first, first, false, time - 2)
+                && l1i.try_hit(last, last, false, time);
             if hit {
                 lines += more_lines + u64::from(first >> shift != fetched_line);
                 fetched_line = last >> shift;
@@ -82,10 +82,10 @@ impl Hierarchy {
 
     /// The loop over data accesses that suits this hierarchy.
     pub(crate) fn choose_sweep(&self) -> Sweep {
-        let l2 = self.outer.first().filter(|l2| l2.is_write_back());
-        let is_usual = |cache: &Cache| cache.line_shift() == USUAL_SHIFT;
+        let l2 = self.outer.first().filter(|l2| l2.write_back);
+        let is_usual = |cache: &Cache| cache.line_shift == USUAL_SHIFT;
         let usual = self.dtlb.is_none() && is_usual(&self.l1d);
-        match (self.l1d.is_write_back(), l2) {
+        match (self.l1d.write_back, l2) {
             (true, _) if usual => Self::sweep_data::<USUAL_SHIFT, false>,
             (true, _) => Self::sweep_data::<ANY_SHIFT, false>,
             (false, Some(l2)) if usual && is_usual(l2) => Self::sweep_data::<USUAL_SHIFT, true>,
@@ -113,25 +113,23 @@ impl Hierarchy {
         let hits = addresses.iter().zip(infos).position(|(&first, info)| {
             let last = first.wrapping_add(info.more_bytes());
             time += 2;
-            if dtlb.as_mut().is_some_and(|dtlb| !dtlb.read(first, last, time)) {
+            if dtlb.as_mut().is_some_and(|dtlb| !dtlb.try_hit(first, last, false, time)) {
                 return true;
             }
             if !THROUGH {
-                let (known, end) = l1d.probe(first, last);
-                let hit = known.key | u64::from(!info.is_store()) == end;
+                let hit = l1d.try_hit(first, last, info.is_store(), time);
                 if hit {
-                    known.stamp = time;
                     stores += u64::from(info.is_store());
                 }
                 return !hit;
             }
             if !info.is_store() {
-                return !l1d.read(first, last, time);
+                return !l1d.try_hit(first, last, false, time);
             }
             let (known, end) = l1d.probe(first, last);
             let state = known.key ^ end;
             let hit = state & !passable == 0
-                && below.as_mut().is_some_and(|l2| l2.write(first, first, time));
+                && below.as_mut().is_some_and(|l2| l2.try_hit(first, first, true, time));
             if hit {
                 known.stamp = time;
                 (stores, misses) = (stores + 1, misses + state);

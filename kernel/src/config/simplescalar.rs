@@ -78,7 +78,7 @@ impl Config {
             while let Some(value) = words.next_if(|word| !word.starts_with('-')) {
                 let _ = values.push(value);
             }
-            gathered.take(option, &values, &mut config).map_err(|cause| of(option, &cause))?;
+            gathered.take(option, &values, &mut config).map_err(blame(option))?;
         }
         gathered.apply(&mut config)?;
         *self = config;
@@ -181,11 +181,9 @@ impl<'a> Options<'a> {
     }
 
     fn apply(&self, config: &mut Config) -> Result<()> {
-        self.apply_predictor(config).map_err(|cause| of("-bpred", &cause))?;
+        self.apply_predictor(config).map_err(blame("-bpred"))?;
         let fetch_width = self.decode_width * self.fetch_speed;
-        config
-            .set_to("core.fetch_width", fetch_width)
-            .map_err(|cause| of("-decode:width", &cause))?;
+        config.set_to("core.fetch_width", fetch_width).map_err(blame("-decode:width"))?;
 
         let has_l2 = config.section("l2").count("size") != 0;
         ensure!(
@@ -197,10 +195,8 @@ impl<'a> Options<'a> {
         let [first, further] = self.memory_latency;
         let memory = first + further * (line.div_ceil(self.memory_width.max(1)) - 1);
         let added = memory.saturating_sub(if has_l2 { self.l2_latency } else { 0 }).max(1);
-        config
-            .set_to("l2.latency", self.l2_latency)
-            .map_err(|cause| of("-cache:dl2lat", &cause))?;
-        config.set_to("memory.latency", added).map_err(|cause| of("-mem:lat", &cause))
+        config.set_to("l2.latency", self.l2_latency).map_err(blame("-cache:dl2lat"))?;
+        config.set_to("memory.latency", added).map_err(blame("-mem:lat"))
     }
 
     fn apply_predictor(&self, config: &mut Config) -> Result<()> {
@@ -232,8 +228,9 @@ impl<'a> Options<'a> {
     }
 }
 
-fn of(option: &str, cause: &Error) -> Error {
-    Error::new(cause.kind(), format_args!("{option:.60}: {cause}"))
+/// Puts an option's name before the message of an error that it caused.
+fn blame(option: &str) -> impl Fn(Error) -> Error {
+    move |cause| Error::new(cause.kind(), format_args!("{option:.60}: {cause}"))
 }
 
 /// Each is below 2^32, so that the product of two cannot overflow.

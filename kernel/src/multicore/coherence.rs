@@ -99,21 +99,13 @@ impl Coherence {
         allowed
     }
 
-    /// A line's home tile, and the entries of its set.
-    #[inline]
-    fn home(&self, line: u64) -> (usize, core::ops::Range<usize>) {
-        let Layout { cores, l2, .. } = self.layout;
-        let (tile, set) =
-            ((line % cores as u64) as usize, (line / cores as u64) as usize & (l2.sets - 1));
-        let first = (set * cores + tile) * l2.ways;
-        (tile, first..first + l2.ways)
-    }
-
     /// A line's home tile, and its entry or else the one that it would replace.
     #[inline]
     pub(super) fn look_up(&self, line: u64) -> (usize, core::result::Result<usize, usize>) {
-        let (tile, set) = self.home(line);
-        let (first, ways) = (set.start, &self.entries[set]);
+        let Layout { cores, l2, .. } = self.layout;
+        let (tile, in_slice) = ((line % cores as u64) as usize, (line / cores as u64) as usize);
+        let first = ((in_slice & (l2.sets - 1)) * cores + tile) * l2.ways;
+        let ways = &self.entries[first..first + l2.ways];
         let oldest = || ways.iter().enumerate().min_by_key(|(_, way)| (way.used, way.line));
         let found = ways.iter().position(|way| way.line == line);
         (tile, found.map(|way| first + way).ok_or_else(|| first + oldest().map_or(0, |way| way.0)))

@@ -215,7 +215,7 @@ impl Reader for Noting<'_> {
     #[inline(always)]
     fn take_block(&mut self, table: &BlockTable, id: u32, addresses: &[u64], next_pc: u64) -> bool {
         let (block, [first, later]) = (table.block(id), table.accesses(id));
-        self.fetch(block.pc, block.last_byte());
+        self.fetch(block.pc, block.last_byte);
         for (&address, &info) in addresses.iter().zip(first) {
             self.note_access(address, info);
         }

@@ -8,12 +8,11 @@
 use super::{Points, Projection};
 use crate::block::{Batch, BlockTable};
 use crate::error::{Error, Result, ensure, error};
+use crate::map::Map;
 use crate::op::Op;
-use crate::random::Random;
 use crate::statistics::Turnover;
 use crate::storage;
 use alloc::vec::Vec;
-use hashbrown::HashTable;
 
 /// What a basic block takes in the tables, with their slack.
 const BYTES_PER_BLOCK: usize = 80;
@@ -48,7 +47,8 @@ pub(crate) struct Collector {
     /// The id of the running basic block, and the address at which it would go on.
     current: u32,
     sequel: Option<u64>,
-    ids: HashTable<(u64, u32)>,
+    /// By first address. `check_room` caps it.
+    ids: Map<u32>,
     registered: Vec<Registered>,
     /// By id, for this interval.
     counts: Vec<u64>,
@@ -80,7 +80,7 @@ impl Collector {
             room: interval,
             current: 0,
             sequel: None,
-            ids: HashTable::new(),
+            ids: Map::new(usize::MAX, "limits.vector_bytes"),
             registered: Vec::new(),
             counts: storage::table(1, 0)?,
             vector: storage::with_capacity(1)?,
@@ -209,8 +209,8 @@ impl Collector {
 
     /// Gives 0 for a new block once collecting has stopped.
     fn id_of(&mut self, pc: u64) -> u32 {
-        match self.ids.find(hash(pc), |known| known.0 == pc) {
-            Some(known) => known.1,
+        match self.ids.get(pc) {
+            Some(&id) => id,
             None if self.failure.is_some() => 0,
             None => self.add_block(pc).unwrap_or_else(|failure| {
                 self.stop(failure);
@@ -224,13 +224,12 @@ impl Collector {
         self.check_room(BYTES_PER_BLOCK)?;
         let id = u32::try_from(self.counts.len())
             .map_err(|_| error!(LimitReached, "the stream has more than 2^32 basic blocks"))?;
-        self.ids
-            .try_reserve(1, |known| hash(known.0))
-            .map_err(|_| error!(OutOfMemory, "cannot allocate a table of {id} basic blocks"))?;
         let untouched = self.counts.len() + 1 - self.vector.len();
         storage::reserve(&mut self.vector, untouched)?;
-        storage::push(&mut self.counts, 0)?;
-        self.ids.insert_unique(hash(pc), (pc, id), |known| hash(known.0));
+        storage::reserve(&mut self.counts, 1)?;
+        let no_room = |_| error!(OutOfMemory, "cannot allocate a table of {id} basic blocks");
+        *self.ids.entry(pc).map_err(no_room)? = id;
+        self.counts.push(0);
         Ok(id)
     }
 
@@ -253,7 +252,7 @@ impl Collector {
             Product::Vectors(entries, ends) => (ends.len(), size_of_val(&entries[..])),
             Product::Points(_, points) => (points.len(), points.bytes()),
         };
-        let blocks = self.ids.len();
+        let blocks = self.counts.len() - 1;
         ensure!(
             bytes + blocks * BYTES_PER_BLOCK + more_bytes <= self.most_bytes,
             LimitReached,
@@ -267,8 +266,4 @@ impl Collector {
     fn stop(&mut self, failure: Error) {
         self.failure.get_or_insert(failure);
     }
-}
-
-fn hash(pc: u64) -> u64 {
-    Random::new(&[pc]).next()
 }

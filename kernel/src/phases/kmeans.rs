@@ -176,15 +176,15 @@ impl Part {
     /// Brings the labels up to date after the centres have moved.
     #[inline(always)]
     fn follow(&mut self, shifts: &[Shift], data: Weighted<'_>, centres: &Points) {
-        let (mut doubtful, mut count) = ([0; PART], 0);
+        let (mut crossed, mut count) = ([0; PART], 0);
         for (offset, mark) in self.marks.iter_mut().enumerate() {
             let shift = shifts[mark.label as usize];
             mark.upper += shift.own;
             mark.lower -= shift.others;
-            doubtful[count % PART] = offset as u16;
+            crossed[count % PART] = offset as u16;
             count += usize::from((mark.upper >= mark.lower) & (mark.upper >= shift.safe));
         }
-        self.relabel(&doubtful[..count], data, centres);
+        self.relabel(&crossed[..count], data, centres);
     }
 
     #[inline(always)]

@@ -103,14 +103,14 @@ impl Divider {
         let mut addresses = batch.addresses.iter();
         for (index, &id) in batch.blocks.iter().enumerate() {
             let block = table.block(id);
-            self.meter.fetch(block.pc, block.last_byte());
+            self.meter.fetch(block.pc, block.last_byte);
             addresses
                 .by_ref()
                 .take(block.accesses.into())
                 .for_each(|&address| self.meter.access(address));
             self.meter.retire(
                 table.instructions(id),
-                block.last_class.is_control().then(|| block.last_byte()),
+                block.last_class.is_control().then_some(block.last_byte),
             );
             let distance = self.recurrences.take_block(table, id);
             if self.leaves(distance) {

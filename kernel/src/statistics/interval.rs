@@ -89,19 +89,19 @@ pub(crate) struct Spread {
 impl Spread {
     /// Of a sum of independent estimators, with Satterthwaite's degrees of freedom.
     pub(crate) fn of_sum(parts: impl Iterator<Item = Self>) -> Self {
-        let (mut variance, mut third, mut doubt) = (0.0, 0.0, 0.0);
+        let (mut variance, mut third, mut denominator) = (0.0, 0.0, 0.0);
         for part in parts {
             variance += part.variance;
             third += part.skew * part.variance * sqrt(part.variance);
-            doubt += part.variance * part.variance / part.freedom;
+            denominator += part.variance * part.variance / part.freedom;
         }
-        if doubt == 0.0 {
+        if denominator == 0.0 {
             return Self { variance, skew: 0.0, freedom: f64::INFINITY };
         }
         Self {
             variance,
             skew: third / (variance * sqrt(variance)),
-            freedom: variance * variance / doubt,
+            freedom: variance * variance / denominator,
         }
     }
 

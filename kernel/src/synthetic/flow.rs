@@ -215,30 +215,20 @@ impl Flow {
             return None;
         }
         let key = way_key ^ (u64::from(from) << 32);
-        let to =
-            ids.find(mix(key), |&id| nodes[id as usize].key == key).copied().unwrap_or_else(|| {
-                let (id, first, (links, late, fetch, data)) =
-                    (nodes.len() as u32, sites.len(), Default::default());
-                sites.extend(self.ops.iter().map(|&op| SiteCounts {
-                    links,
-                    late,
-                    fetch,
-                    data,
-                    op,
-                }));
-                nodes.push(Node { key, pc, phase, count: 0, sites: first..sites.len() });
-                *ids.insert_unique(mix(key), id, |&id| mix(nodes[id as usize].key)).get()
-            });
+        let known = ids.find(mix(key), |&id| nodes[id as usize].key == key).copied();
+        let (to, way) = (known.unwrap_or(nodes.len() as u32), ways.len() as u32);
+        if known.is_none() {
+            let first = sites.len();
+            sites.extend(self.ops.iter().map(|&op| {
+                let (links, late, fetch, data) = Default::default();
+                SiteCounts { links, late, fetch, data, op }
+            }));
+            nodes.push(Node { key, pc, phase, count: 0, sites: first..sites.len() });
+            ids.insert_unique(mix(key), to, |&id| mix(nodes[id as usize].key));
+        }
         ways.push(Way { key: way_key, from, to, next: NONE, verdicts: Verdicts::default() });
-        Some(
-            *way_ids
-                .insert_unique(
-                    mix(way_key),
-                    ways.len() as u32 - 1,
-                    |&id| mix(ways[id as usize].key),
-                )
-                .get(),
-        )
+        way_ids.insert_unique(mix(way_key), way, |&id| mix(ways[id as usize].key));
+        Some(way)
     }
 
     /// The blocks of a phase that has this share of the room. Those that ran at least some number of

@@ -110,7 +110,7 @@ impl Profile {
 }
 
 impl Generator {
-    /// Reasons to doubt the stream.
+    /// Warnings about how well the stream stands for its program.
     pub fn warnings(&self) -> impl ExactSizeIterator<Item = &str> {
         self.warnings.iter().map(Message::as_str)
     }

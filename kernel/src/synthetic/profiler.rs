@@ -143,7 +143,7 @@ impl Counting {
             words: storage::array(Touch::default())?,
             lines: storage::array(Touch::default())?,
             line_shift: config.section("l1d").count("line").trailing_zeros(),
-            tallies: storage::table(clusters.len().max(1), Tally::EMPTY)?,
+            tallies: storage::table(clusters.len().max(1), Tally::default())?,
             phase: 0,
             stretches,
             flow: Flow::new(block_ops, config.section("limits").count("profile_bytes"))?,

@@ -129,8 +129,8 @@ fn estimate(profile: &Profile, config: &Config, join: Option<Join>) -> Result<Es
             "a profile leaves out waiting for late prefetches, so the CPI may be too low"
         ))
     });
-    let mut doubts = generator.warnings.into_iter().chain(unsettled).chain(prefetches);
-    doubts.try_for_each(|doubt| estimate.warn(doubt)).map(|()| estimate)
+    let mut warnings = generator.warnings.into_iter().chain(unsettled).chain(prefetches);
+    warnings.try_for_each(|warning| estimate.warn(warning)).map(|()| estimate)
 }
 
 /// By counter: the events per instruction that the stream carries on average.

@@ -62,7 +62,7 @@ impl Verdicts {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Tally {
     pub(super) instructions: u64,
     pub(super) ops: [u64; CLASSES],
@@ -74,14 +74,6 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    pub(super) const EMPTY: Self = Self {
-        instructions: 0,
-        ops: [0; CLASSES],
-        misses: [MissCounts([0; 4]); 3],
-        writebacks: [[0; 2]; 2],
-        verdicts: [Verdicts([0; 4]); CLASSES],
-    };
-
     #[inline(never)]
     pub(super) fn note_data(&mut self, is_store: bool, miss: Miss) {
         self.misses[1 + usize::from(is_store)].note(miss);

@@ -233,12 +233,12 @@ impl LineLog {
         let shift = if USUAL { USUAL_SHIFT } else { self.code.shift };
         let (within, mut time, mut fetched) = ((1 << shift) - 1, self.code.time, self.fetched_line);
         for block in ids.iter().map(|&id| table.block(id)) {
-            let (first, last) = (block.pc >> shift, block.last_byte() >> shift);
+            let (first, last) = (block.pc >> shift, block.last_byte >> shift);
             let (one, other) = (first as usize % SLOTS, last as usize % SLOTS);
             let filter = &mut *self.code.filter;
             if last - first < 2
                 && filter[one].end == block.pc | within
-                && filter[other].end == block.last_byte() | within
+                && filter[other].end == block.last_byte | within
             {
                 time += u64::from(first != fetched);
                 filter[one].time = time;
@@ -246,7 +246,7 @@ impl LineLog {
                 filter[other].time = time;
             } else {
                 (self.code.time, self.fetched_line) = (time, fetched);
-                self.fetch(block.pc, block.last_byte());
+                self.fetch(block.pc, block.last_byte);
                 time = self.code.time;
             }
             fetched = last;

@@ -65,7 +65,7 @@ impl Lists {
         let mut index = hierarchy.fetch_hits(table, &ids[..self.pass.blocks]);
         while index < self.pass.blocks {
             let block = table.block(ids[index]);
-            let (first, last, ops, mut op) = (block.pc, block.last_byte(), table.ops(block), 0);
+            let (first, last, ops, mut op) = (block.pc, block.last_byte, table.ops(block), 0);
             let mut earlier_accesses = self.pass.first_access(index);
             for address in hierarchy.fetch_lines(first, last) {
                 let (itlb, l1i) = hierarchy.look_up_code(address);
