@@ -3,7 +3,7 @@
 use super::Pipeline;
 use crate::block::{Batch, BlockTable};
 use crate::op::{AccessInfo, Class, Op};
-use crate::warming::{Fate, Fates};
+use crate::warming::{Fate, Fates, FetchMiss};
 
 #[inline(always)]
 pub(crate) fn time_ops(core: &mut impl Pipeline, ops: &[(Op, Fate)]) {
@@ -46,17 +46,16 @@ pub(super) fn time_blocks_inline(
     fates: &Fates,
 ) {
     let (mut fetch_misses, mut data_misses) = (&fates.fetch_misses[..], &fates.data_misses[..]);
-    let next_block =
-        |misses: &[((usize, _), _)]| misses.first().map_or(usize::MAX, |miss| miss.0.0);
+    let next_block = |misses: &[FetchMiss]| misses.first().map_or(usize::MAX, |miss| miss.block);
     // One comparison finds both the next miss and the end of the addresses.
     let until_miss = |misses: &[(usize, _)]| {
-        &batch.addresses[..misses.first().map_or(batch.addresses.len(), |miss| miss.0)]
+        &batch.addresses[..misses.first().map_or(batch.addresses.len(), |&(access, _)| access)]
     };
     let (mut access, mut hits, mut stalled) =
         (0, until_miss(data_misses), next_block(fetch_misses));
     for (index, (&id, verdict)) in batch.blocks.iter().zip(&*fates.verdicts).enumerate() {
         let (pc, all) = (table.block(id).pc, table.ops(table.block(id)));
-        let mut ops = if index == stalled { &all[..fetch_misses[0].0.1] } else { all };
+        let mut ops = if index == stalled { &all[..fetch_misses[0].op] } else { all };
         loop {
             for op in ops {
                 core.locate(pc + u64::from(op.end) - u64::from(op.length), op.continues);
@@ -80,10 +79,10 @@ pub(super) fn time_blocks_inline(
             if index != stalled {
                 break;
             }
-            let Some(&((_, start), miss)) = fetch_misses.split_off_first() else { break };
+            let Some(&FetchMiss { op, miss, .. }) = fetch_misses.split_off_first() else { break };
             core.stall_fetch(miss);
             stalled = next_block(fetch_misses);
-            ops = &all[start..if index == stalled { fetch_misses[0].0.1 } else { all.len() }];
+            ops = &all[op..if index == stalled { fetch_misses[0].op } else { all.len() }];
         }
     }
 }

@@ -21,11 +21,19 @@ impl Fate {
     pub(crate) const PLAIN: Self = Self { fetch: None, data: None, verdict: Verdict::NotTaken };
 }
 
+/// The fetch of the instruction at `op` of the block at `block` of a batch was not a plain hit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FetchMiss {
+    pub(crate) block: usize,
+    pub(crate) op: usize,
+    pub(crate) miss: Miss,
+}
+
+/// What happened to a batch of blocks. Plain hits are left out, and the rest are in program order.
 #[derive(Debug)]
 pub(crate) struct Fates {
-    /// By block and op in the block, in order.
-    pub(crate) fetch_misses: Vec<((usize, usize), Miss)>,
-    /// By access, in order.
+    pub(crate) fetch_misses: Vec<FetchMiss>,
+    /// Each with its place among the batch's accesses.
     pub(crate) data_misses: Vec<(usize, Miss)>,
     /// By block; meaningless for one without a branch.
     pub(crate) verdicts: Vec<Verdict>,
@@ -56,8 +64,8 @@ impl Fates {
 
     /// Adds a pass, which has these blocks and follows so many accesses.
     pub(super) fn append(&mut self, pass: &Self, blocks: Range<usize>, accesses: usize) {
-        let fetches = pass.fetch_misses.iter();
-        self.fetch_misses.extend(fetches.map(|&((at, op), miss)| ((blocks.start + at, op), miss)));
+        let moved = |&fetch: &FetchMiss| FetchMiss { block: blocks.start + fetch.block, ..fetch };
+        self.fetch_misses.extend(pass.fetch_misses.iter().map(moved));
         self.data_misses.extend(pass.data_misses.iter().map(|&(at, miss)| (accesses + at, miss)));
         self.verdicts[blocks.clone()].copy_from_slice(&pass.verdicts[..blocks.len()]);
     }

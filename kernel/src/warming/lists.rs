@@ -2,7 +2,7 @@
 //! list through its structure. The structures are independent but for L2, where instruction misses are
 //! merged among the data accesses in their true order.
 
-use super::fates::Fates;
+use super::fates::{Fates, FetchMiss};
 use super::pass::{FETCH_MISS_LIMIT, MOST_FETCH_MISSES, Pass};
 use crate::block::{Batch, BlockTable};
 use crate::cache::{Hierarchy, Miss};
@@ -111,7 +111,8 @@ impl Lists {
                     hierarchy.fill_code(line.address, &mut miss);
                 }
             }
-            fetch_misses.push((lines[0].place, miss));
+            let (block, op) = lines[0].place;
+            fetch_misses.push(FetchMiss { block, op, miss });
         }
         catch_up(hierarchy, addresses.len());
     }

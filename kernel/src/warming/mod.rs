@@ -15,7 +15,7 @@ mod tail;
 
 pub(crate) use checkpoint::{Label, Saver};
 pub use digest::Digester;
-pub(crate) use fates::{Fate, Fates};
+pub(crate) use fates::{Fate, Fates, FetchMiss};
 pub(crate) use functional::Structures;
 pub(crate) use reuse::ReuseProfile;
 pub(crate) use reverse::Reconstructor;
