@@ -16,7 +16,7 @@
 /**
  * The version of this header. It rises when something is added; nothing is ever removed.
  */
-#define SKS_VERSION 1
+#define SKS_VERSION 2
 
 /**
  * Flag of an op: the conditional branch was taken.
@@ -84,6 +84,14 @@ enum sks_status
    * A plan, checkpoint, CIST, profile or shard is damaged, or was made for another stream or machine.
    */
   SKS_ERROR_MISMATCH = 11,
+  /**
+   * A file that a study's setting names cannot be read or written, or does not fit.
+   */
+  SKS_ERROR_FILE = 12,
+  /**
+   * The study has been saved to the file of its setting `restart`, and needs the host run again.
+   */
+  SKS_ERROR_UNFINISHED = 13,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -176,6 +184,35 @@ enum sks_phase
 typedef enum sks_phase sks_phase;
 #else
 typedef uint32_t sks_phase;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+/**
+ * How a host runs instructions.
+ */
+enum sks_speed
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  /**
+   * As fast as it can.
+   */
+  SKS_SPEED_FAST = 0,
+  /**
+   * Through its caches and predictor, without timing.
+   */
+  SKS_SPEED_WARM = 1,
+  /**
+   * Through its whole model, counting cycles.
+   */
+  SKS_SPEED_DETAIL = 2,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum sks_speed sks_speed;
+#else
+typedef uint32_t sks_speed;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
@@ -334,6 +371,12 @@ typedef struct sks_shard sks_shard;
  * A sampled, or full, simulation of one instruction stream. Its hooks never allocate.
  */
 typedef struct sks_simulation sks_simulation;
+
+/**
+ * A whole experiment: every pass, round and warm-up that its method takes. Once a call has failed,
+ * all later ones fail in the same way, so it is enough to check the last.
+ */
+typedef struct sks_study sks_study;
 
 /**
  * What one access did. The flags are 0 or 1.
@@ -557,6 +600,73 @@ typedef struct sks_step {
    */
   uint64_t needs_ops;
 } sks_step;
+
+/**
+ * An order to run instructions.
+ */
+typedef struct sks_order {
+  uint32_t size;
+  sks_speed speed;
+  /**
+   * How many: UINT64_MAX for the rest of the stream, and 0 once the study is done.
+   */
+  uint64_t instructions;
+  /**
+   * 1 if each must also go to sks_study_retire or sks_study_execute.
+   */
+  uint64_t needs_ops;
+} sks_order;
+
+/**
+ * A simulator, as a study sees it. Start from zeros: any callback may be NULL, and the study then
+ * refuses the methods that need it. Callbacks must not unwind.
+ */
+typedef struct sks_host {
+  uint32_t size;
+  /**
+   * 1 if it passes the ops of an order that needs them.
+   */
+  uint32_t passes_ops;
+  void *user;
+  /**
+   * For sks_study_run: follows the order, and returns how many instructions ran. Fewer than were
+   * ordered mean that the program has ended. Of the callbacks, only this may call the study.
+   */
+  uint64_t (*run)(void *user, const struct sks_order *order);
+  /**
+   * Returns its cycles so far, and writes a value for each of `counters`. Without this callback,
+   * Skipstone's own model does the timing.
+   */
+  uint64_t (*report)(void *user, uint64_t *values);
+  /**
+   * NULL, or names that end with NULL: what to estimate beside the cycles.
+   */
+  const char *const *counters;
+  /**
+   * Takes these ops through its caches and predictor. SKS_KIND_NOP stands for a fetch from its
+   * pc. A load or store has only its address, and a branch needs no fetch.
+   */
+  void (*replay)(void *user, const struct sks_op *ops, size_t count);
+  /**
+   * Empties its caches and predictor.
+   */
+  void (*clear)(void *user);
+  /**
+   * Goes back to the first instruction, with empty caches and predictor. Blocks are then
+   * registered anew. The setting `restart` can stand in for this.
+   */
+  void (*restart)(void *user);
+  /**
+   * Goes to the instruction of this number without running those before, as a reader of traces
+   * can. Returns that number, or the stream's length if that is less.
+   */
+  uint64_t (*jump)(void *user, uint64_t instruction);
+  /**
+   * The most of a stream of unknown length to run in detail, in percent; 0 is no limit. A short
+   * program then gets fewer units. The keys sampling.period and sampling.budget_percent override it.
+   */
+  double budget_percent;
+} sks_host;
 
 #ifdef __cplusplus
 extern "C" {
@@ -1250,6 +1360,80 @@ void sks_simulation_free(struct sks_simulation *simulation);
  * What a status means in general, for when there is no handle to ask. Never NULL.
  */
 const char *sks_status_describe(uint32_t status);
+
+/**
+ * Makes a study of a configuration, which may be freed afterwards.
+ */
+sks_status sks_study_new(struct sks_config *config, struct sks_study **study);
+
+/**
+ * Before the start: takes "KEY=VALUE". KEY is one of the configuration's, or machine, guide, plan,
+ * save-plan, checkpoints, save-checkpoints, shard, json or restart. docs/embedding.md describes them.
+ */
+sks_status sks_study_set(struct sks_study *study,
+                         const char *setting);
+
+/**
+ * Conducts the whole study through the host's callbacks.
+ */
+sks_status sks_study_run(struct sks_study *study, const struct sks_host *host);
+
+/**
+ * For a host that owns its loop, and needs no `run` callback: starts the study, and gives the first
+ * order. The struct `host` is copied.
+ */
+sks_status sks_study_start(struct sks_study *study,
+                           const struct sks_host *host,
+                           struct sks_order *order);
+
+/**
+ * Takes how many instructions of the last order ran, and gives the next. Fewer than were ordered
+ * mean that the program has ended. This calls the host's callbacks as they fall due.
+ */
+sks_status sks_study_next(struct sks_study *study, uint64_t ran, struct sks_order *order);
+
+/**
+ * Takes retired ops of the present order, one or many.
+ */
+sks_status sks_study_retire(struct sks_study *study, const struct sks_op *ops, size_t count);
+
+/**
+ * As sks_simulation_register_block. The id lasts until a restart.
+ */
+sks_status sks_study_register_block(struct sks_study *study,
+                                    const struct sks_op *ops,
+                                    size_t count,
+                                    uint32_t *id);
+
+/**
+ * Takes executed blocks of the present order, as sks_simulation_execute: the fast way in.
+ */
+sks_status sks_study_execute(struct sks_study *study,
+                             const uint32_t *blocks,
+                             size_t block_count,
+                             const uint64_t *addresses,
+                             size_t address_count,
+                             uint64_t next_pc);
+
+/**
+ * Once the study is done: its result as the command's JSON, or its shard for `skipstone merge`.
+ */
+sks_status sks_study_get_json(struct sks_study *study, const char **json);
+
+/**
+ * Once the study is done: moves its estimate out. It gives NULL for a shard, and the second time.
+ */
+sks_status sks_study_take_estimate(struct sks_study *study, struct sks_estimate **estimate);
+
+/**
+ * The cause of the failure.
+ */
+const char *sks_study_error(const struct sks_study *study);
+
+/**
+ * Frees a study. Files that it has not finished are not written.
+ */
+void sks_study_free(struct sks_study *study);
 
 #ifdef __cplusplus
 }  // extern "C"

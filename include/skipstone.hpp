@@ -288,7 +288,7 @@ class Estimate : public detail::Handle<sks_estimate, sks_estimate_free, sks_esti
     friend class Multicore;
     friend class Profile;
     friend class Simulation;
-class Study;
+    friend class Study;
 
 public:
     explicit Estimate(const Simulation &simulation) : Handle(make(simulation, sks_estimate_new)) {}

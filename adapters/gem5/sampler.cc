@@ -1,140 +1,122 @@
 #include "sampler.hh"
 
-#include "atomic_cpu.hh"
-#include "base/logging.hh"
-#include "base/stats/info.hh"
+#include <skipstone.h>
+
 #include "cpu/o3/cpu.hh"
 #include "cpu/o3/dyn_inst.hh"
-#include "describe.hh"
 #include "sim/root.hh"
 #include "sim/sim_exit.hh"
-#include "sim/system.hh"
 
 namespace gem5::skipstone {
-namespace {
 
-// A drain commits all that is in flight. So a shorter gap stays on the detailed CPU, lest the next
-// unit begin in an empty pipeline.
-constexpr uint64_t shortestGap = 2000;
-
-// Both probes are called Commit, and nothing checks that a listener has the probe's type.
-using FastCommit = std::pair<SimpleThread *, const StaticInstPtr>;
-using DetailedCommit = o3::DynInstPtr;
-
-std::string valueOf(sks_config *config, const char *key) {
-    const char *value = "";
-    sks_config_get(config, key, &value);
-    return value;
+// Each class of register gets a quarter of the numbers. Control registers are no dependence.
+template <size_t room> static void add(uint8_t (&registers)[room], const RegId &reg) {
+    static const RegClassType classes[] = {IntRegClass, FloatRegClass, VecRegClass, CCRegClass};
+    const auto quarter = std::find(classes, classes + 4, reg.classValue()) - classes;
+    uint8_t *free = std::find(registers, registers + room, 0);
+    if (quarter != 4 && free != registers + room) *free = 64 * quarter + reg.index() % 63 + 1;
 }
 
-double total(const statistics::Info *info) {
-    if (auto scalar = dynamic_cast<const statistics::ScalarInfo *>(info)) return scalar->total();
-    auto vector = dynamic_cast<const statistics::VectorInfo *>(info);
-    fatal_if(!vector, "skipstone: the statistic %s is not a count", info->name);
-    return vector->total();
-}
-
-} // namespace
-
-Sampler::Sampler(const Params &params) : SimObject(params), simulation(nullptr, sks_simulation_free) {
-    sks_config *config = nullptr;
-    const sks_status status = sks_config_new(SKS_VERSION, &config);
-    fatal_if(status != SKS_OK, "skipstone: %s", sks_status_describe(status));
-    const auto configure = [&](sks_status outcome) {
-        fatal_if(outcome != SKS_OK, "skipstone: %s", sks_config_error(config));
-    };
-    configure(sks_config_set(config, "sampling.budget_percent", "1.5"));
-    for (const std::string &setting : params.settings) {
-        const size_t sign = setting.find('=');
-        fatal_if(sign == std::string::npos, "skipstone: '%s' is not KEY=VALUE", setting);
-        configure(sks_config_set(config, setting.substr(0, sign).c_str(), &setting[sign + 1]));
+static uint8_t kindOf(const StaticInst &inst, bool branches) {
+    if (branches && inst.isCondCtrl()) return SKS_KIND_BRANCH;
+    if (branches && inst.isCall()) return inst.isDirectCtrl() ? SKS_KIND_CALL : SKS_KIND_INDIRECT_CALL;
+    if (branches && inst.isReturn()) return SKS_KIND_RETURN;
+    if (branches) return inst.isDirectCtrl() ? SKS_KIND_JUMP : SKS_KIND_INDIRECT_JUMP;
+    switch (inst.opClass()) {
+    case No_OpClass: return SKS_KIND_NOP;
+    case IntMultOp: case SimdMultOp: case SimdMultAccOp: return SKS_KIND_MULTIPLY;
+    case IntDivOp: case SimdDivOp: return SKS_KIND_DIVIDE;
+    case FloatAddOp: case FloatMiscOp: case SimdFloatAddOp: case SimdFloatAluOp: return SKS_KIND_FLOAT_ADD;
+    case FloatCmpOp: case SimdFloatCmpOp: return SKS_KIND_FLOAT_COMPARE;
+    case FloatCvtOp: case SimdFloatCvtOp: return SKS_KIND_FLOAT_CONVERT;
+    case FloatMultOp: case FloatMultAccOp: case SimdFloatMultOp: case SimdFloatMultAccOp: return SKS_KIND_FLOAT_MULTIPLY;
+    case FloatDivOp: case SimdFloatDivOp: return SKS_KIND_FLOAT_DIVIDE;
+    case FloatSqrtOp: case SimdFloatSqrtOp: return SKS_KIND_FLOAT_SQRT;
+    default: return SKS_KIND_ALU;
     }
-    configure(sks_config_set(config, "sampling.timing", "host"));
-    fatal_if(valueOf(config, "warming.method") != "functional" ||
-                 valueOf(config, "checkpoint.save") != "false",
-             "skipstone: the atomic CPU warms caches and predictor all the time, so only "
-             "warming.method=functional applies, without checkpoints");
-    fatal_if(valueOf(config, "sampling.detailed_warmup") == "0",
-             "skipstone: a switch of CPUs takes time, so sampling.detailed_warmup cannot be 0");
-    fatal_if(params.fast->branchPredictor() !=
-                 static_cast<const BaseO3CPUParams &>(params.detailed->params()).branchPred,
-             "skipstone: both CPUs need the same branchPred, or nothing would warm it");
-    fatal_if(params.detailed->switchedOut(), "skipstone: the detailed CPU must run first");
-
-    sks_simulation *made = nullptr;
-    configure(sks_simulation_new(config, &made));
-    simulation.reset(made);
-    if (valueOf(config, "sampling.method") == "guided") check(sks_simulation_set_guide(made, config));
-    sks_config_free(config);
 }
 
-void Sampler::regProbeListeners() {
-    listeners.push_back(std::make_unique<ProbeListenerArgFunc<FastCommit>>(
-        params().fast->getProbeManager(), "Commit", [this](const FastCommit &commit) {
-            const auto [address, size] = params().fast->takeAccess();
-            retire(describe(*commit.second, commit.first->pcState(), address, size));
-        }));
-    listeners.push_back(std::make_unique<ProbeListenerArgFunc<DetailedCommit>>(
-        params().detailed->getProbeManager(), "Commit", [this](const DetailedCommit &inst) {
-            const unsigned size = inst->effAddrValid() ? inst->effSize : 0;
-            retire(describe(*inst->staticInst, inst->pcState(), inst->effAddr, size));
-        }));
+// `pc` is as execution left it, and the access has the size 0 if none was made.
+void Sampler::retire(const StaticInst &inst, const PCStateBase &pc, std::pair<Addr, unsigned> access) {
+    const bool ends = !inst.isMicroop() || inst.isLastMicroop();
+    if (needsOps) {
+        sks_op op{};
+        op.pc = pc.instAddr(), op.length = inst.size(), op.flags = ends ? 0 : SKS_OP_CONTINUES;
+        op.kind = access.second == 0 ? kindOf(inst, ends && inst.isControl()) : inst.isStore() ? SKS_KIND_STORE : SKS_KIND_LOAD;
+        if (access.second != 0) op.address = access.first, op.size = std::min(access.second, 128u);
+        if (op.kind > SKS_KIND_BRANCH || (op.kind == SKS_KIND_BRANCH && pc.branching())) {
+            const std::unique_ptr<PCStateBase> next(pc.clone());
+            inst.advancePC(*next);
+            op.address = next->instAddr(), op.flags = SKS_OP_TAKEN;
+        }
+        for (int i = inst.numSrcRegs(); i-- != 0;) add(op.sources, inst.srcRegIdx(i)); // a store's data is last
+        for (int i = 0; i < inst.numDestRegs(); i++) add(op.destinations, inst.destRegIdx(i));
+        sks_study_retire(study, &op, 1);
+    }
+    if (ends && ++ran == ordered) nextOrder();
 }
 
 void Sampler::startup() {
-    fatal_if(params().detailed->system->threads.size() != 1, "skipstone: only one thread is sampled");
-    for (const std::string &name : params().counters) {
-        counters.push_back(Root::root()->resolveStat(name));
-        fatal_if(!counters.back(), "skipstone: gem5 has no statistic %s", name);
-        check(sks_simulation_add_counter(simulation.get(), name.c_str()));
+    const Params &p = params();
+    fatal_if(p.detailed->system->threads.size() != 1, "skipstone: only one thread is sampled");
+    fatal_if(p.detailed->switchedOut(), "skipstone: the detailed CPU must run first");
+    fatal_if(p.fast->branchPred != static_cast<const BaseO3CPUParams &>(p.detailed->params()).branchPred,
+             "skipstone: both CPUs need the same branchPred, or nothing would warm it");
+    // Both probes are called Commit, and nothing checks that a listener has the probe's type.
+    listeners.emplace_back(new ProbeListenerArgFunc<std::pair<SimpleThread *, const StaticInstPtr>>(
+        p.fast->getProbeManager(), "Commit",
+        [this](auto &done) { retire(*done.second, done.first->pcState(), std::exchange(params().fast->access, {})); }));
+    listeners.emplace_back(new ProbeListenerArgFunc<o3::DynInstPtr>(
+        p.detailed->getProbeManager(), "Commit",
+        [this](auto &done) { retire(*done->staticInst, done->pcState(), {done->effAddr, done->effAddrValid() ? done->effSize : 0}); }));
+    std::vector<const char *> names(p.counters.size() + 1);
+    for (const std::string &name : p.counters) {
+        names[counters.size()] = name.c_str();
+        fatal_if(!counters.emplace_back(Root::root()->resolveStat(name)), "skipstone: gem5 has no statistic %s", name);
     }
-    answer();
+    sks_config *config = nullptr;
+    fatal_if(sks_config_new(SKS_VERSION, &config) || sks_study_new(config, &study), "skipstone: cannot make a study");
+    sks_config_free(config);
+    for (const std::string &setting : p.settings) sks_study_set(study, setting.c_str());
+    sks_host host{};
+    host.size = sizeof host, host.passes_ops = 1, host.user = this, host.counters = names.data(), host.budget_percent = 1.5;
+    host.report = [](void *sampler, uint64_t *values) { return static_cast<Sampler *>(sampler)->report(values); };
+    nextOrder(&host);
 }
 
-void Sampler::retire(const sks_op &op) {
-    check(sks_simulation_retire(simulation.get(), &op, nullptr));
-    if (!(op.flags & SKS_OP_CONTINUES) && --stepLeft == 0) answer();
-}
-
-void Sampler::answer() {
-    sks_step step{};
-    step.size = sizeof step;
-    for (;;) {
-        check(sks_simulation_step(simulation.get(), &step));
-        if (step.phase != SKS_PHASE_REPORT) break;
-        report();
-    }
-    stepLeft = step.instructions;
-    const bool isTimed = step.phase == SKS_PHASE_DETAIL || step.phase == SKS_PHASE_MEASURE;
-    const bool wanted = isTimed || (detailWanted && step.instructions < shortestGap);
-    if (std::exchange(detailWanted, wanted) != wanted) exitSimLoop("skipstone");
+void Sampler::nextOrder(const sks_host *starting) {
+    sks_order order{};
+    order.size = sizeof order;
+    const sks_status status = starting ? sks_study_start(study, starting, &order) : sks_study_next(study, ran, &order);
+    fatal_if(status != SKS_OK, "skipstone: %s", sks_study_error(study));
+    ran = 0, ordered = order.instructions, needsOps = order.needs_ops;
+    // A drain commits all that is in flight. So a short gap stays on O3, lest the next unit begin in an empty pipeline.
+    const bool wanted = order.speed == SKS_SPEED_DETAIL || (detailWanted && ordered < 2000);
+    if (std::exchange(detailWanted, wanted) != wanted || ordered == 0) exitSimLoop("skipstone");
 }
 
 // Cycles come from the clock, which unlike numCycles no statistics reset can move.
-void Sampler::report() {
-    std::vector<uint64_t> values;
-    for (const statistics::Info *counter : counters) values.push_back(total(counter));
-    const uint64_t cycles = params().detailed->curCycle();
-    check(sks_simulation_report(simulation.get(), cycles, values.data(), values.size()));
+uint64_t Sampler::report(uint64_t *values) const {
+    fatal_if(params().detailed->switchedOut(), "skipstone: a switch of CPUs takes time, so each unit needs a detailed warm-up");
+    for (const statistics::Info *counter : counters) {
+        const auto scalar = dynamic_cast<const statistics::ScalarInfo *>(counter);
+        const auto vector = dynamic_cast<const statistics::VectorInfo *>(counter);
+        fatal_if(!scalar && !vector, "skipstone: the statistic %s is not a count", counter->name);
+        *values++ = scalar ? scalar->total() : vector->total();
+    }
+    return params().detailed->curCycle();
 }
 
-bool Sampler::hasEnded() const {
-    return params().detailed->system->threads.numRunning() == 0;
-}
+bool Sampler::hasEnded() const { return ordered == 0 || params().detailed->system->threads.numRunning() == 0; }
 
-std::string Sampler::estimate() {
-    report();
-    sks_estimate *made = nullptr;
-    check(sks_estimate_new(simulation.get(), &made));
-    const std::unique_ptr<sks_estimate, void (*)(sks_estimate *)> owner(made, sks_estimate_free);
-    const char *text = nullptr;
-    const sks_status status = sks_estimate_get_text(made, &text);
-    fatal_if(status != SKS_OK, "skipstone: %s", sks_estimate_error(made));
+std::string Sampler::finish() {
+    while (ordered != 0) nextOrder();
+    sks_estimate *estimate = nullptr;
+    const char *text = "there is no estimate; a shard goes to the file of the setting json\n";
+    sks_study_take_estimate(study, &estimate);
+    const std::unique_ptr<sks_estimate, void (*)(sks_estimate *)> owner(estimate, sks_estimate_free);
+    sks_estimate_get_text(estimate, &text);
     return text;
-}
-
-void Sampler::check(uint32_t status) const {
-    fatal_if(status != SKS_OK, "skipstone: %s", sks_simulation_error(simulation.get()));
 }
 
 } // namespace gem5::skipstone

@@ -23,7 +23,7 @@ static size_t sks_index(md_addr_t pc) {
 
 static uint8_t sks_kind_of(enum md_opcode op, md_inst_t inst) {
     static const uint8_t by_unit[NUM_FU_CLASSES] = {
-        [FUClamd_NA] = SKS_KIND_NOP, [IntALU] = SKS_KIND_ALU, [IntMULT] = SKS_KIND_MULTIPLY,
+        SKS_KIND_NOP /* no unit */, [IntALU] = SKS_KIND_ALU, [IntMULT] = SKS_KIND_MULTIPLY,
         [IntDIV] = SKS_KIND_DIVIDE, [FloatADD] = SKS_KIND_FLOAT_ADD, [FloatCMP] = SKS_KIND_FLOAT_COMPARE,
         [FloatCVT] = SKS_KIND_FLOAT_CONVERT, [FloatMULT] = SKS_KIND_FLOAT_MULTIPLY,
         [FloatDIV] = SKS_KIND_FLOAT_DIVIDE, [FloatSQRT] = SKS_KIND_FLOAT_SQRT};

@@ -19,24 +19,24 @@ static const char usage[] =
     "usage: riscv-sim [--scale N] [--only full|sampled] [--set KEY=VALUE]... GUEST.elf\n"
     "  --scale N        the size of the guest's work (default 100)\n"
     "  --only RUN       make only the full or the sampled run\n"
-    "  --set KEY=VALUE  a sampling or warming key, such as sampling.method=guided\n"
+    "  --set KEY=VALUE  a setting of the study, such as sampling.method=guided\n"
     "                   or warming.method=functional (the default here is reverse);\n"
     "                   the machine itself is fixed in this simulator's headers\n";
 
-struct options {
+static struct options {
     const char *guest;
     uint64_t scale;
     bool full, sampled;
     bool length_is_set;
-    sks_config *config;
-};
+    sks_study *study;
+} options = {.scale = 100, .full = true, .sampled = true};
 
-struct machine {
+static struct machine {
     struct cpu cpu;
     struct caches caches;
     struct predictor predictor;
     struct core core;
-};
+} machine;
 
 struct outcome {
     uint64_t instructions;
@@ -50,41 +50,38 @@ static bool fail(const char *subject, const char *cause) {
 
 /* Arguments */
 
-static bool parse_scale(struct options *options, const char *text) {
+static bool parse_scale(const char *text) {
     char *end;
     errno = 0;
-    options->scale = strtoull(text, &end, 10);
+    options.scale = strtoull(text, &end, 10);
     return (*text >= '1' && *text <= '9' && !*end && !errno) ||
            fail("--scale", "expected a positive number");
 }
 
-static bool parse_only(struct options *options, const char *text) {
-    options->full = strcmp(text, "full") == 0;
-    options->sampled = strcmp(text, "sampled") == 0;
-    return options->full || options->sampled || fail("--only", "expected full or sampled");
+static bool parse_only(const char *text) {
+    options.full = strcmp(text, "full") == 0;
+    options.sampled = strcmp(text, "sampled") == 0;
+    return options.full || options.sampled || fail("--only", "expected full or sampled");
 }
 
-static bool parse_setting(struct options *options, char *key) {
-    char *equals = strchr(key, '=');
-    if (!equals) return fail("--set", "expected KEY=VALUE");
-    *equals = '\0';
-    options->length_is_set |= strcmp(key, "sampling.length") == 0;
-    return sks_config_set(options->config, key, equals + 1) == SKS_OK ||
-           fail("--set", sks_config_error(options->config));
+static bool parse_setting(const char *setting) {
+    options.length_is_set |= strncmp(setting, "sampling.length=", 16) == 0;
+    return sks_study_set(options.study, setting) == SKS_OK ||
+           fail("--set", sks_study_error(options.study));
 }
 
-static bool parse_arguments(struct options *options, int count, char **words) {
+static bool parse_arguments(int count, char **words) {
     bool ok = true;
     for (int i = 1; ok && i < count; i++) {
         const char *word = words[i];
         bool has_value = i + 1 < count;
-        if (has_value && strcmp(word, "--scale") == 0) ok = parse_scale(options, words[++i]);
-        else if (has_value && strcmp(word, "--only") == 0) ok = parse_only(options, words[++i]);
-        else if (has_value && strcmp(word, "--set") == 0) ok = parse_setting(options, words[++i]);
-        else if (word[0] != '-' && !options->guest) options->guest = word;
+        if (has_value && strcmp(word, "--scale") == 0) ok = parse_scale(words[++i]);
+        else if (has_value && strcmp(word, "--only") == 0) ok = parse_only(words[++i]);
+        else if (has_value && strcmp(word, "--set") == 0) ok = parse_setting(words[++i]);
+        else if (word[0] != '-' && !options.guest) options.guest = word;
         else ok = fail(word, "unexpected argument, or an option without its value");
     }
-    return ok && options->guest;
+    return ok && options.guest;
 }
 
 /* Printing */
@@ -150,12 +147,12 @@ static double now(void) {
     return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
 }
 
-static bool boot(struct machine *machine, const struct options *options) {
-    const char *cause = cpu_load(&machine->cpu, options->guest, options->scale);
-    caches_init(&machine->caches);
-    predictor_init(&machine->predictor);
-    core_init(&machine->core, &machine->cpu, &machine->caches, &machine->predictor);
-    return !cause || fail(options->guest, cause);
+static bool boot(void) {
+    const char *cause = cpu_load(&machine.cpu, options.guest, options.scale);
+    caches_init(&machine.caches);
+    predictor_init(&machine.predictor);
+    core_init(&machine.core, &machine.cpu, &machine.caches, &machine.predictor);
+    return !cause || fail(options.guest, cause);
 }
 
 static bool guest_succeeded(const struct cpu *cpu) {
@@ -163,79 +160,79 @@ static bool guest_succeeded(const struct cpu *cpu) {
     return cpu->exit_status == 0 || fail("the guest failed", "its exit status is not 0");
 }
 
-static bool simulate_full(struct machine *machine, struct outcome *full) {
+static bool simulate_full(struct outcome *full) {
     double start = now();
-    while (core_cycle(&machine->core, NULL, NULL)) {}
+    while (core_cycle(&machine.core, NULL, NULL)) {}
     full->seconds = now() - start;
-    if (!guest_succeeded(&machine->cpu)) return false;
+    if (!guest_succeeded(&machine.cpu)) return false;
 
-    full->instructions = machine->cpu.instructions;
-    full->cpi = (double)machine->core.cycles / (double)full->instructions;
-    print_run("Full run", &machine->cpu, full->seconds);
+    full->instructions = machine.cpu.instructions;
+    full->cpi = (double)machine.core.cycles / (double)full->instructions;
+    print_run("Full run", &machine.cpu, full->seconds);
     printf("  full CPI      %.4f\n", full->cpi);
-    print_events((double)machine->caches.l1d_misses, (double)machine->caches.l2_misses,
-                 (double)machine->predictor.mispredicts, full->instructions);
+    print_events((double)machine.caches.l1d_misses, (double)machine.caches.l2_misses,
+                 (double)machine.predictor.mispredicts, full->instructions);
     fflush(stdout);
     return true;
 }
 
+static void boot_again(void) {
+    cpu_free(&machine.cpu);
+    if (!boot()) exit(EXIT_FAILURE);
+}
+
 /* `full` is NULL if there was no full run. */
-static bool simulate_sampled(struct machine *machine, sks_config *config,
-                             const struct outcome *full) {
+static bool simulate_sampled(const struct outcome *full) {
     sks_summary summary = {.size = sizeof summary};
+    sks_estimate *estimate = NULL;
     double start = now();
-    sks_estimate *estimate = run_sampled(&machine->core, config);
+    run_sampled(options.study, &machine.core, boot_again);
     double seconds = now() - start;
 
-    bool ok = guest_succeeded(&machine->cpu) && estimate;
-    if (ok) print_run("Sampled run", &machine->cpu, seconds);
-    ok = ok && print_estimate(estimate, &summary);
-    if (ok && full) print_comparison(full, summary.cpi, seconds);
+    bool ok = guest_succeeded(&machine.cpu) &&
+              (sks_study_take_estimate(options.study, &estimate) == SKS_OK ||
+               fail("Skipstone", sks_study_error(options.study)));
+    if (ok) print_run("Sampled run", &machine.cpu, seconds);
+    ok = ok && (!estimate || print_estimate(estimate, &summary)); /* a shard has none */
+    if (ok && estimate && full) print_comparison(full, summary.cpi, seconds);
     sks_estimate_free(estimate);
     return ok;
 }
 
 /* Whoever has run a program before knows its length, and then no unit is measured in vain. */
-static bool set_length(sks_config *config, uint64_t instructions) {
-    char text[24];
-    snprintf(text, sizeof text, "%" PRIu64, instructions);
-    return sks_config_set(config, "sampling.length", text) == SKS_OK ||
-           fail("sampling.length", sks_config_error(config));
+static bool set_length(uint64_t instructions) {
+    char setting[40];
+    snprintf(setting, sizeof setting, "sampling.length=%" PRIu64, instructions);
+    return options.length_is_set || parse_setting(setting);
 }
 
-static bool simulate(const struct options *options) {
-    static struct machine machine;
+static bool simulate(void) {
     struct outcome full = {0};
     bool ok = true;
-    if (options->full) {
-        ok = boot(&machine, options) && simulate_full(&machine, &full) &&
-             (options->length_is_set || set_length(options->config, full.instructions));
+    if (options.full) {
+        ok = boot() && simulate_full(&full) && set_length(full.instructions);
         cpu_free(&machine.cpu);
     }
-    if (ok && options->sampled) {
-        ok = boot(&machine, options) &&
-             simulate_sampled(&machine, options->config, options->full ? &full : NULL);
+    if (ok && options.sampled) {
+        ok = boot() && simulate_sampled(options.full ? &full : NULL);
         cpu_free(&machine.cpu);
     }
     return ok;
 }
 
 int main(int count, char **words) {
-    struct options options = {.scale = 100, .full = true, .sampled = true};
-    int exit_status = EXIT_USAGE;
-    sks_status status = sks_config_new(SKS_VERSION, &options.config);
-    if (status != SKS_OK) {
-        fail("Skipstone", sks_status_describe(status));
-        return EXIT_FAILURE;
-    }
-    if (describe_machine(options.config) != SKS_OK ||
-        sks_config_set(options.config, "warming.method", "reverse") != SKS_OK) {
-        fail("Skipstone", sks_config_error(options.config));
-        exit_status = EXIT_FAILURE;
-    } else if (parse_arguments(&options, count, words))
-        exit_status = simulate(&options) ? EXIT_SUCCESS : EXIT_FAILURE;
-    else
+    int exit_status = EXIT_FAILURE;
+    sks_config *config = NULL;
+    if (sks_config_new(SKS_VERSION, &config) != SKS_OK || describe_machine(config) != SKS_OK ||
+        sks_config_set(config, "warming.method", "reverse") != SKS_OK ||
+        sks_study_new(config, &options.study) != SKS_OK)
+        fail("Skipstone", sks_config_error(config));
+    else if (parse_arguments(count, words)) exit_status = simulate() ? EXIT_SUCCESS : EXIT_FAILURE;
+    else {
         fputs(usage, stderr);
-    sks_config_free(options.config);
+        exit_status = EXIT_USAGE;
+    }
+    sks_study_free(options.study);
+    sks_config_free(config);
     return exit_status;
 }

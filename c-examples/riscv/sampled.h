@@ -1,4 +1,4 @@
-/* Samples the core with Skipstone. Skipstone says what to do next and does the statistics;
+/* Makes the core the host of a study. The study says what to do next and does the statistics;
  * caches, predictor and timing stay the simulator's own. */
 #ifndef SAMPLED_H
 #define SAMPLED_H
@@ -7,9 +7,8 @@
 
 #include <skipstone.h>
 
-/* Runs a new core's program to its end, as the keys in `config` say. Returns the estimate, which
- * the caller frees, or NULL after printing the cause. Beside the cycles it has the counters
- * "l1d.misses", "l2.misses" and "branch.mispredicts". */
-sks_estimate *run_sampled(struct core *core, sks_config *config);
+/* Follows the study on a new core until it is done or has failed. `boot_again` puts the core back
+ * to its start. The counters are "l1d.misses", "l2.misses" and "branch.mispredicts". */
+void run_sampled(sks_study *study, struct core *core, void (*boot_again)(void));
 
 #endif

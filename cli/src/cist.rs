@@ -3,10 +3,10 @@
 use crate::arguments::{
     self, MachineArguments, MethodArguments, RunArguments, SamplingArguments, SourceArguments,
 };
+use crate::cores::lend_thread;
 use crate::destination::{Destination, Optional};
 use crate::grid::Grid;
 use crate::machine::{self, set_if_given};
-use crate::cores::lend_thread;
 use crate::recognise::is_cist;
 use crate::report::{Outcome, json, text};
 use crate::source::Source;

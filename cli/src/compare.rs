@@ -2,8 +2,8 @@
 
 use crate::arguments::{CompareArguments, MachineArguments};
 use crate::destination::Destination;
-use crate::keys::{has_method, wants_precision};
 use crate::host::Feeder;
+use crate::keys::{has_method, wants_precision};
 use crate::report::{Outcome, json, text};
 use crate::source::Source;
 use crate::{Error, Result, machine, usage};
@@ -46,7 +46,8 @@ pub fn compare(arguments: &CompareArguments) -> Result<()> {
         let mut experiment = Experiment::new(&config);
         (experiment.plan, experiment.guide) = (plan.as_ref(), guide.as_ref());
         let (study, warnings) = feeder.conduct(&experiment)?;
-        let mut outcome = Outcome::new(machine.name_of(&config), study.take_outcomes().remove(0), &warnings);
+        let mut outcome =
+            Outcome::new(machine.name_of(&config), study.take_outcomes().remove(0), &warnings);
         outcome.warnings.extend(unused.clone());
         Ok(outcome)
     };

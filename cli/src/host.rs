@@ -35,7 +35,11 @@ impl<'a> Feeder<'a> {
         loop {
             // What the source warned of is often the cause of a failure.
             let order = study.order().map_err(|cause| {
-                Error::new(warnings.iter().fold(cause.to_string(), |text, each| format!("{text} ({each})")))
+                Error::new(
+                    warnings
+                        .iter()
+                        .fold(cause.to_string(), |text, each| format!("{text} ({each})")),
+                )
             })?;
             match (order, study.workers()) {
                 (Order::Done, _) => return store.finish().map(|()| (study, warnings)),
@@ -46,8 +50,15 @@ impl<'a> Feeder<'a> {
                     (warnings, store) = self.feed(worker)?;
                 }
                 (Order::Stream, workers) => {
-                    let (count, feed) = (workers.len(), |worker: &mut Worker| Ok(self.feed(worker)?.0));
-                    let all = || Ok(workers.par_iter_mut().with_max_len(1).map(feed).collect::<Vec<Result<_>>>());
+                    let (count, feed) =
+                        (workers.len(), |worker: &mut Worker| Ok(self.feed(worker)?.0));
+                    let all = || {
+                        Ok(workers
+                            .par_iter_mut()
+                            .with_max_len(1)
+                            .map(feed)
+                            .collect::<Vec<Result<_>>>())
+                    };
                     for result in with_threads(count, all)? {
                         warnings = result?;
                     }

@@ -5,7 +5,8 @@ use skipstone_kernel::{Config, Value};
 
 /// Whether the warm-up has a length for each unit, which a pass must find.
 pub fn is_profiled(config: &Config) -> bool {
-    matches!(config.get("warming.method"), Ok(Value::Choice("mrrl" | "blrl"))) && !has_method(config, "full")
+    matches!(config.get("warming.method"), Ok(Value::Choice("mrrl" | "blrl")))
+        && !has_method(config, "full")
 }
 
 pub fn has_method(config: &Config, method: &'static str) -> bool {

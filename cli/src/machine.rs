@@ -1,7 +1,7 @@
 //! From `--machine` and `--set` to a configuration.
 
-use crate::arguments::MachineArguments;
 use crate::Result;
+use crate::arguments::MachineArguments;
 pub use skipstone_files::machine::{is_file, load};
 use skipstone_kernel::{Config, Key, Multicore, Simulation};
 

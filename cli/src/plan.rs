@@ -2,8 +2,8 @@
 
 use crate::arguments::PlanArguments;
 use crate::destination::Destination;
-use crate::keys::{count, has_method};
 use crate::host::Feeder;
+use crate::keys::{count, has_method};
 use crate::report::text;
 use crate::source::Source;
 use crate::{Error, Result, machine, usage};
@@ -28,12 +28,14 @@ pub fn plan(arguments: &PlanArguments) -> Result<()> {
     let guide = sampling.read_guide()?;
     let mut file = OutputFile::create(&arguments.output)?;
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
-    let takes_passes = Study::new(&experiment(&config, guide.as_ref()), Host::source(1, 1))?.takes_passes();
+    let takes_passes =
+        Study::new(&experiment(&config, guide.as_ref()), Host::source(1, 1))?.takes_passes();
     if takes_passes || source.is_foreign() || machine::is_mesh(&config) {
         source = source.repeatable(&destination)?;
     }
     let config = configure(&source)?;
-    let (study, mut warnings) = Feeder::new(&source, &destination).conduct(&experiment(&config, guide.as_ref()))?;
+    let (study, mut warnings) =
+        Feeder::new(&source, &destination).conduct(&experiment(&config, guide.as_ref()))?;
     let plan = study.take_plan().expect("a study of a plan ends with one");
     file.write(plan.to_string().as_bytes())?;
     file.commit()?;

@@ -83,7 +83,8 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
     let mut feeder = Feeder::new(&source, &destination);
     (feeder.jobs, feeder.is_alone) = (jobs, arguments.shard.is_none());
     (feeder.saves_to, feeder.loads_from) = (saved, arguments.checkpoints.as_deref());
-    let (mut study, warnings) = feeder.conduct(&experiment(arguments, &config, plan.as_ref(), guide.as_ref()))?;
+    let (mut study, warnings) =
+        feeder.conduct(&experiment(arguments, &config, plan.as_ref(), guide.as_ref()))?;
     let name = arguments.machine.name_of(&config);
     if let Some((share, file)) = arguments.shard.zip(study.shard_file(&name, &warnings)) {
         return destination.deliver(&share.summary(arguments.json.as_deref()), &json::parsed(file));
@@ -92,7 +93,8 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
         [Worker::Mesh(run)] => run.skew().into_iter().flatten().map(Into::into).collect(),
         _ => Vec::new(),
     };
-    let mut outcome = Outcome { skews, ..Outcome::new(name, study.take_outcomes().remove(0), &warnings) };
+    let mut outcome =
+        Outcome { skews, ..Outcome::new(name, study.take_outcomes().remove(0), &warnings) };
     if is_full {
         outcome.warnings.extend(usage::unused_in_full(sampling));
         outcome.warnings.extend(usage::unused("a full simulation", &[("--jobs", jobs > 1)]));

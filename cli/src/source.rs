@@ -97,7 +97,9 @@ impl Source {
     /// Refuses a `--length` that the stream is known not to have. 0 is none.
     pub fn check_length(&self, stated: u64) -> Result<()> {
         self.length().filter(|&length| ![0, length].contains(&stated)).map_or(Ok(()), |length| {
-            Err(Error::new(format!("--length is {stated}, but the stream has {length} instructions")))
+            Err(Error::new(format!(
+                "--length is {stated}, but the stream has {length} instructions"
+            )))
         })
     }
 

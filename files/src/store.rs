@@ -23,12 +23,16 @@ impl CheckpointStore {
         match (&mut *self, simulation.followed_plan()) {
             (Self::Save(_, Some(writer)), _) => return writer.save(simulation),
             (Self::Load(_, Some(reader)), _) => return reader.load(simulation),
-            (Self::Save(path, writer), Some(plan)) => *writer = Some(CheckpointWriter::create(path, plan)?),
+            (Self::Save(path, writer), Some(plan)) => {
+                *writer = Some(CheckpointWriter::create(path, plan)?)
+            }
             (Self::Load(path, reader), _) => {
                 reader.insert(CheckpointReader::open(path)?.0).skip(simulation.coming_unit())?
             }
             _ => {
-                return Err(Error::new("checkpoints need a file: use --checkpoints or --save-checkpoints"));
+                return Err(Error::new(
+                    "checkpoints need a file: use --checkpoints or --save-checkpoints",
+                ));
             }
         }
         self.answer(simulation)

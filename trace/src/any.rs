@@ -1,10 +1,10 @@
 //! Opening a trace of any format, which is told by its first bytes.
 
-use skipstone_files::Result;
 use crate::foreign::{Foreign, cbp, champsim, din, lackey, text};
 use crate::format::Format;
 use crate::input::{Input, LOOKAHEAD};
 use crate::sks::{self, Trace};
+use skipstone_files::Result;
 use std::path::Path;
 
 impl Format {

@@ -84,7 +84,8 @@ def main() -> None:
 
     system = build([options.program, *options.arguments], options.input)
     counters = [f"system.{level}.demandMisses" for level in CACHES]
-    sampling.attach(system, system.cpu, FastCPU(), guide_memory() + options.set, counters)
+    settings = [*guide_memory(), f"json={m5.options.outdir}/skipstone.json", *options.set]
+    sampling.attach(system, system.cpu, FastCPU(), settings, counters)
     objects.Root(full_system=False, system=system)
     m5.instantiate()
     _m5.core.setLogLevel(_m5.core.LogLevel.WARN)  # or each switch prints a line

@@ -6,84 +6,54 @@ from typing import Any
 import m5
 from m5.objects import DRAMInterface, SkipstoneSampler
 
+# For the guide: the built-in core that is nearest to O3 with its default units and predictor.
+GUIDE = """core.width={issueWidth} core.fetch_width={fetchWidth} core.commit_width={commitWidth}
+core.window={numROBEntries} core.issue_queue={numIQEntries} core.load_store_queue={queues}
+core.fetch_queue={fetch_queue} core.branches=0 units.alu=6 units.multiply=2 units.load=4
+units.float=4 units.float_multiply=2 pipelined.divide=no pipelined.float_divide=no
+pipelined.float_sqrt=no branch.predictor=hybrid branch.entries=8192 branch.history=13
+branch.penalty={penalty} ras.entries=16"""
+SIZES = "issueWidth", "fetchWidth", "commitWidth", "numROBEntries", "numIQEntries"
+REFILL = "iewToCommit", "commitToFetch", "fetchToDecode", "decodeToRename", "renameToIEW"
+
 
 def attach(system: Any, detailed: Any, fast: Any, settings: list[str], counters: list[str]) -> None:
-    """Before m5.instantiate: makes `fast`, a SkipstoneAtomicCPU, the stand-in for `detailed`.
-
-    `settings` are KEY=VALUE, and win over what the guide is told of `detailed`.
-    """
+    """Before m5.instantiate: makes `fast`, a SkipstoneAtomicCPU, the stand-in for `detailed`."""
     system.skipstone_cpu = fast
     fast.switched_out = True
-    fast.cpu_id = detailed.cpu_id
-    fast.workload = detailed.workload
-    fast.clk_domain = detailed.clk_domain
-    fast.branchPred = detailed.branchPred
-    fast.isa = detailed.isa
+    for shared in "cpu_id", "workload", "clk_domain", "branchPred", "isa":
+        setattr(fast, shared, getattr(detailed, shared))
     fast.createThreads()
-    system.skipstone = SkipstoneSampler(
-        detailed=detailed, fast=fast, settings=guide_core(detailed) + settings, counters=counters
-    )
-
-
-def guide_core(cpu: Any) -> list[str]:
-    """The built-in core that comes nearest to an O3 CPU with its default units and predictor."""
-    front_end = cpu.fetchToDecodeDelay, cpu.decodeToRenameDelay, cpu.renameToIEWDelay
-    redirect = cpu.iewToCommitDelay, cpu.commitToFetchDelay
-    keys = {
-        "core.width": int(cpu.issueWidth),
-        "core.fetch_width": int(cpu.fetchWidth),
-        "core.commit_width": int(cpu.commitWidth),
-        "core.fetch_queue": min(int(cpu.fetchQueueSize), 256),
-        "core.window": int(cpu.numROBEntries),
-        "core.issue_queue": int(cpu.numIQEntries),
-        "core.load_store_queue": int(cpu.LQEntries) + int(cpu.SQEntries),
-        "core.branches": 0,
-        "units.alu": 6,
-        "units.multiply": 2,
-        "units.load": 4,
-        "units.float": 4,
-        "units.float_multiply": 2,
-        "pipelined.divide": False,
-        "pipelined.float_divide": False,
-        "pipelined.float_sqrt": False,
-        "branch.predictor": "hybrid",
-        "branch.entries": 8192,
-        "branch.history": 13,
-        "branch.penalty": sum(int(delay) for delay in front_end + redirect),
-        "ras.entries": 16,
-    }
-    return [f"{key}={value}" for key, value in keys.items()]
-
-
-def enter_detail(system: Any, idle_ticks: int) -> None:
-    """Switches to O3, after the memory has run alone in timing mode for so long.
-
-    DRAM restarts its refresh timer with timing mode. Without this no unit would meet a refresh.
-    """
-    m5.drain()
-    system.skipstone.fast.switchOut()
-    system.setMemoryMode(m5.params.allEnums["MemoryMode"]("timing").getValue())
-    if idle_ticks:
-        m5.simulate(idle_ticks)
-        m5.drain()
-    system.skipstone.detailed.takeOverFrom(system.skipstone.fast)
+    sizes = {name: int(getattr(detailed, name)) for name in SIZES}
+    sizes["queues"] = int(detailed.LQEntries) + int(detailed.SQEntries)
+    sizes["fetch_queue"] = min(int(detailed.fetchQueueSize), 256)
+    sizes["penalty"] = sum(int(getattr(detailed, f"{stage}Delay")) for stage in REFILL)
+    own = ["restart=exec", *GUIDE.format(**sizes).split(), *settings]
+    system.skipstone = SkipstoneSampler(detailed=detailed, fast=fast, settings=own)
+    system.skipstone.counters = counters
 
 
 def run(system: Any) -> tuple[str, str]:
     """After m5.instantiate: runs to the end. Returns why it ended, and the estimate as text."""
-    sampler = system.skipstone
+    sampler, in_detail = system.skipstone, True
     drams = [each for each in system.descendants() if isinstance(each, DRAMInterface)]
     refresh = max((dram.tREFI.getValue() for dram in drams), default=1)
-    chance, in_detail = random.Random(1), True
+    seed = dict(each.partition("=")[::2] for each in sampler.settings).get("sampling.seed", "1")
+    chance = random.Random(seed)
     while (cause := m5.simulate().getCause()) == "skipstone":
         # A drain commits instructions, which may change what is wanted.
         while not sampler.hasEnded() and sampler.wantsDetail() != in_detail:
             if in_detail:
                 m5.switchCpus(system, [(sampler.detailed, sampler.fast)], verbose=False)
             else:
-                enter_detail(system, chance.randrange(refresh))
+                m5.drain()
+                sampler.fast.switchOut()
+                system.setMemoryMode(m5.params.allEnums["MemoryMode"]("timing").getValue())
+                # DRAM has just restarted its refresh timer: without a wait no unit meets a refresh.
+                m5.simulate(1 + chance.randrange(refresh))
+                m5.drain()
+                sampler.detailed.takeOverFrom(sampler.fast)
             in_detail = not in_detail
         if sampler.hasEnded():
-            cause = "the program exited"
-            break
-    return cause, sampler.estimate()
+            return "the program exited", sampler.finish()
+    return cause, sampler.finish()

@@ -54,7 +54,12 @@ impl Outcome {
     }
 
     /// `model` is what stood in for the stream: `cist` or `profile`.
-    pub fn of_model(model: &'static str, machine: String, config: Config, estimate: Estimate) -> Result<Self> {
+    pub fn of_model(
+        model: &'static str,
+        machine: String,
+        config: Config,
+        estimate: Estimate,
+    ) -> Result<Self> {
         let mut result = kernel::Outcome::new(config, estimate)?;
         result.model = Some(model);
         Ok(Self::new(machine, result, &[]))

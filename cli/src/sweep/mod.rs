@@ -6,11 +6,11 @@ mod table;
 use crate::arguments::{
     self, MachineArguments, MethodArguments, SamplingArguments, SourceArguments,
 };
+use crate::cores::with_threads;
 use crate::destination::{Destination, Optional};
 use crate::grid::{Grid, Point};
-use crate::keys::{has_method, wants_precision};
-use crate::cores::with_threads;
 use crate::host::Feeder;
+use crate::keys::{has_method, wants_precision};
 use crate::overwrite::{Files, grid_files, machine_file, source};
 use crate::report::Outcome;
 use crate::rows::{Row, Table};
@@ -199,7 +199,8 @@ fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Results
         machine::check(&point.config).map_err(|cause| arguments.grid.blame(&point.place, cause))?;
     }
     let source = source.repeatable(destination)?;
-    let (points, mut feeder) = (arguments.own(configure(&source)?), Feeder::new(&source, destination));
+    let (points, mut feeder) =
+        (arguments.own(configure(&source)?), Feeder::new(&source, destination));
     feeder.is_alone = false;
     let base = &points[0].config;
     let plan = feeder.shared_plan(base, plan)?;
@@ -211,7 +212,8 @@ fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Results
     in_groups(&points, if shares { each_thread.min(MOST_VARIANTS) } else { 1 }, |group| {
         let variants = Vec::from_iter(group[1..].iter().map(|point| &point.config));
         let mut experiment = Experiment::new(&group[0].config);
-        (experiment.plan, experiment.guide, experiment.variants) = (plan.as_ref(), guide.as_ref(), &variants);
+        (experiment.plan, experiment.guide, experiment.variants) =
+            (plan.as_ref(), guide.as_ref(), &variants);
         let (study, warnings) = feeder.conduct(&experiment).map_err(|cause| match group {
             [point] => arguments.grid.blame(&point.place, cause),
             _ => cause,

@@ -6,9 +6,9 @@ pub mod profile;
 use crate::arguments::{
     MachineArguments, MethodArguments, RunArguments, SamplingArguments, SourceArguments,
 };
+use crate::cores::second_thread;
 use crate::destination::{Destination, Optional};
 use crate::machine::{self, set_if_given};
-use crate::cores::second_thread;
 use crate::recognise::is_profile;
 use crate::report::Outcome;
 use crate::{Error, Result, text_file, usage};

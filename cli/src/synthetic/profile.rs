@@ -2,10 +2,10 @@
 
 use super::curves;
 use crate::arguments::{self, MachineArguments, SourceArguments};
-use crate::destination::Destination;
-use crate::html::Page;
 use crate::cores::lend_thread;
+use crate::destination::Destination;
 use crate::host::Feeder;
+use crate::html::Page;
 use crate::report::text;
 use crate::source::Source;
 use crate::{Error, Result, machine};

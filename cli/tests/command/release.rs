@@ -20,8 +20,10 @@ fn every_flag_key_preset_and_field_is_still_there() {
         let has: Box<dyn Fn(&str) -> bool> = match subject.split_once(' ') {
             Some(("help", command)) => {
                 let help = sandbox.skipstone(&format!("{command} --help")).text();
+                let sandbox = &sandbox;
                 Box::new(move |name| {
                     help.split([' ', ',', '[', ']', '\n']).any(|word| word == name)
+                        || is_parsed(sandbox, command, name)
                 })
             }
             Some((_, command)) => {
@@ -36,6 +38,17 @@ fn every_flag_key_preset_and_field_is_still_there() {
         let missing = Vec::from_iter(names.split(' ').filter(|name| !has(name)));
         assert!(missing.is_empty(), "{subject} has lost {missing:?}");
     }
+}
+
+/// Help hides the flags and formats that a command always refuses, but they are still parsed.
+fn is_parsed(sandbox: &Sandbox, command: &str, name: &str) -> bool {
+    let words = match name {
+        "--synthetic" => name.into(),
+        "--error" => format!("{name} 1"),
+        "lackey" | "din" => format!("--format {name}"),
+        _ => return false,
+    };
+    sandbox.skipstone(&format!("{command} {words} --help")).status == Some(0)
 }
 
 /// Two scripts stand in for Slurm.

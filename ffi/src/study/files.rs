@@ -42,7 +42,11 @@ impl From<Error> for Failure {
 impl Files {
     pub(super) fn load_machine(name: &str, config: &mut Config) -> Result<()> {
         let is_file = machine::is_file(Path::new(name));
-        if is_file { Ok(machine::load(Path::new(name), config)?) } else { Ok(config.apply_preset(name)?) }
+        if is_file {
+            Ok(machine::load(Path::new(name), config)?)
+        } else {
+            Ok(config.apply_preset(name)?)
+        }
     }
 
     /// Files to write are started now, so that a wrong name does not cost a run.
@@ -61,7 +65,9 @@ impl Files {
             ("save-checkpoints", path) => {
                 OutputFile::create(&path)?;
                 self.checkpoints = CheckpointStore::Save(path, None);
-                config.set("warming.method", "functional").and(config.set("checkpoint.save", "true"))?;
+                config
+                    .set("warming.method", "functional")
+                    .and(config.set("checkpoint.save", "true"))?;
             }
             _ if value == "exec" => self.restart = Some(Restart::Exec(whole(".")?)),
             (_, path) => self.restart = Some(Restart::File(path)),
@@ -95,7 +101,8 @@ impl Files {
         match &self.restart {
             Some(Restart::File(path)) if path.exists() => {
                 let resumed = study.resume(&text_file::read(path, LARGEST_STUDY)?);
-                resumed.map_err(|cause| Error::new(std::format!("{}: {cause}", path.display())).into())
+                resumed
+                    .map_err(|cause| Error::new(std::format!("{}: {cause}", path.display())).into())
             }
             Some(Restart::Exec(_)) => Ok(inherited().map_or(Ok(()), |saved| study.resume(&saved))?),
             _ => Ok(()),
@@ -112,7 +119,8 @@ impl Files {
             }
             Some(Restart::File(path)) => {
                 write(Some(OutputFile::create(path)?), &study.save()?.to_string())?;
-                let advice = "the study needs another pass; run the host again with the same settings";
+                let advice =
+                    "the study needs another pass; run the host again with the same settings";
                 let cause = std::format!("{advice}, and it goes on from {}", path.display());
                 Err(Failure::new(sks_status::SKS_ERROR_UNFINISHED, cause))
             }
@@ -153,15 +161,23 @@ fn exec(saved: &str, directory: &Path) -> io::Result<core::convert::Infallible> 
     let words: Vec<_> = words.map(OsStr::from_bytes).collect();
     // A pipe cannot be rewound. If the program reads it, the study finds that the passes differ.
     unsafe { (libc::fflush(core::ptr::null_mut()), libc::lseek(0, 0, libc::SEEK_SET)) };
-    Err(Command::new(std::env::current_exe()?).arg0(words[0]).args(&words[1..]).current_dir(directory).exec())
+    Err(Command::new(std::env::current_exe()?)
+        .arg0(words[0])
+        .args(&words[1..])
+        .current_dir(directory)
+        .exec())
 }
 
 /// The study that `exec` passed on, if this process came from there.
 fn inherited() -> Option<String> {
     let is_ours = |path: &PathBuf| {
-        fs::read_link(path).is_ok_and(|target| target.as_os_str().as_bytes().starts_with(b"/memfd:skipstone-study"))
+        fs::read_link(path).is_ok_and(|target| {
+            target.as_os_str().as_bytes().starts_with(b"/memfd:skipstone-study")
+        })
     };
-    let path = fs::read_dir("/proc/self/fd").ok()?.flatten().map(|entry| entry.path()).find(is_ours)?;
-    let _closed_after_reading = unsafe { File::from_raw_fd(path.file_name()?.to_str()?.parse().ok()?) };
+    let path =
+        fs::read_dir("/proc/self/fd").ok()?.flatten().map(|entry| entry.path()).find(is_ours)?;
+    let _closed_after_reading =
+        unsafe { File::from_raw_fd(path.file_name()?.to_str()?.parse().ok()?) };
     Some(fs::read_to_string(path).unwrap_or_default())
 }

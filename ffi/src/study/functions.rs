@@ -2,7 +2,9 @@
 
 use super::host::{sks_host, sks_order};
 use super::state::{Duty, State};
-use crate::boundary::{self, Growable, Opaque, output, slice, text, with, with_until_failure as call};
+use crate::boundary::{
+    self, Growable, Opaque, output, slice, text, with, with_until_failure as call,
+};
 use crate::config::sks_config;
 use crate::estimate::{Report, sks_estimate};
 use crate::op::sks_op;
@@ -20,14 +22,20 @@ impl Opaque for sks_study {
 
 /// Makes a study of a configuration, which may be freed afterwards.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn sks_study_new(config: *mut sks_config, study: *mut *mut sks_study) -> sks_status {
+pub unsafe extern "C" fn sks_study_new(
+    config: *mut sks_config,
+    study: *mut *mut sks_study,
+) -> sks_status {
     unsafe { with(config, |settings| boundary::create(study, || Ok(State::new(&settings.config)))) }
 }
 
 /// Before the start: takes "KEY=VALUE". KEY is one of the configuration's, or machine, guide, plan,
 /// save-plan, checkpoints, save-checkpoints, shard, json or restart. docs/embedding.md describes them.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn sks_study_set(study: *mut sks_study, setting: *const c_char) -> sks_status {
+pub unsafe extern "C" fn sks_study_set(
+    study: *mut sks_study,
+    setting: *const c_char,
+) -> sks_status {
     unsafe { call(study, |state| state.set(text(setting, "setting")?)) }
 }
 
@@ -35,7 +43,8 @@ pub unsafe extern "C" fn sks_study_set(study: *mut sks_study, setting: *const c_
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sks_study_run(study: *mut sks_study, host: *const sks_host) -> sks_status {
     // All zeros are an order, and the first call overwrites them.
-    let mut order = sks_order { size: Growable::<sks_order>::SIZE, ..unsafe { core::mem::zeroed() } };
+    let mut order =
+        sks_order { size: Growable::<sks_order>::SIZE, ..unsafe { core::mem::zeroed() } };
     let mut status = unsafe { sks_study_start(study, host, &mut order) };
     while status == SKS_OK && order.instructions != 0 {
         status = unsafe {
@@ -65,7 +74,11 @@ pub unsafe extern "C" fn sks_study_start(
 /// Takes how many instructions of the last order ran, and gives the next. Fewer than were ordered
 /// mean that the program has ended. This calls the host's callbacks as they fall due.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn sks_study_next(study: *mut sks_study, ran: u64, order: *mut sks_order) -> sks_status {
+pub unsafe extern "C" fn sks_study_next(
+    study: *mut sks_study,
+    ran: u64,
+    order: *mut sks_order,
+) -> sks_status {
     unsafe {
         call(study, |state| Ok(state.study()?.ran(ran)?));
         answer(study, order)
@@ -98,7 +111,9 @@ unsafe fn answer(study: *mut sks_study, order: *mut sks_order) -> sks_status {
                     let cycles = host.report.map_or(0, |report| report(host.user, values));
                     call(study, |state| state.report(cycles));
                 }
-                Duty::Replay(ops, count) => host.replay.map_or((), |replay| replay(host.user, ops.cast(), count)),
+                Duty::Replay(ops, count) => {
+                    host.replay.map_or((), |replay| replay(host.user, ops.cast(), count))
+                }
                 Duty::Clear => host.clear.map_or((), |clear| clear(host.user)),
                 Duty::Restart => host.restart.map_or((), |restart| restart(host.user)),
             }
@@ -108,11 +123,17 @@ unsafe fn answer(study: *mut sks_study, order: *mut sks_order) -> sks_status {
 
 /// Takes retired ops of the present order, one or many.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn sks_study_retire(study: *mut sks_study, ops: *const sks_op, count: usize) -> sks_status {
+pub unsafe extern "C" fn sks_study_retire(
+    study: *mut sks_study,
+    ops: *const sks_op,
+    count: usize,
+) -> sks_status {
     unsafe {
         call(study, |state| {
             let simulation = state.simulation()?;
-            Ok(boundary::ops(ops, count)?.iter().try_for_each(|op| simulation.retire(op).map(drop))?)
+            Ok(boundary::ops(ops, count)?
+                .iter()
+                .try_for_each(|op| simulation.retire(op).map(drop))?)
         })
     }
 }
@@ -127,7 +148,8 @@ pub unsafe extern "C" fn sks_study_register_block(
 ) -> sks_status {
     unsafe {
         call(study, |state| {
-            output(id, "id")?.write(state.simulation()?.register_block(boundary::ops(ops, count)?)?);
+            output(id, "id")?
+                .write(state.simulation()?.register_block(boundary::ops(ops, count)?)?);
             Ok(())
         })
     }
@@ -146,14 +168,21 @@ pub unsafe extern "C" fn sks_study_execute(
     unsafe {
         call(study, |state| {
             let addresses = slice(addresses, address_count, "addresses")?;
-            Ok(state.simulation()?.execute(Batch::new(slice(blocks, block_count, "blocks")?, addresses, next_pc))?)
+            Ok(state.simulation()?.execute(Batch::new(
+                slice(blocks, block_count, "blocks")?,
+                addresses,
+                next_pc,
+            ))?)
         })
     }
 }
 
 /// Once the study is done: its result as the command's JSON, or its shard for `skipstone merge`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn sks_study_get_json(study: *mut sks_study, json: *mut *const c_char) -> sks_status {
+pub unsafe extern "C" fn sks_study_get_json(
+    study: *mut sks_study,
+    json: *mut *const c_char,
+) -> sks_status {
     unsafe {
         call(study, |state| {
             let result = state.json.as_ref().ok_or(Failure::Order("the study is not done"))?;
@@ -165,7 +194,10 @@ pub unsafe extern "C" fn sks_study_get_json(study: *mut sks_study, json: *mut *c
 
 /// Once the study is done: moves its estimate out. It gives NULL for a shard, and the second time.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn sks_study_take_estimate(study: *mut sks_study, estimate: *mut *mut sks_estimate) -> sks_status {
+pub unsafe extern "C" fn sks_study_take_estimate(
+    study: *mut sks_study,
+    estimate: *mut *mut sks_estimate,
+) -> sks_status {
     unsafe {
         call(study, |state| match (&state.json, state.estimate.take()) {
             (None, _) => Err(Failure::Order("the study is not done")),

@@ -45,7 +45,19 @@ impl State {
     pub(super) fn new(config: &Config) -> Self {
         let (guide, shard, is_timing_set, files, host, study) = Default::default();
         let (config, (counters, replayed, json, estimate)) = (config.clone(), Default::default());
-        Self { config, guide, shard, is_timing_set, files, host, study, counters, replayed, json, estimate }
+        Self {
+            config,
+            guide,
+            shard,
+            is_timing_set,
+            files,
+            host,
+            study,
+            counters,
+            replayed,
+            json,
+            estimate,
+        }
     }
 
     pub(super) fn set(&mut self, setting: &str) -> Result<()> {
@@ -62,12 +74,13 @@ impl State {
             }
             "shard" => {
                 let number = |text: &str| text.trim().parse().ok();
-                let pair = value.split_once('/').and_then(|(index, count)| number(index).zip(number(count)));
+                let pair = value
+                    .split_once('/')
+                    .and_then(|(index, count)| number(index).zip(number(count)));
                 self.shard = Some(pair.ok_or_else(|| malformed("shard=I/N"))?);
             }
-            key @ ("plan" | "save-plan" | "checkpoints" | "save-checkpoints" | "json" | "restart") => {
-                self.files.set(key, value, &mut self.config)?
-            }
+            key @ ("plan" | "save-plan" | "checkpoints" | "save-checkpoints" | "json"
+            | "restart") => self.files.set(key, value, &mut self.config)?,
             key => {
                 self.config.set(key, value)?;
                 self.is_timing_set |= key == "sampling.timing";
@@ -87,7 +100,8 @@ impl State {
             self.config.set("sampling.timing", "host")?;
         }
         let name = |index| unsafe { *host.counters.add(index) };
-        let count = (0..).take_while(|&index| !host.counters.is_null() && !name(index).is_null()).count();
+        let count =
+            (0..).take_while(|&index| !host.counters.is_null() && !name(index).is_null()).count();
         let names = gather((0..count).map(|index| unsafe { text(name(index), "a counter") }))?;
         self.counters = gather((0..count).map(|_| Ok(0)))?;
         self.replayed = gather((0..REPLAYED_AT_ONCE).map(|_| Ok(Op::default())))?;

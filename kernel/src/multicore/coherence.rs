@@ -99,21 +99,13 @@ impl Coherence {
         allowed
     }
 
-    /// A line's home tile, and the entries of its set.
-    #[inline]
-    fn home(&self, line: u64) -> (usize, core::ops::Range<usize>) {
-        let Layout { cores, l2, .. } = self.layout;
-        let (tile, set) =
-            ((line % cores as u64) as usize, (line / cores as u64) as usize & (l2.sets - 1));
-        let first = (set * cores + tile) * l2.ways;
-        (tile, first..first + l2.ways)
-    }
-
     /// A line's home tile, and its entry or else the one that it would replace.
     #[inline]
     pub(super) fn look_up(&self, line: u64) -> (usize, core::result::Result<usize, usize>) {
-        let (tile, set) = self.home(line);
-        let (first, ways) = (set.start, &self.entries[set]);
+        let Layout { cores, l2, .. } = self.layout;
+        let (tile, in_slice) = ((line % cores as u64) as usize, (line / cores as u64) as usize);
+        let first = ((in_slice & (l2.sets - 1)) * cores + tile) * l2.ways;
+        let ways = &self.entries[first..first + l2.ways];
         let oldest = || ways.iter().enumerate().min_by_key(|(_, way)| (way.used, way.line));
         let found = ways.iter().position(|way| way.line == line);
         (tile, found.map(|way| first + way).ok_or_else(|| first + oldest().map_or(0, |way| way.0)))
@@ -191,7 +183,7 @@ impl Coherence {
             let answered = self.send(home, other, false, at_home) + self.l1_latency;
             arrival = arrival.max(self.send(other, core, owned, answered));
             self.mark(entry, other, !store);
-            self.counts[Count::Invalidations] += u64::from(store);
+            self.counts.own[Count::Invalidations] += u64::from(store);
             if was == State::Modified && !store {
                 self.send(other, home, true, answered);
                 self.entries[entry].dirty = true;
@@ -200,8 +192,8 @@ impl Coherence {
         if !owned {
             arrival = arrival.max(self.send(home, core, !upgrades, at_home));
         }
-        self.counts[Count::Forwards] += u64::from(owned);
-        self.counts[Count::Upgrades] += u64::from(upgrades);
+        self.counts.own[Count::Forwards] += u64::from(owned);
+        self.counts.own[Count::Upgrades] += u64::from(upgrades);
         self.entries[entry].owned = is_alone;
         self.mark(entry, core, true);
         let state = [[State::Shared, State::Exclusive][usize::from(is_alone)], State::Modified];
@@ -239,7 +231,7 @@ impl Coherence {
             let answered = self.send(home, core, false, time) + self.l1_latency;
             self.send(core, home, is_modified, answered);
             self.mark(entry, core, false);
-            self.counts[Count::Invalidations] += 1;
+            self.counts.own[Count::Invalidations] += 1;
             dirty |= is_modified;
         }
         if dirty {

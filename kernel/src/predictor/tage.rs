@@ -125,8 +125,8 @@ impl Tage {
         self.trust_alternate = (codec.number((self.trust_alternate + 8) as u64) & 15) as i8 - 8;
     }
 
-    /// Learns an outcome. Returns what was predicted for it.
-    pub(super) fn update(&mut self, site: u32, taken: bool) -> bool {
+    /// Learns the outcome of a branch, given with its site. Returns what was predicted for it.
+    pub(super) fn update(&mut self, branch @ (site, taken): (u32, bool)) -> bool {
         let [index, tag, short_tag] = &self.folded;
         let slots: [usize; MAX_TABLES] = core::array::from_fn(|table| {
             let within =
@@ -147,8 +147,7 @@ impl Tage {
             None => self.base.update(site, taken),
             Some(provider) => {
                 let alternate = (matching ^ 1 << provider).checked_ilog2();
-                let alternate_slot = alternate.map(|table| slots[table as usize]);
-                self.provide(slots[provider], alternate_slot, site, taken)
+                self.provide(slots[provider], alternate.map(|table| slots[table as usize]), branch)
             }
         };
         if prediction != taken {
@@ -158,13 +157,8 @@ impl Tage {
         prediction
     }
 
-    fn provide(
-        &mut self,
-        slot: usize,
-        alternate_slot: Option<usize>,
-        site: u32,
-        taken: bool,
-    ) -> bool {
+    fn provide(&mut self, slot: usize, alternate_slot: Option<usize>, branch: (u32, bool)) -> bool {
+        let (site, taken) = branch;
         let alternate = match alternate_slot {
             Some(slot) => self.entries[slot].confidence >= 0,
             None => self.base.predict(site),

@@ -2,7 +2,7 @@
 
 use super::clustered::Clusters;
 use super::estimator::{Design, Estimator};
-use super::regimen::{FEW_UNITS, Selection, Regimen};
+use super::regimen::{FEW_UNITS, Regimen, Selection};
 use super::regression::{GUIDING, Regression};
 use super::sample::{Name, Sample, Source};
 use super::strata::Strata;
@@ -104,7 +104,18 @@ impl Run {
         totals: Vec<Option<u64>>,
     ) -> Self {
         let (cut_unit, strata, clusters) = Default::default();
-        Self { regimen, instructions, detailed_instructions, units, sample, totals, cut_unit, facts, strata, clusters }
+        Self {
+            regimen,
+            instructions,
+            detailed_instructions,
+            units,
+            sample,
+            totals,
+            cut_unit,
+            facts,
+            strata,
+            clusters,
+        }
     }
 
     /// Takes the strata and clusters of the plan that was followed.

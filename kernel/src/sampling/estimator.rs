@@ -129,7 +129,8 @@ impl Estimator {
             influence: |unit| {
                 ((above.influence)(unit) - mean * (below.influence)(unit)) / below.mean
             },
-            slope_variance: (above.slope_variance + mean * mean * below.slope_variance) / (below.mean * below.mean),
+            slope_variance: (above.slope_variance + mean * mean * below.slope_variance)
+                / (below.mean * below.mean),
         };
         let unseen = if is_paired || self.is_explained() { UNSEEN_IN_RATIO } else { (0.0, 0.0) };
         (below.mean > 0.0).then(|| self.figure(&ratio, unseen))

@@ -19,8 +19,8 @@ mod warnings;
 
 pub(crate) use candidates::{Candidates, budget};
 pub(crate) use division::Division;
-pub(crate) use estimate::{Run, Sums};
 pub use estimate::{Estimate, Statistic};
+pub(crate) use estimate::{Run, Sums};
 pub(crate) use regimen::{FEW_UNITS, Regimen, Selection, Warming};
 pub(crate) use regression::GUIDING;
 pub(crate) use sample::{Column, Name, Sample, Source};

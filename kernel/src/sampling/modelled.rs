@@ -1,7 +1,7 @@
 //! Estimates that come from all of a stream or a model of it, and not from a sample.
 
 use super::estimate::{Estimate, PER_INSTRUCTION, RATIO, Run, Statistic, Sums};
-use super::regimen::{Selection, Regimen};
+use super::regimen::{Regimen, Selection};
 use super::sample::{Column, Sample};
 use crate::config::Config;
 use crate::error::{Message, Result};

@@ -211,7 +211,11 @@ impl Regimen {
     /// Takes from a plan what it settles, if it is for this stream.
     pub(crate) fn following(self, plan: Option<&Plan>) -> Result<Self> {
         let Some(plan) = plan else { return Ok(self) };
-        ensure!(self.selection != Selection::Full, InvalidConfig, "a full simulation follows no plan");
+        ensure!(
+            self.selection != Selection::Full,
+            InvalidConfig,
+            "a full simulation follows no plan"
+        );
         ensure!(
             plan.threads == 0,
             Mismatch,

@@ -1,6 +1,6 @@
 //! The order of work: which unit comes next, and where its measurements go.
 
-use super::regimen::{Selection, Regimen};
+use super::regimen::{Regimen, Selection};
 use super::sample::{Sample, Source};
 use super::selection::Selector;
 use crate::error::Result;

@@ -9,7 +9,7 @@
 //! The final choice depends on the seed and the length alone. Knowing the length beforehand picks
 //! the same units, and only saves measuring those that would be dropped.
 
-use super::regimen::{Selection, Regimen};
+use super::regimen::{Regimen, Selection};
 use crate::error::Result;
 use crate::random::Random;
 use crate::storage;
@@ -54,7 +54,8 @@ impl Selector {
     pub(crate) fn new(regimen: Regimen) -> Result<Self> {
         let slot_units = 1 + regimen.detailed_warmup.div_ceil(regimen.unit_size);
         let slot_size = slot_units * regimen.unit_size;
-        let rows = if regimen.selection == Selection::Random { regimen.units } else { 2 * regimen.units };
+        let rows =
+            if regimen.selection == Selection::Random { regimen.units } else { 2 * regimen.units };
         let base_period = regimen.period.div_ceil(slot_size).max(1);
         let mut selector = Self {
             regimen,

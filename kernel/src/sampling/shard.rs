@@ -84,9 +84,8 @@ impl Shard {
         sample: &Sample,
         units: impl Iterator<Item = (u64, usize)>,
     ) -> Result<Self> {
-        let rows = units.flat_map(|(unit, row)| {
-            [unit].into_iter().chain(sample.row(row).iter().copied())
-        });
+        let rows =
+            units.flat_map(|(unit, row)| [unit].into_iter().chain(sample.row(row).iter().copied()));
         Ok(Self {
             share,
             run,
@@ -278,7 +277,9 @@ impl fmt::Display for Shard {
                 false => write!(out, "%{byte:02x}"),
             })
         })?;
-        list(out, ["  \"totals\": [", ", ", "],\n"], &self.totals, |out, &total| optional(total).fmt(out))?;
+        list(out, ["  \"totals\": [", ", ", "],\n"], &self.totals, |out, &total| {
+            optional(total).fmt(out)
+        })?;
         let rows = self.rows.chunks(1 + self.columns.len());
         list(out, ["  \"rows\": [\n    ", ",\n    ", "\n  ]\n}\n"], rows, |out, row| {
             list(out, ["[", ",", "]"], row, |out, count| write!(out, "{count}"))

@@ -82,7 +82,8 @@ impl Estimate {
     }
 
     pub(super) fn check_guide(&mut self) -> Result<()> {
-        let is_unguided = self.run.regimen.selection == Selection::Guided && self.estimator.is_simple();
+        let is_unguided =
+            self.run.regimen.selection == Selection::Guided && self.estimator.is_simple();
         if is_unguided && self.run.units.len() < FEW_UNITS {
             warn!(self, "a guide needs {FEW_UNITS} measured units, so this is the plain estimate");
         } else if is_unguided {

@@ -27,7 +27,11 @@ impl Simulation {
             "a guide needs sampling.method set to guided"
         );
         self.cursor.check_unstarted("a guide must be set")?;
-        ensure!(!matches!(self.job, Job::Sharing(_)), OutOfOrder, "a guide must be set before the shard");
+        ensure!(
+            !matches!(self.job, Job::Sharing(_)),
+            OutOfOrder,
+            "a guide must be set before the shard"
+        );
         let is_planner = matches!(self.job, Job::Planning { .. });
         let (signature, guide) =
             (guide.signature(Key::describes_machine), Machine::new(guide, true)?);

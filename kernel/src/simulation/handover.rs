@@ -16,7 +16,8 @@ impl Simulation {
     /// its `pc`. A load or store has only its `address`, and a branch needs no fetch.
     pub fn replay(&mut self, ops: &mut [Op]) -> Result<usize> {
         let rebuilding = self.models.reconstructor.as_mut().zip(self.models.machine.as_mut());
-        let Some((work, machine)) = rebuilding.filter(|_| self.cursor.stage == Stage::Replay) else {
+        let Some((work, machine)) = rebuilding.filter(|_| self.cursor.stage == Stage::Replay)
+        else {
             return Err(error!(
                 OutOfOrder,
                 "there is nothing to replay in the {:?} phase",
@@ -71,9 +72,6 @@ impl Simulation {
             "checkpoints belong to the Checkpoint phase, not to {:?}",
             self.phase()
         );
-        Ok(Label {
-            stream_id: self.regimen.stream_id,
-            position: self.cursor.position,
-        })
+        Ok(Label { stream_id: self.regimen.stream_id, position: self.cursor.position })
     }
 }

@@ -27,15 +27,20 @@ impl Simulation {
     #[doc(hidden)]
     #[inline(always)]
     pub fn try_retire(&mut self, op: &Op) -> Option<Phase> {
-        let work =
-            self.models.reconstructor.as_mut().filter(|_| self.cursor.position < self.cursor.logs_until)?;
+        let work = self
+            .models
+            .reconstructor
+            .as_mut()
+            .filter(|_| self.cursor.position < self.cursor.logs_until)?;
         let needs_only_lines = !op.class.is_control() || self.cursor.stage == Stage::LineTail;
-        (needs_only_lines && op.fault().is_none() && work.try_log_lines(op, !self.cursor.mid_instruction))
-            .then(|| {
-                self.cursor.mid_instruction = op.continues();
-                self.cursor.position += u64::from(!op.continues());
-                self.cursor.tail_phase()
-            })
+        (needs_only_lines
+            && op.fault().is_none()
+            && work.try_log_lines(op, !self.cursor.mid_instruction))
+        .then(|| {
+            self.cursor.mid_instruction = op.continues();
+            self.cursor.position += u64::from(!op.continues());
+            self.cursor.tail_phase()
+        })
     }
 
     #[inline(never)]
@@ -89,7 +94,8 @@ impl Simulation {
         self.cursor.check_between_instructions()?;
         let instructions = self.blocks.check(batch)?.instructions;
         self.check_length(instructions)?;
-        let progress = |this: &Self| (this.cursor.position, this.cursor.stage, this.models.ops_for_host());
+        let progress =
+            |this: &Self| (this.cursor.position, this.cursor.stage, this.models.ops_for_host());
         self.take_batch(batch, instructions, &mut |simulation| {
             while simulation.cursor.waits() {
                 let asked = progress(simulation);
@@ -111,7 +117,8 @@ impl Simulation {
     ) -> core::result::Result<(), E> {
         while !batch.blocks.is_empty() {
             unblock(self)?;
-            let (before, room) = (self.cursor.position, self.cursor.stage_end - self.cursor.position);
+            let (before, room) =
+                (self.cursor.position, self.cursor.stage_end - self.cursor.position);
             let extent = if rest <= room {
                 Extent {
                     blocks: batch.blocks.len(),
@@ -133,7 +140,12 @@ impl Simulation {
                 }
             } else {
                 (head, batch) = self.blocks.split(batch, extent.blocks, extent.addresses);
-                self.models.take_blocks(self.cursor.stage, self.cursor.position, &self.blocks, head);
+                self.models.take_blocks(
+                    self.cursor.stage,
+                    self.cursor.position,
+                    &self.blocks,
+                    head,
+                );
                 self.advance(extent.instructions);
             }
             rest -= self.cursor.position - before;
@@ -188,16 +200,17 @@ impl Simulation {
     fn check_room(&self, instructions: u64) -> Result<()> {
         self.check_length(instructions)?;
         let wait = self.next_wait();
-        let duty = match wait == self.cursor.bounds.detail_start && self.cursor.stage < Stage::Detail {
-            true if self.regimen.has_checkpoints() && self.cursor.stage != Stage::Replay => {
-                "save or load a checkpoint"
-            }
-            true if self.regimen.has_checkpoints() || self.cursor.logs_tails => {
-                "take its replay list"
-            }
-            _ if self.regimen.host_timing => "report its counters",
-            _ => "ask for the next step",
-        };
+        let duty =
+            match wait == self.cursor.bounds.detail_start && self.cursor.stage < Stage::Detail {
+                true if self.regimen.has_checkpoints() && self.cursor.stage != Stage::Replay => {
+                    "save or load a checkpoint"
+                }
+                true if self.regimen.has_checkpoints() || self.cursor.logs_tails => {
+                    "take its replay list"
+                }
+                _ if self.regimen.host_timing => "report its counters",
+                _ => "ask for the next step",
+            };
         ensure!(
             self.cursor.position + instructions <= wait,
             OutOfOrder,

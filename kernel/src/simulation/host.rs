@@ -131,7 +131,8 @@ impl Simulation {
 
     /// Adds those that a shard has beyond this simulation's, to merge it.
     pub(crate) fn add_counters_of(&mut self, shard: &Shard) -> Result<()> {
-        let known = if self.regimen.host_timing { self.readings.sample.columns.len() } else { usize::MAX };
+        let known =
+            if self.regimen.host_timing { self.readings.sample.columns.len() } else { usize::MAX };
         shard.columns.iter().skip(known).try_for_each(|name| self.add_counter(name))
     }
 
@@ -152,9 +153,15 @@ impl Simulation {
     /// This is due in the [`Report`](super::Phase::Report) phase and harmless in any other.
     pub fn report(&mut self, cycles: u64, counters: &[u64]) -> Result<()> {
         self.check_host_timing()?;
-        self.readings.host.check(&self.readings.sample, cycles, counters, self.cursor.stage.is_inside_unit())?;
+        self.readings.host.check(
+            &self.readings.sample,
+            cycles,
+            counters,
+            self.cursor.stage.is_inside_unit(),
+        )?;
         ensure!(
-            self.cursor.stage != Stage::ReportEnd || cycles != self.readings.host.readings[0].at_unit_start,
+            self.cursor.stage != Stage::ReportEnd
+                || cycles != self.readings.host.readings[0].at_unit_start,
             InvalidArgument,
             "the unit at instruction {} took zero cycles; is the host's detailed model running?",
             self.cursor.bounds.unit_start

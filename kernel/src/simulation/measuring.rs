@@ -20,7 +20,11 @@ impl Simulation {
     }
 
     /// `regimen` stands for the keys that say how to sample.
-    pub(crate) fn measuring(config: &Config, regimen: Regimen, plan: Option<&Plan>) -> Result<Self> {
+    pub(crate) fn measuring(
+        config: &Config,
+        regimen: Regimen,
+        plan: Option<&Plan>,
+    ) -> Result<Self> {
         let regimen = regimen.following(plan)?;
         if plan.is_none() {
             ensure!(
@@ -43,7 +47,8 @@ impl Simulation {
                 "{name} takes two passes: make a plan with warming.method={name}, then follow it"
             );
         }
-        let (schedule, models) = (Schedule::following(plan, regimen)?, Models::new(config, &regimen)?);
+        let (schedule, models) =
+            (Schedule::following(plan, regimen)?, Models::new(config, &regimen)?);
         let mut simulation =
             Self::assemble(config, regimen, models, schedule, plan, Job::Measuring)?;
         if simulation.models.guide.is_some() {

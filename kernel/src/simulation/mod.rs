@@ -140,7 +140,8 @@ impl Simulation {
             "this simulation gives a shard, to be merged with the others"
         );
         let rows = measured.iter().map(|&(_, row)| row);
-        let sample = self.readings.sample.select(rows, Some(variant).filter(|&number| number != 0))?;
+        let sample =
+            self.readings.sample.select(rows, Some(variant).filter(|&number| number != 0))?;
         let units = storage::collect(measured.iter().map(|&(unit, _)| unit))?;
         let totals = self.totals(&sample, variant)?;
         let run = Run::new(self.regimen, self.instructions(), self.sums(), units, sample, totals);
@@ -156,13 +157,18 @@ impl Simulation {
     /// By column: the count over the whole stream, where every instruction was counted.
     fn totals(&self, sample: &Sample, variant: usize) -> Result<Vec<Option<u64>>> {
         let is_full = self.regimen.selection == Selection::Full;
-        let has_guides = sample.columns.iter().any(|each| matches!(each.source, Source::HostGuide(_)));
+        let has_guides =
+            sample.columns.iter().any(|each| matches!(each.source, Source::HostGuide(_)));
         ensure!(
             self.readings.host.reported_at == Some(self.instructions())
                 || !(self.regimen.host_timing && (is_full || has_guides)),
             OutOfOrder,
             "{} needs a report at the end of the stream",
-            if is_full { "a full simulation with the host's timing" } else { "a guide of the host's" }
+            if is_full {
+                "a full simulation with the host's timing"
+            } else {
+                "a guide of the host's"
+            }
         );
         let saw_all = self.cursor.spent(&[Stage::Skip]) == 0 && self.models.reconstructor.is_none();
         self.readings.totals(sample, &self.models, variant, (is_full, saw_all))

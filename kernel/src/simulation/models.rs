@@ -7,7 +7,7 @@ use crate::config::Config;
 use crate::error::Result;
 use crate::methods::Observer;
 use crate::op::Op;
-use crate::sampling::{Selection, Regimen, Warming};
+use crate::sampling::{Regimen, Selection, Warming};
 use crate::statistics::{Fact, Facts};
 use crate::warming::{Reconstructor, ReuseProfile, Saver};
 

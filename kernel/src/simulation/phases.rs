@@ -16,7 +16,11 @@ impl Simulation {
 
     /// What the simulation needs next, and for how long.
     pub fn step(&self) -> Step {
-        let end = if self.cursor.stage.is_tail() { self.cursor.bounds.detail_start } else { self.cursor.stage_end };
+        let end = if self.cursor.stage.is_tail() {
+            self.cursor.bounds.detail_start
+        } else {
+            self.cursor.stage_end
+        };
         Step {
             phase: self.phase(),
             instructions: if end == u64::MAX { end } else { end - self.cursor.position },

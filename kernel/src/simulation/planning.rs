@@ -59,7 +59,10 @@ impl Simulation {
         if let (Warming::Profiled(name), Watcher::Nobody | Watcher::Machine | Watcher::Guide) =
             (regimen.warming, &pass.watcher)
         {
-            return Err(error!(InvalidConfig, "{name} needs the units beforehand: start from a plan"));
+            return Err(error!(
+                InvalidConfig,
+                "{name} needs the units beforehand: start from a plan"
+            ));
         }
         Self::of_pass(config, pass, None, Job::Planning { method, findings })
     }
@@ -70,7 +73,12 @@ impl Simulation {
         Self::of_pass(config, Pass::listing(config, regimen, Some(base))?, Some(base), job)
     }
 
-    pub(super) fn of_pass(config: &Config, pass: Pass, base: Option<&Plan>, job: Job) -> Result<Self> {
+    pub(super) fn of_pass(
+        config: &Config,
+        pass: Pass,
+        base: Option<&Plan>,
+        job: Job,
+    ) -> Result<Self> {
         let (Pass { regimen, schedule, watcher }, mut models) = (pass, Models::default());
         match watcher {
             Watcher::Nobody => {}
@@ -91,7 +99,8 @@ impl Simulation {
     pub fn next_pass(&mut self) -> Result<Option<Self>> {
         match (self.findings()?, &self.job) {
             (Some(findings), &Job::Planning { method, .. }) => {
-                Self::choosing(&self.config, Regimen::new(&self.config)?, method, findings).map(Some)
+                Self::choosing(&self.config, Regimen::new(&self.config)?, method, findings)
+                    .map(Some)
             }
             _ => Ok(None),
         }
@@ -135,10 +144,16 @@ impl Simulation {
     pub fn plan(&self) -> Result<Plan> {
         let (method, findings) = match &self.job {
             Job::Planning { method, findings } => (*method, findings),
-            _ => self.check_not_observing("a plan").map(|()| (&Method::LISTING, &Findings::None))?,
+            _ => {
+                self.check_not_observing("a plan").map(|()| (&Method::LISTING, &Findings::None))?
+            }
         };
         let (config, run, position) = (&self.config, self.run(0)?, self.cursor.position);
-        ensure!(run.regimen.selection != Selection::Full, OutOfOrder, "a full simulation has no plan");
+        ensure!(
+            run.regimen.selection != Selection::Full,
+            OutOfOrder,
+            "a full simulation has no plan"
+        );
         let (observer, reuse) = (self.models.observer.as_ref(), self.models.profile.as_ref());
         let mut plan = (method.conclude)(&Seen { config, run, findings, observer, reuse })?;
         if let Some(base) = &self.plan {

@@ -67,8 +67,13 @@ impl Simulation {
             facts: now.facts.since(&before.facts),
         });
         let units = (part.units.start..done).map(|unit| (unit as u64, unit));
-        let mut shard =
-            Shard::new((part.share, self.signature()?), self.cursor.position, sums, &self.readings.sample, units)?;
+        let mut shard = Shard::new(
+            (part.share, self.signature()?),
+            self.cursor.position,
+            sums,
+            &self.readings.sample,
+            units,
+        )?;
         if part.share.is_last() {
             shard.totals = self.totals(&self.readings.sample, 0)?;
         }

@@ -16,9 +16,15 @@ impl Study {
         let Request { regimen, goal, .. } = self.request;
         if let (true, Warming::Profiled(name)) = (self.lacks_warmup_lengths(), regimen.warming) {
             Some(("warming.method=", name))
-        } else if self.chooses() && (self.measures() || self.method().refine.is_some() || self.lacks_length()) {
+        } else if self.chooses()
+            && (self.measures() || self.method().refine.is_some() || self.lacks_length())
+        {
             let is_optional = goal == Goal::PlanAndEstimate && !self.method().plans_first;
-            Some(if is_optional { ("making a plan first", "") } else { ("sampling.method=", regimen.method) })
+            Some(if is_optional {
+                ("making a plan first", "")
+            } else {
+                ("sampling.method=", regimen.method)
+            })
         } else if self.adds_units() {
             Some(("sampling.error", ""))
         } else if self.lacks_length() {
@@ -65,18 +71,31 @@ impl Study {
             (regimen.host_timing && kinds.contains(&regimen.warming)).then_some(warming)
         };
         let needs = [
-            (regimen.host_timing.then_some(("sampling.timing=", "host")), host.reports, "report callback"),
+            (
+                regimen.host_timing.then_some(("sampling.timing=", "host")),
+                host.reports,
+                "report callback",
+            ),
             (self.why_ops(), host.passes_ops, "ops (passes_ops)"),
             (warms_by(&[Warming::Reverse, Warming::Checkpoints]), host.replays, "replay callback"),
             (warms_by(&[Warming::Fresh]), host.clears, "clear callback"),
-            (regimen.has_checkpoints().then_some(("a checkpoint", "")), host.stores_checkpoints, "file of checkpoints"),
+            (
+                regimen.has_checkpoints().then_some(("a checkpoint", "")),
+                host.stores_checkpoints,
+                "file of checkpoints",
+            ),
             (self.why_restart(), host.restarts, "restart callback"),
         ];
-        let lacking = needs.into_iter().find_map(|(why, has, what)| Some((why.filter(|_| !has)?, what)));
+        let lacking =
+            needs.into_iter().find_map(|(why, has, what)| Some((why.filter(|_| !has)?, what)));
         let Some(((user, value), what)) = lacking else {
             // A machine that cannot be built is refused now, and not after the passes before it.
             let is_late = self.takes_passes() && self.measures() && !self.is_of_mesh();
-            return if is_late { crate::Simulation::check_models(self.config(), regimen) } else { Ok(()) };
+            return if is_late {
+                crate::Simulation::check_models(self.config(), regimen)
+            } else {
+                Ok(())
+            };
         };
         let best = match (host.reports, host.passes_ops) {
             (false, false) => message(format_args!("nothing works without either")),

@@ -69,11 +69,17 @@ impl Study {
             _ if pass.has_ended => return self.after_stream(),
             _ => return Ok(Order::Stream),
         };
-        let (step, regimen, position) = (simulation.step(), simulation.regimen(), simulation.instructions());
+        let (step, regimen, position) =
+            (simulation.step(), simulation.regimen(), simulation.instructions());
         // Only the last shard needs the stream's length, so the others stop after their units.
-        let is_early_shard = pass.purpose == Purpose::Measure && share.is_some_and(|share| !share.is_last());
+        let is_early_shard =
+            pass.purpose == Purpose::Measure && share.is_some_and(|share| !share.is_last());
         if pass.has_ended || (is_early_shard && step.instructions == u64::MAX) {
-            return if simulation.awaits_last_report() { Ok(Order::Report) } else { self.after_stream() };
+            return if simulation.awaits_last_report() {
+                Ok(Order::Report)
+            } else {
+                self.after_stream()
+            };
         }
         if step.phase != Phase::Skip && core::mem::take(&mut pass.must_clear) {
             return Ok(Order::Clear);
@@ -86,11 +92,14 @@ impl Study {
             Phase::Detail | Phase::Measure if regimen.host_timing => Speed::Detail,
             _ => Speed::Fast,
         };
-        pass.must_clear = speed == Speed::Fast && regimen.host_timing && regimen.warming == Warming::Fresh;
+        pass.must_clear =
+            speed == Speed::Fast && regimen.host_timing && regimen.warming == Warming::Fresh;
         pass.asked = Some((position, step.instructions));
         Ok(match host.jumps && speed == Speed::Fast && !step.needs_ops {
             true => Order::Jump(position.saturating_add(step.instructions)),
-            false => Order::Run { speed, instructions: step.instructions, needs_ops: step.needs_ops },
+            false => {
+                Order::Run { speed, instructions: step.instructions, needs_ops: step.needs_ops }
+            }
         })
     }
 

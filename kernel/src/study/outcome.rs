@@ -43,18 +43,24 @@ impl Outcome {
 
     pub(super) fn guides_itself(&self) -> bool {
         let is_same = |guide: &Config| guide.machine_alone() == self.config.machine_alone();
-        self.config.section("sampling").choice("timing") == "model" && self.guide.as_ref().is_some_and(is_same)
+        self.config.section("sampling").choice("timing") == "model"
+            && self.guide.as_ref().is_some_and(is_same)
     }
 
     /// The estimate's, but for the gain from a guide that is the machine itself: that means nothing.
     pub fn statistics(&self) -> impl Iterator<Item = &Statistic> + Clone {
         let hides_gain = self.guides_itself();
-        self.estimate.statistics().iter().filter(move |each| !(hides_gain && each.name() == "guide.gain"))
+        self.estimate
+            .statistics()
+            .iter()
+            .filter(move |each| !(hides_gain && each.name() == "guide.gain"))
     }
 
     /// The JSON without the keys of the machine and the guide, which are most of its size.
     pub fn figures(&self) -> impl Display {
-        Written(|out: &mut Formatter<'_>| self.write_figures(out).and_then(|()| out.write_str("\n}\n")))
+        Written(|out: &mut Formatter<'_>| {
+            self.write_figures(out).and_then(|()| out.write_str("\n}\n"))
+        })
     }
 
     fn write_figures(&self, out: &mut Formatter<'_>) -> fmt::Result {
@@ -72,15 +78,25 @@ impl Outcome {
             ("cpi_high", &optional(high)),
             ("confidence", &real(estimate.confidence())),
         ];
-        list(out, ["{\n", "", ""], fields, |out, (name, value)| writeln!(out, "  \"{name}\": {value},"))?;
+        list(out, ["{\n", "", ""], fields, |out, (name, value)| {
+            writeln!(out, "  \"{name}\": {value},")
+        })?;
         list(out, ["  \"stats\": {", ",", "\n  },\n"], self.statistics(), |out, each| {
             write!(out, "\n    {}: {}", quoted(each.name()), number(each, each.figure().value))
         })?;
         let bounded = self.statistics().filter_map(|each| Some((each, each.figure().bounds?)));
         list(out, ["  \"intervals\": {", ",", "\n  },\n"], bounded, |out, (each, (low, high))| {
-            write!(out, "\n    {}: [{}, {}]", quoted(each.name()), number(each, low), number(each, high))
+            write!(
+                out,
+                "\n    {}: [{}, {}]",
+                quoted(each.name()),
+                number(each, low),
+                number(each, high)
+            )
         })?;
-        list(out, ["  \"warnings\": [", ", ", "],\n"], &self.warnings, |out, each| quoted(each).fmt(out))?;
+        list(out, ["  \"warnings\": [", ", ", "],\n"], &self.warnings, |out, each| {
+            quoted(each).fmt(out)
+        })?;
         let [plan, model] = [self.plan, self.model].map(|name| optional(name.map(quoted)));
         write!(out, "  \"plan\": {plan},\n  \"model\": {model}")
     }
@@ -103,7 +119,11 @@ impl Display for Outcome {
 
 /// With a point or an exponent, so that it reads back as the same real number.
 fn real(value: f64) -> impl Display {
-    optional(value.is_finite().then_some(Written(move |out: &mut Formatter<'_>| write!(out, "{value:?}"))))
+    optional(
+        value
+            .is_finite()
+            .then_some(Written(move |out: &mut Formatter<'_>| write!(out, "{value:?}"))),
+    )
 }
 
 /// Counts are whole numbers, estimated or not.
@@ -116,7 +136,11 @@ fn number(statistic: &Statistic, value: f64) -> impl Display {
 
 /// An object of the keys that are shown, but for those of a workload that are not set. The sampling
 /// keys named in `unknown` are null.
-pub(super) fn keys(config: &Config, is_shown: impl Fn(&Key) -> bool, unknown: &[&str]) -> impl Display {
+pub(super) fn keys(
+    config: &Config,
+    is_shown: impl Fn(&Key) -> bool,
+    unknown: &[&str],
+) -> impl Display {
     Written(move |out: &mut Formatter<'_>| {
         let is_unset = |key: &Key, value| key.describes_workload() && value == key.default();
         let shown = config.iter().filter(|&(key, value)| is_shown(key) && !is_unset(key, value));

@@ -128,14 +128,20 @@ impl Study {
         let request = Request {
             configs: storage::collect(configs.cloned())?,
             regimen: match config.section("sampling").choice("method") {
-                method @ "barriers" => Regimen { method, selection: Selection::Barriers, ..Regimen::of_limits(config)? },
+                method @ "barriers" => Regimen {
+                    method,
+                    selection: Selection::Barriers,
+                    ..Regimen::of_limits(config)?
+                },
                 _ => Regimen::new(config)?,
             },
             goal,
             host,
             guide: guide.cloned(),
             share: shard.map(|(index, count)| Share::new(index, count)).transpose()?,
-            counters: storage::build(counters.len(), || storage::text(counters.next().unwrap_or(&"")))?,
+            counters: storage::build(counters.len(), || {
+                storage::text(counters.next().unwrap_or(&""))
+            })?,
             followed: plan.and_then(|plan| method_name(plan.method())),
             measures_skew,
             signature: experiment.signature(),
@@ -182,9 +188,13 @@ impl Study {
 
     pub(super) fn lacks_length(&self) -> bool {
         let (regimen, progress) = (&self.request.regimen, &self.progress);
-        let lists_units = self.lacks_warmup_lengths() || regimen.saves_checkpoints || self.is_split();
-        let needs_it =
-            if self.chooses() { self.method().needs_length } else { lists_units && self.measures() };
+        let lists_units =
+            self.lacks_warmup_lengths() || regimen.saves_checkpoints || self.is_split();
+        let needs_it = if self.chooses() {
+            self.method().needs_length
+        } else {
+            lists_units && self.measures()
+        };
         needs_it && progress.plan.is_none() && regimen.length.or(progress.length).is_none()
     }
 
@@ -227,9 +237,11 @@ impl Study {
         let length = regimen.length.filter(|_| is_needed).or(self.progress.length);
         if self.progress.plan.is_none() && length.is_some() && !regimen.selection.is_whole() {
             // A guided sample is a systematic one, which a guide corrects.
-            let method = if regimen.selection == Selection::Random { "random" } else { "systematic" };
+            let method =
+                if regimen.selection == Selection::Random { "random" } else { "systematic" };
             let regimen = Regimen { method, length, ..regimen };
-            self.progress.plan = Some(regimen.plan_of(Schedule::list(regimen)?, length.unwrap_or(0))?);
+            self.progress.plan =
+                Some(regimen.plan_of(Schedule::list(regimen)?, length.unwrap_or(0))?);
         }
         Ok(())
     }
@@ -248,7 +260,8 @@ impl Study {
             }
             _ => self.measurers(),
         }?;
-        self.pass = Some(Pass { purpose, workers, asked: None, must_clear: false, has_ended: false });
+        self.pass =
+            Some(Pass { purpose, workers, asked: None, must_clear: false, has_ended: false });
         Ok(())
     }
 
@@ -295,7 +308,8 @@ impl Study {
         if plan.is_none() && regimen.length.is_none() && regimen.period == 0 {
             regimen = regimen.within(host.budget_percent);
         }
-        let mut simulation = self.equip(Simulation::measuring(config, regimen, plan)?, self.guide())?;
+        let mut simulation =
+            self.equip(Simulation::measuring(config, regimen, plan)?, self.guide())?;
         for variant in &self.request.configs[1..] {
             simulation.add_variant(variant)?;
         }
@@ -313,7 +327,11 @@ impl Study {
         self.request.guide.as_ref().or(guides_host.then(|| self.config()))
     }
 
-    pub(super) fn equip(&self, mut simulation: Simulation, guide: Option<&Config>) -> Result<Simulation> {
+    pub(super) fn equip(
+        &self,
+        mut simulation: Simulation,
+        guide: Option<&Config>,
+    ) -> Result<Simulation> {
         guide.map(|guide| simulation.set_guide(guide)).transpose()?;
         if simulation.regimen().host_timing {
             self.request.counters.iter().try_for_each(|name| simulation.add_counter(name))?;

@@ -41,7 +41,9 @@ impl Study {
         (self.progress.plan, self.progress.rounds) = (None, self.progress.rounds + 1);
         let (more, regimen) = (estimate.more_units().min(MOST_UNITS), self.request.regimen);
         let cost = more.saturating_mul(regimen.unit_size + regimen.detailed_warmup);
-        if more != 0 && cost.saturating_add(estimate.detailed_instructions()) > estimate.instructions() / 2 {
+        if more != 0
+            && cost.saturating_add(estimate.detailed_instructions()) > estimate.instructions() / 2
+        {
             return self.turn_to_full().map(|()| None);
         }
         // Without an interval, more of the same units would not help. The warnings say why.

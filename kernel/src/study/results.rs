@@ -41,7 +41,8 @@ impl Study {
                 _ => {
                     let mut shards = workers.iter().map(Worker::shard);
                     let count = shards.len();
-                    workers[0].merge(&storage::build(count, || shards.next().expect("one for each"))?)?
+                    workers[0]
+                        .merge(&storage::build(count, || shards.next().expect("one for each"))?)?
                 }
             });
             if let Some(round) = estimate.take_if(|_| self.adds_units()) {
@@ -89,24 +90,42 @@ impl Study {
 
     /// Once the study of a shard is done: its file, as JSON. `machine` is the name that the merged
     /// result will have, and `warnings` are those of the source.
-    pub fn shard_file<'a>(&'a self, machine: &'a str, warnings: &'a [String]) -> Option<impl Display + 'a> {
+    pub fn shard_file<'a>(
+        &'a self,
+        machine: &'a str,
+        warnings: &'a [String],
+    ) -> Option<impl Display + 'a> {
         let shard = self.shard.as_ref()?;
         Some(Written(move |out: &mut fmt::Formatter<'_>| {
             let guide = self.guide().map(|guide| outcome::keys(guide, Key::describes_machine, &[]));
-            writeln!(out, "{{\n\"format\": \"skipstone-shard-file\", \"version\": 1, \"command\": \"run\",")?;
+            writeln!(
+                out,
+                "{{\n\"format\": \"skipstone-shard-file\", \"version\": 1, \"command\": \"run\","
+            )?;
             writeln!(out, "\"index\": {}, \"count\": {},", shard.index(), shard.count())?;
             writeln!(out, "\"machine\": {},\n\"common\": {{", quoted(machine))?;
             writeln!(out, "  \"config\": {},", outcome::keys(self.config(), |_| true, &[]))?;
-            writeln!(out, "  \"guide\": {},\n  \"plan\": {},", optional(guide), optional(self.plan()))?;
+            writeln!(
+                out,
+                "  \"guide\": {},\n  \"plan\": {},",
+                optional(guide),
+                optional(self.plan())
+            )?;
             writeln!(out, "  \"followed\": {},", optional(self.request.followed.map(quoted)))?;
-            list(out, ["  \"warnings\": [", ", ", "]\n},\n"], warnings, |out, each| quoted(each).fmt(out))?;
+            list(out, ["  \"warnings\": [", ", ", "]\n},\n"], warnings, |out, each| {
+                quoted(each).fmt(out)
+            })?;
             writeln!(out, "\"own\": {shard}}}")
         }))
     }
 
     /// The result from all the shards of a run. The experiment has the configuration, guide and plan
     /// of their files, and `followed` is the method of that plan if the user gave it.
-    pub fn merge(experiment: &Experiment<'_>, followed: Option<&str>, shards: &[Shard]) -> Result<Outcome> {
+    pub fn merge(
+        experiment: &Experiment<'_>,
+        followed: Option<&str>,
+        shards: &[Shard],
+    ) -> Result<Outcome> {
         let source = Host::source(experiment.plan.map_or(1, Plan::threads), 1);
         let host = Host { reports: true, replays: true, clears: true, ..source };
         let mut study = Self::new(&Experiment { plan: None, ..*experiment }, host)?;

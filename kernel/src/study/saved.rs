@@ -17,7 +17,11 @@ const VERSION: u64 = 1;
 impl Study {
     /// After [`Order::Restart`](crate::Order::Restart): what the passes so far have found.
     pub fn save(&self) -> Result<impl Display> {
-        ensure!(self.pass.is_none(), OutOfOrder, "a study can be saved only when it orders a restart");
+        ensure!(
+            self.pass.is_none(),
+            OutOfOrder,
+            "a study can be saved only when it orders a restart"
+        );
         let progress = &self.progress;
         let measured = progress.estimate.as_ref().map(Estimate::as_shard).transpose()?;
         let (mut distance, mut budget, mut candidates, mut ranked) = (None, None, None, &[][..]);
@@ -25,16 +29,27 @@ impl Study {
             Findings::None => {}
             Findings::Distance(found) => distance = Some(*found),
             Findings::Candidates(found) => {
-                candidates = Some(Plan { units: found.in_stream_order()?, ..found.plan.try_clone()? });
+                candidates =
+                    Some(Plan { units: found.in_stream_order()?, ..found.plan.try_clone()? });
                 (budget, ranked) = (Some(found.budget), &found.units);
             }
         }
         Ok(Written(move |out: &mut Formatter<'_>| {
             writeln!(out, "{{\"format\": \"skipstone-study\", \"version\": {VERSION},")?;
             writeln!(out, "\"experiment\": {},", self.request.signature)?;
-            writeln!(out, "\"length\": {}, \"rounds\": {},", optional(progress.length), progress.rounds)?;
+            writeln!(
+                out,
+                "\"length\": {}, \"rounds\": {},",
+                optional(progress.length),
+                progress.rounds
+            )?;
             writeln!(out, "\"full\": {},", self.request.regimen.selection == Selection::Full)?;
-            writeln!(out, "\"distance\": {}, \"budget\": {},", optional(distance), optional(budget))?;
+            writeln!(
+                out,
+                "\"distance\": {}, \"budget\": {},",
+                optional(distance),
+                optional(budget)
+            )?;
             list(out, ["\"ranked\": [", ",", "],\n"], ranked, |out, unit| unit.start.fmt(out))?;
             writeln!(out, "\"candidates\": {},", optional(candidates.as_ref()))?;
             writeln!(out, "\"plan\": {},", optional(progress.plan.as_ref()))?;
@@ -44,12 +59,14 @@ impl Study {
 
     /// Before the first order: goes on from where a study of the same experiment was [saved](Self::save).
     pub fn resume(&mut self, saved: &str) -> Result<()> {
-        let is_new = self.pass.is_none() && self.progress.length.is_none() && self.progress.rounds == 0;
+        let is_new =
+            self.pass.is_none() && self.progress.length.is_none() && self.progress.rounds == 0;
         ensure!(is_new, OutOfOrder, "a study must be resumed before its first order");
         check_version("study", saved, VERSION)?;
         const COUNTS: [&str; 5] = ["experiment", "length", "rounds", "distance", "budget"];
         const PARTS: [&str; 3] = ["candidates", "plan", "measured"];
-        let (mut counts, mut parts, mut ranked, mut is_full) = ([None; 5], [None; 3], Vec::new(), false);
+        let (mut counts, mut parts, mut ranked, mut is_full) =
+            ([None; 5], [None; 3], Vec::new(), false);
         Json::new("study", saved).object(|json, name| {
             let place_in = |names: &[&str]| names.iter().position(|&known| known == name);
             match (name, place_in(&COUNTS), place_in(&PARTS)) {
@@ -60,7 +77,8 @@ impl Study {
                 _ => json.skip(0),
             }
         })?;
-        let ([experiment, length, rounds, distance, budget], [candidates, plan, measured]) = (counts, parts);
+        let ([experiment, length, rounds, distance, budget], [candidates, plan, measured]) =
+            (counts, parts);
         ensure!(
             experiment == Some(self.request.signature),
             Mismatch,
@@ -68,7 +86,9 @@ impl Study {
         );
         self.progress.findings = match (distance, candidates.zip(budget)) {
             (Some(distance), _) => Findings::Distance(distance),
-            (_, Some((plan, budget))) => Findings::Candidates(by_rank(Plan::parse(plan)?, &ranked, budget)?),
+            (_, Some((plan, budget))) => {
+                Findings::Candidates(by_rank(Plan::parse(plan)?, &ranked, budget)?)
+            }
             _ => Findings::None,
         };
         if is_full {
@@ -81,7 +101,11 @@ impl Study {
         (self.progress.length, self.progress.rounds) = (length, rounds.unwrap_or(0));
         if let Some(measured) = measured.filter(|_| self.adds_units()) {
             let estimate = self.like_a_round()?.restore(&Shard::parse(measured)?)?;
-            ensure!(estimate.more_units() != 0, Mismatch, "the saved study is damaged: it needs no more units");
+            ensure!(
+                estimate.more_units() != 0,
+                Mismatch,
+                "the saved study is damaged: it needs no more units"
+            );
             self.progress.estimate = Some(estimate);
         }
         Ok(())

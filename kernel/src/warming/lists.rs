@@ -2,7 +2,7 @@
 //! list through its structure. The structures are independent but for L2, where instruction misses are
 //! merged among the data accesses in their true order.
 
-use super::fates::Fates;
+use super::fates::{Fates, FetchMiss};
 use super::pass::{FETCH_MISS_LIMIT, MOST_FETCH_MISSES, Pass};
 use crate::block::{Batch, BlockTable};
 use crate::cache::{Hierarchy, Miss};
@@ -65,7 +65,7 @@ impl Lists {
         let mut index = hierarchy.fetch_hits(table, &ids[..self.pass.blocks]);
         while index < self.pass.blocks {
             let block = table.block(ids[index]);
-            let (first, last, ops, mut op) = (block.pc, block.last_byte(), table.ops(block), 0);
+            let (first, last, ops, mut op) = (block.pc, block.last_byte, table.ops(block), 0);
             let mut earlier_accesses = self.pass.first_access(index);
             for address in hierarchy.fetch_lines(first, last) {
                 let (itlb, l1i) = hierarchy.look_up_code(address);
@@ -95,10 +95,10 @@ impl Lists {
         let Self { pass, code_misses, fates: Fates { fetch_misses, data_misses, .. } } = self;
         fetch_misses.clear();
         data_misses.clear();
-        let mut done = 0;
+        let (sweep, mut done) = (hierarchy.choose_sweep(), 0);
         let mut catch_up = |hierarchy: &mut Hierarchy, end: usize| {
             let missed = |index: usize, miss| data_misses.push((done + index, miss));
-            hierarchy.access_all(&addresses[done..end], &pass.accesses()[done..end], missed);
+            hierarchy.access_all(sweep, &addresses[done..end], &pass.accesses()[done..end], missed);
             done = end;
         };
         // An instruction that straddles lines has one fate for both.
@@ -111,7 +111,8 @@ impl Lists {
                     hierarchy.fill_code(line.address, &mut miss);
                 }
             }
-            fetch_misses.push((lines[0].place, miss));
+            let (block, op) = lines[0].place;
+            fetch_misses.push(FetchMiss { block, op, miss });
         }
         catch_up(hierarchy, addresses.len());
     }

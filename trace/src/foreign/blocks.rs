@@ -4,8 +4,8 @@
 //! by all that it says of its ops, so code that shows other accesses or registers at the same address
 //! becomes another block.
 
-use skipstone_files::{Error, Result};
 use crate::sink::Sink;
+use skipstone_files::{Error, Result};
 use skipstone_kernel::Op;
 use std::collections::HashMap;
 

@@ -6,8 +6,8 @@
 
 use super::blocks::{Blocks, push_access};
 use super::registers;
-use skipstone_files::Result;
 use crate::input::Input;
+use skipstone_files::Result;
 use skipstone_kernel::{Class, Op};
 
 const LENGTH: u8 = 4;

@@ -7,8 +7,8 @@
 use super::blocks::Blocks;
 use super::lengths::{Lengths, distance};
 use super::registers;
-use skipstone_files::Result;
 use crate::input::Input;
+use skipstone_files::Result;
 use skipstone_kernel::{Class, Op};
 
 const STACK_POINTER: u8 = 6;

@@ -10,11 +10,11 @@ mod references;
 pub(crate) mod text;
 
 use crate::content::Content;
-use skipstone_files::Result;
 use crate::format::Format;
 use crate::input::Input;
 use crate::sink::Sink;
 use blocks::Blocks;
+use skipstone_files::Result;
 
 /// Another tool's trace, which can be read once, from start to end.
 pub struct Foreign {

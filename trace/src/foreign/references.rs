@@ -6,8 +6,8 @@
 use super::blocks::{Blocks, push_access};
 use super::text;
 use crate::content::Content;
-use skipstone_files::Result;
 use crate::input::Input;
+use skipstone_files::Result;
 use skipstone_kernel::{Class, Op};
 
 const WIDEST_ACCESS: u64 = 1 << 16;

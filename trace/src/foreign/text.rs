@@ -1,7 +1,7 @@
 //! The lines and numbers of traces that are text.
 
-use skipstone_files::Result;
 use crate::input::{Input, LOOKAHEAD};
+use skipstone_files::Result;
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 

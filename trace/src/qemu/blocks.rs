@@ -6,9 +6,9 @@
 
 use super::channel::{Slot, garbled};
 use super::outline::Outline;
-use skipstone_files::Result;
 use crate::isa::{Access, Decoder, Instruction, InstructionSet};
 use crate::sink::Sink;
+use skipstone_files::Result;
 
 const NO_BLOCK: u32 = u32::MAX;
 /// Added to the length of an atomic instruction.

@@ -8,12 +8,12 @@ mod outline;
 mod target;
 mod threads;
 
-use skipstone_files::{Error, Result};
 use crate::isa::InstructionSet;
 use crate::sink::Sink;
 use blocks::Blocks;
 use channel::{Channel, Refusal, SystemCall};
 use executable::Executable;
+use skipstone_files::{Error, Result};
 use std::ffi::{OsStr, OsString};
 use std::io;
 use std::os::unix::process::ExitStatusExt;

@@ -1,7 +1,7 @@
 //! Parsing the lines of a vector file: `T:id:count :id:count ...`.
 
-use skipstone_files::{Error, Result};
 use crate::foreign::text::take_number;
+use skipstone_files::{Error, Result};
 
 /// Whole lines of a vector file.
 pub struct VectorLines {

@@ -1,9 +1,9 @@
 //! Cutting a vector file into runs of whole lines.
 
 use super::VectorLines;
-use skipstone_files::Result;
 use crate::foreign::text::is_utf16;
 use crate::input::{Input, LOOKAHEAD};
+use skipstone_files::Result;
 use std::path::Path;
 
 const LONGEST_LINE: usize = 1 << 28;

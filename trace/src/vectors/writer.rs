@@ -1,9 +1,9 @@
 //! Writing a stream's vectors in gem5's form: one space between blocks, in the order of their ids.
 
-use skipstone_files::{Error, Result};
-use skipstone_files::OutputFile;
 use crate::sink::Sink;
 use flate2::{Compression, write::GzEncoder};
+use skipstone_files::OutputFile;
+use skipstone_files::{Error, Result};
 use skipstone_kernel::{Config, Op, Simulation};
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -9,8 +9,8 @@ pub use flags::{Arguments, words};
 
 use super::points::read_lines;
 use crate::Result;
-use crate::destination::Destination;
 use crate::cores::with_threads;
+use crate::destination::Destination;
 use skipstone_kernel::{ClusterOptions, Clustering, Points, Seeding};
 use skipstone_trace::Encoding;
 

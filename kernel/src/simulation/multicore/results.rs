@@ -4,7 +4,7 @@ use super::{Intervals, Job, Multicore, Stage};
 use crate::error::{Result, ensure, error, message};
 use crate::multicore::{BUSY, Skew};
 use crate::plan::{Plan, Unit};
-use crate::sampling::{Estimate, Selection, Regimen, Sample, Shard, Sums};
+use crate::sampling::{Estimate, Regimen, Sample, Selection, Shard, Sums};
 use crate::statistics::Counter;
 use crate::storage;
 

@@ -10,10 +10,10 @@ mod watch;
 
 use super::blocks::Blocks;
 use super::channel::{SystemCall, garbled};
-use skipstone_files::{Error, Result};
 use crate::sink::Sink;
 use code::{Code, Place};
 use pairing::{Act, Step};
+use skipstone_files::{Error, Result};
 use watch::{Shared, Watch};
 
 /// Of all threads together. Each takes about 100 bytes until the program has ended.
