@@ -94,15 +94,17 @@ fuzz:
 $(SUITE)/suite.txt:
 	tests/suite/prepare.sh $(SUITE)
 
+# `cargo fmt` does not find the methods, which a macro declares.
 lint:
 	$(CARGO) fmt --check
+	rustfmt --check --edition 2024 kernel/src/methods/*.rs
 	$(CARGO) clippy --locked --workspace --all-targets --all-features -- -D warnings
 	$(CARGO) clippy $(FREESTANDING) -- -D warnings
 	$(CARGO) check --locked --workspace
 
 lint-python:
-	ruff check --no-cache adapters/gem5
-	ruff format --no-cache --check adapters/gem5
+	ruff check --no-cache --config adapters/gem5/pyproject.toml adapters/gem5 tests/adapters
+	ruff format --no-cache --check --config adapters/gem5/pyproject.toml adapters/gem5 tests/adapters
 	mypy --config-file adapters/gem5/pyproject.toml --cache-dir $(TARGET)/mypy adapters/gem5
 
 clean:

@@ -10,7 +10,7 @@
 
 /* ---- The simulator. Of Skipstone it uses only the op, as its form of an instruction. ---- */
 
-enum { LENGTH = 60000000, PHASE = 2500000, SETS = 256, LINE = 64, MISS_CYCLES = 12 };
+enum { LENGTH = 60000000, PHASE = 2500000, SETS = 256, LINE = 64, MISS_CYCLES = 4 };
 
 static struct {
     uint64_t executed, cycles, misses, random;

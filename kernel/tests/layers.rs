@@ -9,15 +9,21 @@ use std::path::{Path, PathBuf};
 
 /// Relative to the workspace.
 const FOLDERS: &[&str] = &[
+    "cli/src/phases/combine",
+    "ffi/src/study",
+    "files/src",
     "kernel/src/axcis",
     "kernel/src/cache",
+    "kernel/src/methods",
     "kernel/src/multicore",
     "kernel/src/phases",
     "kernel/src/predictor",
     "kernel/src/regions",
     "kernel/src/statistics",
+    "kernel/src/study",
     "kernel/src/synthetic",
     "kernel/src/warming",
+    "trace/src/qemu",
 ];
 
 /// What a folder's own module is called among its files, whichever of `ROOT_FILES` holds it.

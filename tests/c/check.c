@@ -90,5 +90,6 @@ int main(void) {
     test_profiles();
     test_threads();
     test_phases();
+    test_study();
     return failures ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -82,5 +82,6 @@ void test_cists(void);
 void test_phases(void);
 void test_profiles(void);
 void test_threads(void);
+void test_study(void);
 
 #endif

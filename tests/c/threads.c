@@ -64,6 +64,9 @@ static void the_intervals_of_a_host_add_up_to_its_run(void) {
     OK(sks_multicore_merge(multicore, given, SHARDS, &estimate));
     OK(sks_estimate_get(estimate, "cycles", &cycles));
     CHECK(cycles.value == (double)truth && summary_of(estimate).units > SHARDS);
+    const char *warning = "";
+    OK(sks_estimate_get_warning(estimate, 0, &warning));
+    CHECK(strstr(warning, "to warm the host's caches"));
     given[0] = given[1];
     MULTICORE(sks_multicore_merge(multicore, given, SHARDS, &out.estimate), MISMATCH, "twice");
     given[0] = NULL;

@@ -222,7 +222,25 @@ static void threads_take_turns() {
     assert(whole.merge(shards).get("again").value == 800);
 }
 
+static void a_study_gives_orders() {
+    Study study{Config()};
+    study.set("sampling.method=full");
+    sks_host host{};
+    host.size = sizeof host;
+    host.passes_ops = 1;
+    assert(study.start(host).needs_ops);
+    sks_op op{};
+    op.length = 4;
+    const uint32_t block = study.register_block(&op, 1);
+    study.retire(&op, 1);
+    study.execute(&block, 1, nullptr, 0, 4);
+    assert(study.next(2).instructions == 0 && study.take_estimate().get_summary().instructions == 2);
+    assert(study.get_json().find("\"instructions\": 2,") != std::string::npos);
+    THROWS(study.run(host), SKS_ERROR_ORDER, "started before");
+}
+
 int main() {
+    a_study_gives_orders();
     errors_carry_status_and_cause();
     models_work_alone();
     ways_in_and_plans_agree();

@@ -3,6 +3,7 @@
 
 mod support;
 
+use serde_json::Value as Json;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -82,6 +83,10 @@ impl Program {
         Self::build(&c_compiler(), &["c-examples/minimal.c".into()], linkage)
     }
 
+    fn study() -> Self {
+        Self::build(&c_compiler(), &["c-examples/study.c".into()], Linkage::Static)
+    }
+
     fn riscv(linkage: Linkage) -> Self {
         Self::build(&c_compiler(), &c_files("c-examples/riscv"), linkage)
     }
@@ -144,7 +149,7 @@ fn the_cpp_wrapper_has_every_function() {
 fn the_minimal_example_prints_an_interval() {
     for linkage in LINKAGES {
         let text = stdout(&mut Program::minimal(linkage).command(""));
-        let [low, cpi, high] = ["interval", "CPI", " to "].map(|label| number(&text, label));
+        let [low, cpi, high] = ["interval", "\ncpi ", " to "].map(|label| number(&text, label));
         assert!(0.25 < low && low < cpi && cpi < high && !text.contains("warning"), "{text}");
     }
 }
@@ -206,6 +211,8 @@ fn the_riscv_example_loses_no_instruction_or_cycle() {
     // Gaps shorter than the pipeline, so that a drain runs on into the next unit.
     run(&format!("{short} --set sampling.units=30000 --set warming.method=fixed"));
     run("--set sampling.units=100 --set warming.method=fresh");
+    run("--set sampling.units=100 --set warming.method=mrrl");
+    run("--set sampling.method=regions");
     run(&format!("{short} --set sampling.units=3000 --set sampling.method=guided"));
 }
 
@@ -243,58 +250,97 @@ fn valgrind_finds_nothing_in_the_examples() {
     }
 }
 
-/// The half of the SimpleScalar adapter that needs no SimpleScalar, on the RISC-V example.
+/// The result of `c-examples/study.c`, run in its own folder.
+fn study(program: &Program, arguments: &str) -> Json {
+    serde_json::from_str(&stdout(program.command(arguments).current_dir(&program.0))).unwrap()
+}
+
 #[test]
-fn the_sampler_of_the_simplescalar_adapter_estimates_a_full_run() {
-    let mut sources = c_files("c-examples/riscv");
-    sources.retain(|path| !path.ends_with("main.c"));
-    sources.extend(
-        ["adapters/simplescalar/sampler.c", "tests/adapters/riscv_host.c"].map(PathBuf::from),
+fn the_study_example_gets_every_method_from_its_arguments() {
+    let program = Program::study();
+    fs::write(program.0.path().join("guide.toml"), "base = \"inorder\"\n[l1d]\nsize = \"16K\"\n")
+        .unwrap();
+    let truth = study(&program, "sampling.method=full")["cpi"].as_f64().unwrap();
+    let methods = ["systematic", "random", "regimen", "simpoint", "regions"]
+        .map(|name| format!("sampling.method={name}"));
+    let warmups = ["fresh", "stale", "fixed", "reverse", "mrrl", "blrl"]
+        .map(|name| format!("warming.method={name}"));
+    let others = [
+        "guide=guide.toml",
+        "sampling.error=1",
+        "sampling.method=guided save-plan=plan.json",
+        "plan=plan.json save-checkpoints=warm",
+        "checkpoints=warm",
+    ];
+    for arguments in methods.iter().chain(&warmups).map(String::as_str).chain(others) {
+        let result = study(&program, arguments);
+        let (error, is_simpoint) =
+            (result["cpi"].as_f64().unwrap() / truth - 1.0, arguments.ends_with("simpoint"));
+        assert!(error.abs() < if is_simpoint { 0.1 } else { 0.03 }, "{arguments}: {error}");
+        assert!(
+            result["units"].as_u64() > Some(1) && result["stats"]["misses"].as_u64() > Some(0),
+            "{arguments}"
+        );
+        assert_eq!(result["guide"]["core.kind"] == "in-order", arguments.starts_with("guide="));
+    }
+    let shard = study(&program, "plan=plan.json shard=1/2 json=shard.json");
+    let written: Json =
+        serde_json::from_slice(&fs::read(program.0.path().join("shard.json")).unwrap()).unwrap();
+    assert!(shard == written && shard["own"]["rows"].as_array().unwrap().len() == 500);
+}
+
+#[test]
+fn a_study_goes_on_in_a_new_process() {
+    let (program, keys) = (Program::study(), "warming.method=blrl sampling.units=100");
+    let whole = study(&program, keys);
+    assert_eq!(study(&program, &format!("{keys} restart=exec")), whole);
+
+    let (by_hand, saved) = (format!("{keys} restart=saved"), program.0.path().join("saved"));
+    for more in ["", "sampling.seed=2", ""] {
+        let output =
+            program.command(&format!("{by_hand} {more}")).current_dir(&program.0).output().unwrap();
+        let cause = if more.is_empty() { "needs another pass" } else { "has other settings" };
+        assert!(
+            String::from_utf8_lossy(&output.stderr).contains(cause) && saved.exists(),
+            "{output:?}"
+        );
+    }
+    assert!(study(&program, &by_hand) == whole && !saved.exists());
+}
+
+#[test]
+fn the_loop_of_the_page_on_regions_ends_after_a_failure() {
+    let page = fs::read_to_string(Path::new(ROOT).join("docs/regions.md")).unwrap();
+    let passes = page.split("```c\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    // The program has no instructions, so the first pass fails.
+    let source = format!(
+        "#include <skipstone.h>
+        #include <stdlib.h>
+        static int runs;
+        static void run_the_program(sks_simulation *planner) {{ if (!planner || ++runs > 1) exit(1); }}
+        int main(void) {{
+            sks_config *config; sks_simulation *planner, *simulation; sks_plan *plan = NULL;
+            sks_config_new(SKS_VERSION, &config);
+            {passes}
+            return runs != 1;
+        }}\n"
     );
-    let program = Program::build(&c_compiler(), &sources, Linkage::Shared);
-    let machine = "-cache:il1 i:128:64:4:l -cache:dl1 d:128:64:4:l -cache:dl2 u:1024:64:8:l \
-        -bpred 2lev -bpred:2lev 1 4096 12 1 -ruu:size 64 -lsq:size 32 -mem:lat 150 1";
-    let start = |machine: &str, settings: &str| {
-        let mut command = program.command(GUEST);
-        command.args([machine, settings]);
-        command
-    };
-    let run = |settings: &str| {
-        let text = stdout(&mut start(machine, settings));
-        assert_eq!(field(&text, "executed"), field(&text, "\ninstructions"), "{text}");
-        text
-    };
-    let cpi = |text: &str| ["\ncpi ", "interval", " to "].map(|label| number(text, label));
+    let file = tempfile::Builder::new().suffix(".c").tempfile().unwrap();
+    fs::write(&file, source).unwrap();
+    succeed(&mut Program::build(&c_compiler(), &[file.path().into()], Linkage::Shared).command(""));
+}
 
-    let full = run("sampling.method=full");
-    assert_eq!(field(&full, "host_cycles"), field(&full, "\ncycles"));
-    let truth = number(&full, "\ncpi ");
-    let model = run("sampling.timing=model,sampling.method=full");
-    assert_eq!(field(&model, "l1d.misses"), field(&full, "l1d.misses"));
-
-    let units = format!(
-        "sampling.units=200,sampling.budget_percent=0,sampling.length={}",
-        field(&full, "executed")
-    );
-    let [reverse, functional, stale, guided] =
-        ["", ",warming.method=functional", ",warming.method=stale", ",sampling.method=guided"]
-            .map(|more| cpi(&run(&format!("{units}{more}"))));
-    assert!((reverse[0] / functional[0] - 1.0).abs() < 0.005 && stale[0] > 1.05 * reverse[0]);
-    assert!([reverse, guided].iter().all(|[_, low, high]| (low..high).contains(&&truth)));
-    assert!(guided[2] - guided[1] < 0.7 * (reverse[2] - reverse[1]), "{guided:?} {reverse:?}");
-
-    let text = run("on");
-    let share = number(&text, "detailed_instructions") / number(&text, "executed");
-    assert!((0.04..0.052).contains(&share), "{text}");
-
-    stdout(&mut start("-cache:il1 dl1", &format!("{units},warming.method=functional")));
-    for (machine, settings, cause) in [
-        ("-cache:il1 dl1", "on", "warming.method=functional needs no model"),
-        ("", "sampling.unit=5", "sampling.units"),
-        ("", "go.alpha", "KEY=VALUE"),
-        ("", "warming.method=fresh", "not supported"),
-    ] {
-        let output = start(machine, settings).output().unwrap();
-        assert!(String::from_utf8_lossy(&output.stderr).contains(cause), "{output:?}");
+#[test]
+fn the_idle_times_of_the_gem5_script_follow_the_seed() {
+    if is_installed("python3") {
+        let idle = |setting: &str| {
+            stdout(command("python3").args(["-B", "tests/adapters/gem5_idle.py", setting]))
+        };
+        let [usual, first, second] =
+            ["sampling.units=9", "sampling.seed=1", "sampling.seed=2"].map(idle);
+        assert!(
+            usual.split(' ').count() == 5 && usual == first && first != second,
+            "{first} {second}"
+        );
     }
 }

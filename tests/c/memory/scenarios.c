@@ -376,11 +376,54 @@ static void find_phases(void) {
     cluster(KEYS("sampling.method", "regions", "sampling.budget", "200"));
 }
 
+static uint64_t study_position;
+
+static uint64_t run_study(void *study, const sks_order *order) {
+    uint64_t ran = 0;
+    for (; ran < order->instructions && study_position < LENGTH; ran++) {
+        const sks_op op = op_at(study_position++);
+        sks_study_retire(study, &op, 1);
+    }
+    return ran;
+}
+
+static uint64_t report_study(void *study, uint64_t *values) {
+    (void)study;
+    return values[0] = 2 * study_position + study_position * study_position / 999;
+}
+
+static void restart_study(void *study) {
+    (void)study;
+    study_position = 0;
+}
+
+/* A study that has failed cannot go on, so the whole of it is made again. */
+static sks_status one_study(sks_config *config) {
+    sks_study *study = NULL;
+    const char *json, *counters[] = {"again", NULL};
+    sks_status status = sks_study_new(config, &study);
+    if (status != SKS_OK) return status;
+    const sks_host host = {.size = sizeof host, .passes_ops = 1, .user = study, .run = run_study,
+                           .report = report_study, .counters = counters, .restart = restart_study};
+    study_position = 0;
+    sks_study_run(study, &host);
+    if ((status = sks_study_get_json(study, &json)) == SKS_OK) hash_text(json);
+    sks_study_free(study);
+    return status;
+}
+
+static void conduct_study(void) {
+    sks_config *config = config_with(
+        "ooo4", KEYS("sampling.units", "30", "sampling.unit_size", "2", "sampling.error", "5"));
+    TRY(one_study(config));
+    sks_config_free(config);
+}
+
 uint64_t scenario(unsigned number) {
     static void (*const scenarios[SCENARIOS])(void) = {
         use_models,       compare_and_combine, sample_in_each_way, save_and_load,
         plan_in_each_way, compress,            find_phases,        synthesize,
-        merge_shards,     run_threads,
+        merge_shards,     run_threads,         conduct_study,
     };
     results = 0;
     scenarios[number]();

@@ -8,7 +8,7 @@
 
 /* Returns a hash of every result. */
 uint64_t scenario(unsigned number);
-enum { SCENARIOS = 10 };
+enum { SCENARIOS = 11 };
 
 /* The call succeeds, or is refused memory, says so, and then succeeds when it is made again. */
 #define TRY(call)                                                                                  \

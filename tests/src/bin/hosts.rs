@@ -66,21 +66,19 @@ fn sampling_table(title: &str) -> Table {
     Table::new(title, "Run", &columns)
 }
 
-/// Returns the half-width in percent.
-fn sampling_row(table: &mut Table, label: &str, run: &Run, cpi: f64, full: Timing) -> f64 {
-    let [value, low, high] = run.figure("cpi")[..] else { panic!("{label} gave no interval") };
-    let half_width = 50.0 * (high - low) / value;
+fn sampling_row(table: &mut Table, label: &str, run: &Run, cpi: f64, full: Timing) {
+    let figure = run.figure("cpi");
+    let (value, bounds) = (figure[0], figure.get(1).zip(figure.get(2)));
     let row = [
         run.get("units"),
         percent(value, cpi),
-        half_width,
-        f64::from((low..=high).contains(&cpi)),
+        bounds.map_or(f64::NAN, |(low, high)| 50.0 * (high - low) / value),
+        bounds.map_or(f64::NAN, |(low, high)| f64::from((low..=high).contains(&&cpi))),
         100.0 * run.get("detailed_instructions") / run.get("instructions"),
         full.wall / run.1.wall,
         full.cpu / run.1.cpu,
     ];
     table.row(label, &row);
-    half_width
 }
 
 fn simplescalar(simulators: &Path, programs: &Path) {
@@ -112,9 +110,24 @@ fn simplescalar(simulators: &Path, programs: &Path) {
         table.row("CPI", &[cpi, ours.get("cpi")]);
 
         let mut table = sampling_table("Sampled sim-outorder");
-        for settings in ["on", "sampling.method=guided"] {
+        let [plan, warm] =
+            ["plan", "warm"].map(|ending| scratch().with_extension(ending).display().to_string());
+        for (label, settings) in [
+            ("systematic", "on".into()),
+            ("random", "sampling.method=random".into()),
+            ("guided", "sampling.method=guided".into()),
+            ("simpoint", "sampling.method=simpoint,simpoint.interval=1M".into()),
+            ("regions", "sampling.method=regions,warming.method=stale".into()),
+            ("sampling.error=1", "sampling.error=1".into()),
+            (
+                "saving both",
+                format!("sampling.method=guided,save-plan={plan},save-checkpoints={warm}"),
+            ),
+            ("stored plan", format!("plan={plan}")),
+            ("checkpoints", format!("checkpoints={warm}")),
+        ] {
             let sampled = run("sim-outorder", &format!("-sks {settings}"));
-            sampling_row(&mut table, settings, &sampled, cpi, full.1);
+            sampling_row(&mut table, label, &sampled, cpi, full.1);
         }
     }
 }
@@ -133,19 +146,8 @@ fn gem5(binary: &Path) {
     let full = run("sampling.method=full");
     let (cpi, length) = (full.get("cpi"), full.get("instructions"));
     let mut table = sampling_table(&format!("gem5: {length} instructions, CPI {cpi}"));
-    for method in ["systematic", "guided"] {
-        let default = run(&format!("sampling.method={method}"));
-        let half_width = sampling_row(&mut table, method, &default, cpi, full.1);
-        // Then as many units as that says ±2% needs.
-        let units = (default.get("units") * (half_width / 2.0).powi(2)).ceil();
-        let keys =
-            format!("sampling.units={units} sampling.length={length} sampling.budget_percent=0");
-        sampling_row(
-            &mut table,
-            "for ±2%",
-            &run(&format!("sampling.method={method} {keys}")),
-            cpi,
-            full.1,
-        );
+    let methods = ["systematic", "random", "guided"].map(|name| format!("sampling.method={name}"));
+    for settings in methods.iter().map(String::as_str).chain(["sampling.error=2"]) {
+        sampling_row(&mut table, settings, &run(settings), cpi, full.1);
     }
 }

@@ -9,10 +9,10 @@ use std::process::Command;
 /// Runs `minimal.c` or `compare.cpp`, and checks how it was linked.
 fn check(source: &str, program: &mut Command, is_shared: bool) {
     let text = stdout(program);
-    let label = if source == "minimal.c" { "CPI" } else { "speed-up" };
+    let label = if source == "minimal.c" { "\ncpi " } else { "speed-up" };
     let [low, value, high] = ["interval", label, " to "].map(|label| number(&text, label));
     assert!(low < value && value < high, "{text}");
-    assert!(label == "CPI" || low > 1.0, "{text}");
+    assert!(source == "minimal.c" || low > 1.0, "{text}");
     let needs = stdout(Command::new("readelf").arg("--dynamic").arg(program.get_program()));
     assert_eq!(needs.contains(&format!("[{SONAME}]")), is_shared, "{needs}");
 }

@@ -78,7 +78,12 @@ fn the_embedding_guide_builds_and_its_estimate_holds_the_full_run() {
         "-ldl",
         "-lm",
     ]));
-    let text = stdout(&mut installed.command(installed.path("a.out")));
-    let [low, high, full] = ["interval", " to ", "full run:"].map(|label| number(&text, label));
-    assert!(low < full && full < high && !text.contains("warning"), "{text}");
+    let [sampled, full] = ["sampling.error=2", "sampling.method=full"]
+        .map(|setting| stdout(installed.command(installed.path("a.out")).arg(setting)));
+    let [low, high] = ["\"cpi_low\":", "\"cpi_high\":"].map(|label| number(&sampled, label));
+    assert!((low..high).contains(&number(&full, "\"cpi\":")), "{sampled}");
+    assert!(
+        sampled.contains("\"warnings\": []") && number(&sampled, "\"units\":") > 1000.0,
+        "{sampled}"
+    );
 }

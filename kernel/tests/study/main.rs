@@ -1,0 +1,13 @@
+//! The study, through the public API alone. `toy` is a host; the other modules are tests.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[allow(dead_code, reason = "the sampling tests use the rest")]
+#[path = "../sampling/hosts.rs"]
+mod hosts;
+mod toy;
+
+mod combining;
+mod methods;
+mod refusals;
+mod saving;

@@ -1,0 +1,66 @@
+//! A study that is saved at each restart, and resumed by a new one.
+
+use crate::hosts::assert_error;
+use crate::toy::{REPEATING, Toy, able, config, experiment, outcome};
+use skipstone_kernel::ErrorKind::{Mismatch, OutOfOrder};
+use skipstone_kernel::{Error, Order, Study};
+
+const REGIONS: &str = include_str!("fixtures/v1-regions.study");
+const ROUNDS: &str = include_str!("fixtures/v1-rounds.study");
+
+fn resumed(settings: &str, saved: Option<&str>) -> Result<Study, Error> {
+    let mut study = Study::new(&experiment(&config(settings)), able())?;
+    saved.map_or(Ok(()), |saved| study.resume(saved)).map(|()| study)
+}
+
+/// The result's JSON, from a new study for each pass.
+fn finished(settings: &str, mut saved: Option<String>) -> Result<String, Error> {
+    loop {
+        let mut study = resumed(settings, saved.as_deref())?;
+        if Toy::default().pass(&mut study)? == Order::Done {
+            return Ok(study.take_outcomes()[0].to_string());
+        }
+        saved = Some(study.save()?.to_string());
+    }
+}
+
+#[test]
+fn the_result_is_that_of_one_process() {
+    for settings in REPEATING {
+        assert_eq!(finished(settings, None).unwrap(), outcome(settings).to_string(), "{settings}");
+    }
+}
+
+#[test]
+fn studies_of_version_1_go_on() {
+    for (settings, saved) in [(REPEATING[1], REGIONS), ("error=5", ROUNDS)] {
+        assert_eq!(finished(settings, Some(saved.into())).unwrap(), outcome(settings).to_string());
+    }
+}
+
+#[test]
+fn only_a_whole_study_of_the_same_experiment_is_resumed() {
+    assert_error(resumed("error=4", Some(ROUNDS)), Mismatch, "other settings");
+    assert_error(resumed("error=5", Some(&ROUNDS[..200])), Mismatch, "cut short");
+    let reranked = REGIONS.replace("\"ranked\": [", "\"ranked\": [7,");
+    assert_error(resumed(REPEATING[1], Some(&reranked)), Mismatch, "damaged");
+    let mut study = resumed("error=5", None).unwrap();
+    study.order().unwrap();
+    assert_error(study.save().map(drop), OutOfOrder, "only when it orders a restart");
+    assert_error(study.resume(ROUNDS), OutOfOrder, "before its first order");
+}
+
+/// Each number in turn becomes 0, or huge.
+#[test]
+fn no_damage_to_a_number_panics() {
+    for (settings, saved) in [(REPEATING[1], REGIONS), ("error=5", ROUNDS)] {
+        let starts = saved.match_indices(": ").map(|(place, _)| place + 2);
+        for start in starts.filter(|&start| saved.as_bytes()[start].is_ascii_digit()).take(40) {
+            let rest = saved[start..].trim_start_matches(|digit: char| digit.is_ascii_digit());
+            for number in ["0", "18446744073709551615"] {
+                let damaged = format!("{}{number}{rest}", &saved[..start]);
+                let _ = resumed(settings, Some(&damaged)).and_then(|mut study| study.order());
+            }
+        }
+    }
+}
