@@ -1,7 +1,6 @@
 /* Makes sim-outorder the host of a study. It goes at the very end of sim-outorder.c, as it uses that
  * file's variables and macros, and redefines some. Between units the pipeline drains, and a fast loop runs. */
 #include <skipstone.h>
-#include <string.h>
 
 enum { SKS_BLOCK = 64, SKS_BATCH = 512 }; /* the most instructions in a block, and blocks in a batch */
 static sks_study *sks;
@@ -86,9 +85,8 @@ static inline enum md_fault_type sks_access(struct mem_t *memory, enum mem_cmd c
 #undef DECLARE_FAULT
 #define DECLARE_FAULT(cause) { fatal("fault %d at 0x%08p", (int)(cause), regs.regs_PC); }
 static md_addr_t sks_execute(md_addr_t pc, unsigned count, uint64_t *addresses) {
-    md_addr_t addr = 0, target_PC __attribute__((unused)); /* the host's macros assign to these five */
-    byte_t temp_byte = 0; half_t temp_half = 0; word_t temp_word = 0;
-    qword_t temp_qword __attribute__((unused));
+    md_addr_t addr = 0, target_PC __attribute__((unused)); /* the host's macros assign to these six */
+    byte_t temp_byte = 0; half_t temp_half = 0; word_t temp_word = 0; qword_t temp_qword __attribute__((unused));
     sim_num_insn += count;
     for (const struct sks_decoded *decoded = &sks_text[sks_index(pc)]; count-- != 0; decoded++) {
         const md_inst_t inst = decoded->inst;
@@ -106,7 +104,6 @@ static md_addr_t sks_execute(md_addr_t pc, unsigned count, uint64_t *addresses) 
     }
     return regs.regs_NPC;
 }
-#undef mem_access
 
 static void sks_replay(void *user __attribute__((unused)), const sks_op *op, size_t count) {
     for (; count-- != 0; op++) {
@@ -130,7 +127,6 @@ static void sks_replay(void *user __attribute__((unused)), const sks_op *op, siz
 
 /* Warming takes no time: after it the buses are free, and every line has arrived. */
 static void sks_settle(struct cache_t *cache) {
-    if (!cache) return;
     cache->bus_free = 0;
     for (const struct cache_set_t *set = cache->sets; set != cache->sets + cache->nsets; set++)
         for (struct cache_blk_t *line = set->way_head; line; line = line->way_next) line->ready = 0;
@@ -196,7 +192,7 @@ static void sks_start(void) {
     else warn("skipstone: %s; so warm-up is functional", sks_config_error(config));
     sks_study_new(config, &sks);
     sks_config_free(config), free(options);
-    sks_study_set(sks, host.replay ? "warming.method=reverse" : "warming.method=functional");
+    if (host.replay) sks_study_set(sks, "warming.method=reverse");
     sks_study_set(sks, "restart=exec");
     for (char *each = strtok(mystrdup(sks_settings), ","); each; each = strtok(NULL, ","))
         if (strcmp(each, "on") != 0) sks_study_set(sks, each);
@@ -208,8 +204,6 @@ static void skipstone_options(struct opt_odb_t *odb) {
     opt_reg_flag(odb, "-sks:syscalls", "with sampling.timing=model, count the accesses of system calls", &sks_shows_syscalls, FALSE, TRUE, NULL);
 }
 
-static void skipstone_executed(md_addr_t address) { sks_retire(address, FALSE); }
-
 /* Returns whether the simulation is over: the study needs no more, or -max:inst is reached. */
 static int skipstone_cycle(void) {
     if (sks_settings && !sks) sks_start();
@@ -219,7 +213,8 @@ static int skipstone_cycle(void) {
     const counter_t end = max_insts ? (counter_t)max_insts : INT64_MAX;
     while (sks_now.speed != SKS_SPEED_DETAIL && sks_now.instructions != 0 && sim_num_insn < end)
         fetch_pred_PC = sks_run_some(fetch_pred_PC, MIN(sks_now.instructions - sks_ran, (uint64_t)(end - sim_num_insn)));
-    for (int i = 0; i < 6; i++) sks_settle((struct cache_t *[]){cache_il1, cache_dl1, cache_il2, cache_dl2, itlb, dtlb}[i]);
+    struct cache_t *const caches[] = {cache_il1, cache_dl1, cache_il2, cache_dl2, itlb, dtlb};
+    for (int i = 0; i < 6; i++) if (caches[i]) sks_settle(caches[i]);
     ruu_fetch_issue_delay = 0;
     return sks_now.instructions == 0 || sim_num_insn >= end;
 }

@@ -2,11 +2,12 @@
 
 use crate::error::{Error, Result};
 use rustix::fs::{AtFlags, CWD, linkat};
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::os::fd::AsRawFd;
-use std::os::unix::fs::{FileExt, OpenOptionsExt, PermissionsExt};
+use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// A file that takes its name only on [`commit`](Self::commit). Until then it has none, so a failure
 /// or an interrupt leaves nothing behind and an older file stays as it was.
@@ -28,14 +29,12 @@ impl OutputFile {
             Ok(_) => None,
             Err(_) => Some(std::path::absolute(path).map_err(&failed)?),
         };
-        let draft = match replaces.as_deref().and_then(Path::parent) {
-            Some(directory) => {
-                let mut options = File::options();
-                options.read(true).write(true).custom_flags(libc::O_TMPFILE);
-                options.open(directory).or_else(|_| tempfile::tempfile_in(directory))
-            }
-            None => tempfile::tempfile(),
-        };
+        let directory =
+            replaces.as_deref().and_then(Path::parent).map_or_else(std::env::temp_dir, Into::into);
+        let nameless =
+            File::options().read(true).write(true).custom_flags(libc::O_TMPFILE).open(&directory);
+        let draft =
+            nameless.or_else(|_| Passing::make(&directory, File::create_new).map(|(file, _)| file));
         Ok(Self { path: path.to_owned(), replaces, draft: draft.map_err(failed)? })
     }
 
@@ -61,24 +60,46 @@ impl OutputFile {
             return io::copy(&mut self.draft, &mut File::options().write(true).open(&self.path)?)
                 .map(drop);
         };
-        let (directory, mut names) = (path.parent().unwrap_or(path), tempfile::Builder::new());
-        names.prefix(".skipstone").permissions(Permissions::from_mode(0o666));
-        let old = fs::metadata(path).ok();
+        let (directory, old) = (path.parent().unwrap_or(path), fs::metadata(path).ok());
         let finish = |file: &File| {
             old.iter().try_for_each(|old| file.set_permissions(old.permissions()))?;
             file.sync_all()
         };
         let own = format!("/proc/self/fd/{}", self.draft.as_raw_fd());
-        let link = |name: &Path| Ok(linkat(CWD, &own, CWD, name, AtFlags::SYMLINK_FOLLOW)?);
-        let named = match finish(&self.draft).and_then(|()| names.make_in(directory, link)) {
-            Ok(linked) => linked.into_temp_path(),
+        let link = |name| Ok(linkat(CWD, &own, CWD, name, AtFlags::SYMLINK_FOLLOW)?);
+        let named = match finish(&self.draft).and_then(|()| Passing::make(directory, link)) {
+            Ok(((), named)) => named,
             // Some file systems, such as NFS, cannot give a file a name that it never had.
             Err(_) => {
-                let mut copy = names.tempfile_in(directory)?;
-                io::copy(&mut self.draft, copy.as_file_mut())?;
-                finish(copy.as_file()).map(|()| copy.into_temp_path())?
+                let (mut copy, named) = Passing::make(directory, File::create_new)?;
+                io::copy(&mut self.draft, &mut copy)?;
+                finish(&copy).map(|()| named)?
             }
         };
-        named.persist(path).map_err(|failure| failure.error)
+        fs::rename(&named.0, path)
+    }
+}
+
+/// A name that a file has for a moment. Random names would leave a generator behind in a C host.
+struct Passing(PathBuf);
+
+impl Passing {
+    /// `make` must fail if the name is taken.
+    fn make<T>(directory: &Path, make: impl Fn(PathBuf) -> io::Result<T>) -> io::Result<(T, Self)> {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        loop {
+            let number = COUNT.fetch_add(1, Ordering::Relaxed);
+            let name = directory.join(format!(".skipstone-{}-{number}", std::process::id()));
+            match make(name.clone()) {
+                Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {}
+                made => return made.map(|made| (made, Self(name))),
+            }
+        }
+    }
+}
+
+impl Drop for Passing {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.0);
     }
 }

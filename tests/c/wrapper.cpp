@@ -236,7 +236,7 @@ static void a_study_gives_orders() {
     study.execute(&block, 1, nullptr, 0, 4);
     assert(study.next(2).instructions == 0 && study.take_estimate().get_summary().instructions == 2);
     assert(study.get_json().find("\"instructions\": 2,") != std::string::npos);
-    THROWS(study.run(host), SKS_ERROR_ORDER, "started before");
+    THROWS(study.run(host), ORDER, "started before");
 }
 
 int main() {

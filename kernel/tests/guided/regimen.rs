@@ -74,5 +74,5 @@ fn design_needs_a_long_stream_of_known_length_and_gives_no_estimate() {
     assert_error(planner("method=regimen"), ErrorKind::InvalidConfig, "too few clusters");
     assert_error(planner("method=regimen length=0"), ErrorKind::InvalidConfig, "sampling.length");
     let simulation = Simulation::new(&stream.config("method=regimen"));
-    assert_error(simulation, ErrorKind::InvalidConfig, "makes a plan");
+    assert_error(simulation, ErrorKind::InvalidConfig, "make a plan, then follow it");
 }

@@ -65,7 +65,7 @@ fn tables_stop_at_their_limit() {
 fn a_pass_over_another_stream_is_refused() {
     let ops = [jump(0, 0); 10_000];
     let mut planner = Simulation::planner(&config("regions.distance=5"), None).unwrap();
-    assert_error(planner.next_pass(), ErrorKind::NoEstimate, "no interval");
+    assert_error(planner.next_pass(), ErrorKind::NoEstimate, "holds no instructions");
     planner.retire_all(&ops).unwrap();
     assert_error(planner.plan(), ErrorKind::OutOfOrder, "next pass");
     let mut last = planner.next_pass().unwrap().unwrap();
