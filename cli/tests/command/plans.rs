@@ -66,6 +66,9 @@ fn a_regimen_settles_the_units_and_their_size() {
     assert_eq!([&result["plan"], &result["config"]["sampling.method"]], ["regimen"; 2]);
     assert_eq!(result["units"], report["units"]);
     assert_eq!(result["config"]["sampling.unit_size"], report["unit_size"]);
+    let at_once = sandbox
+        .result(&format!("{SHORT} --method regimen --error 30 --set regimen.steps=3 trace.sks"));
+    assert_eq!([&at_once["cpi"], &at_once["plan"]], [&result["cpi"], &json!(null)]);
 
     let before = sandbox.read("plan");
     let words = format!("plan -o plan {SHORT} --method regimen --error 0.01 trace.sks");

@@ -9,6 +9,7 @@ mod passes;
 mod precision;
 mod results;
 mod saved;
+mod workers;
 
 pub use experiment::{Experiment, Goal, Host};
 pub use orders::{Order, Speed};

@@ -113,7 +113,7 @@ impl Study {
 
     /// A simulation with the counters of a round, whatever its units.
     fn like_a_round(&self) -> Result<Simulation> {
-        let mut regimen = self.request.regimen;
+        let mut regimen = self.budgeted(self.request.regimen);
         if matches!(regimen.warming, Warming::Profiled(_)) {
             regimen.warming = Warming::Fixed;
         }

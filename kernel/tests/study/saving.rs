@@ -32,6 +32,22 @@ fn the_result_is_that_of_one_process() {
 }
 
 #[test]
+fn a_first_round_that_kept_to_the_hosts_budget_is_not_taken_for_a_short_stream() {
+    let (config, mut host) = (config("error=8 units=1000"), able());
+    host.budget_percent = 2.0;
+    let new = || Study::new(&experiment(&config), host).unwrap();
+    let (mut first, mut second) = (new(), new());
+    assert_eq!(Toy::default().pass(&mut first), Ok(Order::Restart));
+    second.resume(&first.save().unwrap().to_string()).unwrap();
+    while Toy::default().pass(&mut second) == Ok(Order::Restart) {}
+    let result = second.take_outcomes().remove(0);
+    assert!(
+        (41..1000).contains(&result.estimate.units()) && result.warnings.is_empty(),
+        "{result}"
+    );
+}
+
+#[test]
 fn studies_of_version_1_go_on() {
     for (settings, saved) in [(REPEATING[1], REGIONS), ("error=5", ROUNDS)] {
         assert_eq!(finished(settings, Some(saved.into())).unwrap(), outcome(settings).to_string());

@@ -29,7 +29,7 @@ pub(super) const GROUPS: &[&[Key]] = &[
 #[rustfmt::skip]
 const fn sampling(sampling: Declare) -> [Key; 14] {
     [
-        sampling.choice("method", METHODS, "How units are chosen; full simulates everything, and the last four make a plan first. A mesh takes barriers, and simulates in full otherwise."),
+        sampling.choice("method", METHODS, "How units are chosen; full simulates everything, and all but systematic, random and guided make a plan first. A mesh takes barriers, and simulates in full otherwise."),
         sampling.choice("timing", &["model", "host"], "Whose cycles are measured: the built-in pipeline's or the host's."),
         sampling.count("units", [1000, 1, 10_000_000], "Units in the sample."),
         sampling.count("unit_size", [1000, 1, 1_000_000_000_000], "Instructions measured per unit."),
