@@ -33,7 +33,7 @@ fn the_result_is_that_of_one_process() {
 
 #[test]
 fn a_first_round_that_kept_to_the_hosts_budget_is_not_taken_for_a_short_stream() {
-    let (config, mut host) = (config("error=8 units=1000"), able());
+    let (config, mut host) = (config("error=5 units=1000"), able());
     host.budget_percent = 2.0;
     let new = || Study::new(&experiment(&config), host).unwrap();
     let (mut first, mut second) = (new(), new());

@@ -2,7 +2,7 @@
 //!
 //! - `SIMPLESCALAR` is a directory with `sim-cache`, `sim-bpred`, and a `sim-outorder` that has the
 //!   adapter. `SIMPLESCALAR_PROGRAMS` has `go.alpha` and `anagram.alpha` with their inputs.
-//! - `GEM5` is a RISC-V gem5 with the component.
+//! - `GEM5` is a RISC-V gem5 with the component. `GEM5_PROGRAM` may replace the example's guest.
 
 use skipstone_tests::table::{Summary::Mean, Table};
 use skipstone_tests::timing::{self, Timing};
@@ -19,7 +19,8 @@ fn main() {
     if let Some(simulators) = &hosts[0] {
         simplescalar(simulators, &path("SIMPLESCALAR_PROGRAMS").expect("SIMPLESCALAR_PROGRAMS"));
     }
-    hosts[1].iter().for_each(|binary| gem5(binary));
+    let guest = path("GEM5_PROGRAM").unwrap_or("c-examples/riscv/guest/guest.elf".into());
+    hosts[1].iter().for_each(|binary| gem5(binary, &guest));
 }
 
 fn scratch() -> PathBuf {
@@ -132,7 +133,7 @@ fn simplescalar(simulators: &Path, programs: &Path) {
     }
 }
 
-fn gem5(binary: &Path) {
+fn gem5(binary: &Path, guest: &Path) {
     let run = |settings: &str| {
         let mut command = Command::new(binary);
         command
@@ -141,7 +142,7 @@ fn gem5(binary: &Path) {
             .arg(scratch())
             .arg("adapters/gem5/configs/riscv.py");
         command.args(settings.split(' ').flat_map(|setting| ["--set", setting]));
-        Run::of(command.arg("c-examples/riscv/guest/guest.elf"))
+        Run::of(command.arg(guest))
     };
     let full = run("sampling.method=full");
     let (cpi, length) = (full.get("cpi"), full.get("instructions"));
