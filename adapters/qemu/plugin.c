@@ -12,8 +12,6 @@
 #include <stdio.h>
 #include <sys/mman.h>
 
-#define EXPORT __attribute__((visibility("default")))
-
 static int api_version;
 static int execve_number, execveat_number;
 /* Only for x86-64. */
@@ -22,16 +20,6 @@ static uint32_t translated;
 /* Where QEMU's description of an access keeps its size and its direction. */
 static unsigned size_position, store_position;
 static bool splits_repetitions;
-
-/* QEMU reads this before installing the plugin. Version 2 came with scoreboards, and since then 1
- * is refused; 2 is accepted up to QEMU 10.2. */
-EXPORT int qemu_plugin_version = 1;
-
-__attribute__((constructor)) static void choose_version(void) {
-    if (dlsym(RTLD_DEFAULT, "qemu_plugin_scoreboard_new")) {
-        qemu_plugin_version = 2;
-    }
-}
 
 __attribute__((noinline)) static void start_slot_with(uint32_t block) {
     if (!detached) {

@@ -4,6 +4,7 @@
 #ifndef SKIPSTONE_PLUGIN_API_H
 #define SKIPSTONE_PLUGIN_API_H
 
+#include <dlfcn.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -47,5 +48,17 @@ void qemu_plugin_register_vcpu_syscall_cb(qemu_plugin_id_t,
 void qemu_plugin_register_vcpu_syscall_ret_cb(qemu_plugin_id_t,
                                               void (*)(qemu_plugin_id_t, unsigned, int64_t, int64_t));
 void qemu_plugin_register_atexit_cb(qemu_plugin_id_t, void (*)(qemu_plugin_id_t, void *), void *);
+
+#define EXPORT __attribute__((visibility("default")))
+
+/* QEMU reads this before installing the plugin. Version 2 came with scoreboards, and since then 1
+ * is refused; 2 is accepted up to QEMU 10.2. */
+EXPORT int qemu_plugin_version = 1;
+
+__attribute__((constructor)) static void choose_version(void) {
+    if (dlsym(RTLD_DEFAULT, "qemu_plugin_scoreboard_new")) {
+        qemu_plugin_version = 2;
+    }
+}
 
 #endif

@@ -11,7 +11,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
-#[derive(Debug, Args)]
+#[derive(Clone, Debug, Args)]
 #[command(group = clap::ArgGroup::new("source").required(true).args(["trace", "program", "synthetic"]))]
 pub struct SourceArguments {
     /// A trace: Skipstone's or another tool's, compressed or not
@@ -27,6 +27,12 @@ pub struct SourceArguments {
     /// A workload given by the keys under `workload` alone
     #[arg(long)]
     pub synthetic: bool,
+    /// Of a script or wrapper, measure the process that runs this program [default: the busiest]
+    #[arg(long, value_name = "NAME", requires = "program")]
+    pub process: Option<OsString>,
+    /// Measure the program's main thread alone
+    #[arg(long, value_parser = ["main"], requires = "program")]
+    pub thread: Option<String>,
 }
 
 impl SourceArguments {

@@ -8,12 +8,11 @@ use crate::recognise::{is_cist, is_profile};
 use crate::{Error, Result};
 use skipstone_kernel::{Config, Multicore};
 use skipstone_trace::{AnyTrace, Content, Foreign, Program, Recorder, Sink, Trace};
-use std::ffi::OsString;
 use std::sync::Mutex;
 
 pub enum Source {
     Trace(Trace),
-    Program(Vec<OsString>),
+    Program(SourceArguments),
     /// One run of a program, kept for several passes.
     Recording(Trace),
     /// Another tool's trace, until its one pass takes it.
@@ -30,7 +29,7 @@ impl Source {
             ));
         }
         let Some(path) = &arguments.trace else {
-            return Ok(Self::Program(arguments.program.clone()));
+            return Ok(Self::Program(arguments.clone()));
         };
         if is_cist(path) {
             let name = path.display();
@@ -152,7 +151,9 @@ impl Source {
             Self::Foreign(trace, _) => (trace.lock().ok().and_then(|mut trace| trace.take()))
                 .ok_or(Error::new("the trace can be read only once"))?
                 .stream(&mut progress),
-            Self::Program(words) => Program::new(&words[0], &words[1..])
+            Self::Program(given) => Program::new(&given.program[0], &given.program[1..])
+                .with_process(given.process.clone())
+                .with_main_thread_only(given.thread.is_some())
                 .with_output(destination.program_output())
                 .stream(&mut progress),
         }

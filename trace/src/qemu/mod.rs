@@ -3,6 +3,7 @@
 mod blocks;
 mod channel;
 mod elf;
+mod emulator;
 mod executable;
 mod outline;
 mod target;
@@ -22,8 +23,6 @@ use target::Target;
 use threads::Threads;
 
 const PLUGIN: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/plugin.so"));
-/// Names the emulator to use in place of the one on `PATH`.
-const EMULATOR_VARIABLE: &str = "SKIPSTONE_QEMU";
 
 /// An unmodified Linux program for x86-64, RV64GC or AArch64, with its arguments. One for x86-64 may
 /// start threads, if the sink [takes them](Sink::takes_threads).
@@ -32,6 +31,8 @@ pub struct Program {
     name: OsString,
     arguments: Vec<OsString>,
     output: Option<Stdio>,
+    process: Option<OsString>,
+    is_main_thread_only: bool,
 }
 
 /// Kills QEMU if the run is abandoned.
@@ -49,13 +50,31 @@ impl Program {
     pub fn new(name: impl AsRef<OsStr>, arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> Self {
         let arguments =
             arguments.into_iter().map(|argument| argument.as_ref().to_owned()).collect();
-        Self { name: name.as_ref().to_owned(), arguments, output: None }
+        Self {
+            name: name.as_ref().to_owned(),
+            arguments,
+            output: None,
+            process: None,
+            is_main_thread_only: false,
+        }
     }
 
     /// Sends the program's standard output here, and not to this process's.
     #[must_use]
     pub fn with_output(self, output: Stdio) -> Self {
         Self { output: Some(output), ..self }
+    }
+
+    /// Follows the process that runs the program of this base name, and not the busiest.
+    #[must_use]
+    pub fn with_process(self, name: Option<OsString>) -> Self {
+        Self { process: name, ..self }
+    }
+
+    /// Whether to stream the main thread alone, however busy the others are.
+    #[must_use]
+    pub fn with_main_thread_only(self, is_main_thread_only: bool) -> Self {
+        Self { is_main_thread_only, ..self }
     }
 
     /// Runs the program to its end. Returns warnings about what the stream leaves out.
@@ -113,8 +132,7 @@ impl Program {
         takes_threads: bool,
     ) -> Result<Emulator> {
         let Executable { path, target, library_root } = executable;
-        let emulator =
-            std::env::var_os(EMULATOR_VARIABLE).unwrap_or_else(|| target.emulator().into());
+        let emulator = emulator::find(target);
         let mut command = Command::new(&emulator);
         // The seed fixes the random bytes that the kernel would hand to the program at start.
         command.args(["-seed", "1", "-0"]).arg(&self.name);
@@ -126,16 +144,7 @@ impl Program {
         }
         channel.attach(&mut command, target.exec_numbers, takes_threads);
         command.arg(path).args(&self.arguments).stdout(self.output.unwrap_or_else(Stdio::inherit));
-        command.spawn().map(Emulator).map_err(|cause| {
-            let emulator = emulator.to_string_lossy();
-            Error::new(match cause.kind() {
-                io::ErrorKind::NotFound => format!(
-                    "{emulator} was not found; install user-mode QEMU (Debian: apt install qemu-user), \
-                     or name it in {EMULATOR_VARIABLE}"
-                ),
-                _ => format!("cannot start {emulator}: {cause}"),
-            })
-        })
+        command.spawn().map(Emulator).map_err(|cause| emulator::unstarted(&emulator, &cause))
     }
 }
 
@@ -171,11 +180,7 @@ fn failure(
             format!("was killed by signal {signal} ({}) after {instructions} or more instructions{hint}", signal_name(signal))
         }
         _ if complete && instructions != 0 => return None,
-        _ => format!(
-            "could not be run: QEMU ended with {status}. It must be {}, version 7.2 to 10, \
-             built with plugins, which statically linked packages are not",
-            target.emulator()
-        ),
+        _ => emulator::without_plugins(target, status),
     })
 }
 
