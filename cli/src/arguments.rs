@@ -33,11 +33,27 @@ pub struct SourceArguments {
     /// Measure the program's main thread alone
     #[arg(long, value_parser = ["main"], requires = "program")]
     pub thread: Option<String>,
+    /// Pass over so many instructions first
+    #[arg(long, value_name = "N", value_parser = count, conflicts_with = "synthetic")]
+    pub skip: Option<u64>,
+    /// Then warm caches and predictor on so many, which are no part of the stream
+    #[arg(long, value_name = "N", value_parser = count, conflicts_with = "synthetic")]
+    pub warmup: Option<u64>,
 }
 
 impl SourceArguments {
     pub fn is_program(&self) -> bool {
         !self.program.is_empty()
+    }
+
+    /// Refuses a window on a model, which has no instructions to count.
+    pub fn refuse_window(&self, model: &str) -> crate::Result<()> {
+        let refusal = |_| {
+            Err(crate::Error::new(format!(
+                "--skip and --warmup belong to a trace or a program, not to {model}"
+            )))
+        };
+        self.skip.or(self.warmup).map_or(Ok(()), refusal)
     }
 }
 
@@ -81,7 +97,7 @@ pub struct SamplingArguments {
     /// The least distance between systematic units, in instructions
     #[arg(long, value_name = "N", value_parser = count)]
     pub period: Option<u64>,
-    /// The stream's instructions, which spares units; 0 for unknown [default: a trace's own]
+    /// Take so many instructions as the stream; 0 is all, without using a trace's length [default: all]
     #[arg(long, value_name = "N", value_parser = count)]
     pub length: Option<u64>,
     /// Confidence level of the interval [default: 95]
@@ -200,6 +216,9 @@ pub struct PlanArguments {
 pub struct RecordArguments {
     #[command(flatten)]
     pub source: SourceArguments,
+    /// Record so many instructions after the warm-up [default: all]
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub length: Option<u64>,
     /// The trace file to write
     #[arg(short, long, value_name = "FILE.sks", value_parser = file())]
     pub output: PathBuf,

@@ -34,7 +34,6 @@ pub fn run(arguments: &RunArguments, source: &Source) -> Result<()> {
     let mut flags = vec![
         ("--method", method.is_some_and(|method| method != "full")),
         ("--jobs", arguments.jobs.is_some()),
-        ("--length", sampling.length.is_some()),
         ("--confidence", sampling.confidence.is_some()),
         ("keys of sampling and warming", samples_otherwise(&config)),
     ];
@@ -45,6 +44,7 @@ pub fn run(arguments: &RunArguments, source: &Source) -> Result<()> {
     let mut warnings = Vec::from_iter(source.limitation());
     warnings.extend(source.stream(&mut simulation, &destination)?);
     warnings.extend(usage::unused("a count of every reference", &flags));
+    warnings.extend(usage::unread(arguments.machine.changed_keys(), &[&config]));
     let estimate = simulation.estimate()?;
     let instructions = if source.has_fetches() { estimate.instructions() } else { 0 };
     let summary = summary(arguments.machine.name(), instructions, &estimate)?;

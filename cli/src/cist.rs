@@ -108,6 +108,7 @@ pub fn compress(arguments: &Arguments) -> Result<()> {
 /// The source, if it is a CIST.
 pub fn read(source: &SourceArguments) -> Result<Option<Cist>> {
     let Some(path) = source.trace.as_deref().filter(|path| is_cist(path)) else { return Ok(None) };
+    source.refuse_window("a CIST")?;
     let in_file =
         |cause: &dyn std::fmt::Display| Error::new(format!("{}: {cause}", path.display()));
     let bytes = fs::read(path).map_err(|cause| in_file(&cause))?;

@@ -10,7 +10,7 @@ use crate::{Error, Result, machine, usage};
 use skipstone_kernel::{Config, Experiment};
 
 pub fn compare(arguments: &CompareArguments) -> Result<()> {
-    let source = Source::open(&arguments.source)?;
+    let source = Source::open(&arguments.source)?.with_length(arguments.sampling.length);
     source.require_timing("compare")?;
     let (plan, sampling) = (arguments.method.read_plan()?, &arguments.sampling);
     let guide = sampling.read_guide()?;
@@ -20,8 +20,7 @@ pub fn compare(arguments: &CompareArguments) -> Result<()> {
         MachineArguments { machine: arguments.baseline.clone().or(unchanged), set: Vec::new() };
     let configure = |source: &Source| -> Result<[Config; 2]> {
         let method = arguments.method.method.as_deref();
-        let mut config = sampling.configure(source, &arguments.machine, method, plan.as_ref())?;
-        sampling.prefer_full(source, &arguments.method, &mut config)?;
+        let config = sampling.configure(source, &arguments.machine, method, plan.as_ref())?;
         let mut other = Config::preset(if machine::is_mesh(&config) { "mesh" } else { "ooo4" })?;
         baseline.apply(&mut other).and_then(|()| machine::check(&other))?;
         // How to sample is the same for both, however it was set.
@@ -48,7 +47,9 @@ pub fn compare(arguments: &CompareArguments) -> Result<()> {
         let (study, warnings) = feeder.conduct(&experiment)?;
         let mut outcome =
             Outcome::new(machine.name_of(&config), study.take_outcomes().remove(0), &warnings);
-        outcome.warnings.extend(unused.clone());
+        outcome.warnings.extend(
+            unused.iter().cloned().chain(usage::unread(machine.changed_keys(), &[&config])),
+        );
         Ok(outcome)
     };
     let (baseline, machine) = (measure(&baseline, first)?, measure(&arguments.machine, second)?);

@@ -32,6 +32,7 @@ impl<'a> Feeder<'a> {
     pub fn conduct(self, experiment: &Experiment<'_>) -> Result<(Study, Vec<String>)> {
         let mut study = Study::new(experiment, Host::source(self.source.threads(), self.jobs))?;
         let (mut warnings, mut store) = (Vec::<String>::new(), CheckpointStore::None);
+        let (longest, mut copy) = (study.longest_in_full(), None);
         loop {
             // What the source warned of is often the cause of a failure.
             let order = study.order().map_err(|cause| {
@@ -47,11 +48,14 @@ impl<'a> Feeder<'a> {
                     if let (Worker::Core(simulation), true) = (&mut *worker, self.is_alone) {
                         lend_thread(simulation)?;
                     }
-                    (warnings, store) = self.feed(worker)?;
+                    let source = copy.as_ref().unwrap_or(self.source);
+                    let kept;
+                    (warnings, store, kept) = Feeder { source, ..self }.feed(worker, longest)?;
+                    copy = kept.or(copy);
                 }
                 (Order::Stream, workers) => {
                     let (count, feed) =
-                        (workers.len(), |worker: &mut Worker| Ok(self.feed(worker)?.0));
+                        (workers.len(), |worker: &mut Worker| Ok(self.feed(worker, 0)?.0));
                     let all = || {
                         Ok(workers
                             .par_iter_mut()
@@ -69,20 +73,25 @@ impl<'a> Feeder<'a> {
         }
     }
 
-    fn feed(self, worker: &mut Worker) -> Result<(Vec<String>, CheckpointStore)> {
+    /// Also returns a copy of a stream that could be read only once, if it has at most `longest` instructions.
+    fn feed(
+        self,
+        worker: &mut Worker,
+        longest: u64,
+    ) -> Result<(Vec<String>, CheckpointStore, Option<Source>)> {
         let mut store = match (self.loads_from, self.saves_to) {
             (Some(path), _) => CheckpointStore::Load(path.into(), None),
             (_, Some(path)) => CheckpointStore::Save(path.into(), None),
             _ => CheckpointStore::None,
         };
-        let warnings = match worker {
-            Worker::Mesh(run) => self.source.drive(run),
+        let (warnings, copy) = match worker {
+            Worker::Mesh(run) => (self.source.drive(run)?, None),
             Worker::Core(simulation) => {
                 let mut sink = Answering::new(simulation, |simulation| store.answer(simulation));
-                self.source.stream(&mut sink, self.destination)
+                self.source.stream_and_keep(&mut sink, longest, self.destination)?
             }
         };
-        Ok((warnings?, store))
+        Ok((warnings, store, copy))
     }
 
     /// The plan for machines that are all sampled as `config` is: the one given, or else the one that

@@ -28,10 +28,12 @@ mod run;
 mod sampling;
 mod shard_file;
 mod share;
+mod short_copy;
 mod source;
 mod sweep;
 mod synthetic;
 mod usage;
+mod window;
 
 pub use command::execute;
 use skipstone_files::{Error, Result, text_file};

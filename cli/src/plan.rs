@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 const SHOWN: usize = 5;
 
 pub fn plan(arguments: &PlanArguments) -> Result<()> {
-    let mut source = Source::open(&arguments.source)?;
+    let mut source = Source::open(&arguments.source)?.with_length(arguments.sampling.length);
     source.require_timing("plan")?;
     let sampling = &arguments.sampling;
     let method = arguments.method.as_deref();

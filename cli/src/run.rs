@@ -20,7 +20,7 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
         return synthetic::run(arguments, &profile);
     }
     let (sampling, saved) = (&arguments.sampling, arguments.save_checkpoints.as_deref());
-    let mut source = Source::open(&arguments.source)?;
+    let mut source = Source::open(&arguments.source)?.with_length(sampling.length);
     if !source.has_timing() {
         return caches::run(arguments, &source);
     }
@@ -51,7 +51,6 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
             saved.and(has_lengths.then_some("functional")),
         )?;
         set_if_given(&mut config, "checkpoint.save", saved.and(Some(true)))?;
-        sampling.prefer_full(source, &arguments.method, &mut config)?;
         Ok(config)
     };
     let config = configure(&source)?;
@@ -95,6 +94,13 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
     };
     let mut outcome =
         Outcome { skews, ..Outcome::new(name, study.take_outcomes().remove(0), &warnings) };
+    outcome.warnings.extend(usage::unread(arguments.machine.changed_keys(), &[&config]));
+    let found = outcome.estimate.instructions();
+    if let Some(length) = sampling.length.filter(|&length| is_full && found < length) {
+        outcome
+            .warnings
+            .push(format!("the stream ended early, after {found} of {length} instructions"));
+    }
     if is_full {
         outcome.warnings.extend(usage::unused_in_full(sampling));
         outcome.warnings.extend(usage::unused("a full simulation", &[("--jobs", jobs > 1)]));

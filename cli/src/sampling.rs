@@ -1,10 +1,10 @@
 //! From the flags that say how to sample to a configuration, a guide and a plan.
 
 use crate::arguments::{Budget, MachineArguments, MethodArguments, SamplingArguments};
-use crate::keys::{count, has_method};
+use crate::keys::has_method;
 use crate::machine::{self, set_if_given};
 use crate::source::Source;
-use crate::{Error, Result, text_file, usage};
+use crate::{Error, Result, text_file};
 use skipstone_kernel::{Config, Plan, Value};
 
 impl MethodArguments {
@@ -131,30 +131,5 @@ impl SamplingArguments {
         }
         set_if_given(&mut config, "barriers.warmup", warmup)?;
         machine::check(&config).map(|()| config)
-    }
-
-    /// Other tools' traces are often excerpts, shorter than the default sample. Such a one is
-    /// simulated in full, unless something says how to sample it.
-    pub fn prefer_full(
-        &self,
-        source: &Source,
-        method: &MethodArguments,
-        config: &mut Config,
-    ) -> Result<()> {
-        let mut usual = Config::default();
-        source.describe(&mut usual)?;
-        let has_wishes = method.method.is_some()
-            || method.plan.is_some()
-            || usage::unused_in_full(self).is_some()
-            || machine::transplant(config, &usual)? != *config;
-        let unit =
-            count(&usual, "sampling.unit_size")? + count(&usual, "sampling.detailed_warmup")?;
-        let is_short = (1..=unit * count(&usual, "sampling.units")?)
-            .contains(&count(&usual, "sampling.length")?);
-        set_if_given(
-            config,
-            "sampling.method",
-            (source.is_foreign() && is_short && !has_wishes).then_some("full"),
-        )
     }
 }

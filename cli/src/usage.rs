@@ -3,6 +3,7 @@
 use crate::arguments::{
     MachineArguments, MethodArguments, PlanArguments, RunArguments, SamplingArguments,
 };
+use skipstone_kernel::Config;
 
 /// The keys that a plan settles.
 const CHOICE_OF_UNITS: [&str; 10] = [
@@ -99,6 +100,22 @@ fn settled(applies: bool, flag: &str, keys: &[&str], machine: &MachineArguments)
 pub fn unused(user: &str, flags: &[(&str, bool)]) -> Option<String> {
     let given: Vec<_> = flags.iter().filter(|(_, given)| *given).map(|(flag, _)| *flag).collect();
     (!given.is_empty()).then(|| format!("{user} has no use for {}", given.join(", ")))
+}
+
+impl MachineArguments {
+    pub fn changed_keys(&self) -> impl Iterator<Item = &String> {
+        self.changes().map(|(key, _)| key)
+    }
+}
+
+/// A warning for each of the keys that none of the machines reads.
+pub fn unread<'a>(keys: impl Iterator<Item = &'a String>, machines: &[&Config]) -> Vec<String> {
+    let warning = |key: &String| {
+        let reasons: Vec<_> =
+            machines.iter().map(|machine| machine.why_unread(key)).collect::<Option<_>>()?;
+        Some(format!("{key} has no effect, as the machine {}", reasons.first()?))
+    };
+    keys.filter_map(warning).collect()
 }
 
 pub fn unused_in_full(sampling: &SamplingArguments) -> Option<String> {

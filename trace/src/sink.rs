@@ -23,6 +23,11 @@ pub trait Sink {
     /// Takes executed blocks, as [`Batch::new`] describes them.
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()>;
 
+    /// Takes blocks that come before the stream, only to warm caches and predictors with.
+    fn warm_up(&mut self, _blocks: &[u32], _addresses: &[u64], _next_pc: u64) -> Result<()> {
+        Ok(())
+    }
+
     /// Instructions taken so far.
     fn instructions(&self) -> u64;
 
@@ -78,6 +83,10 @@ impl Sink for Simulation {
         Ok(Simulation::execute(self, Batch::new(blocks, addresses, next_pc))?)
     }
 
+    fn warm_up(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
+        Ok(Simulation::warm_up(self, Batch::new(blocks, addresses, next_pc))?)
+    }
+
     fn instructions(&self) -> u64 {
         Simulation::instructions(self)
     }
@@ -122,6 +131,10 @@ impl<F: FnMut(&mut Simulation) -> Result<()>> Sink for Answering<'_, F> {
 
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
         self.simulation.execute_with(Batch::new(blocks, addresses, next_pc), &mut self.answer)
+    }
+
+    fn warm_up(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
+        Sink::warm_up(self.simulation, blocks, addresses, next_pc)
     }
 
     fn instructions(&self) -> u64 {

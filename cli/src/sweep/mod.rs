@@ -178,18 +178,17 @@ fn on_profile(arguments: &Arguments, profile: &Profile) -> Result<Results> {
 }
 
 fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Results> {
-    let source = Source::open(&arguments.source)?;
+    let source = Source::open(&arguments.source)?.with_length(arguments.sampling.length);
     source.require_timing("sweep")?;
     let (plan, sampling) = (arguments.method.read_plan()?, &arguments.sampling);
     let guide = sampling.read_guide()?;
     let configure = |source: &Source| {
-        let mut base = sampling.configure(
+        let base = sampling.configure(
             source,
             &arguments.machine,
             arguments.method.method.as_deref(),
             plan.as_ref(),
         )?;
-        sampling.prefer_full(source, &arguments.method, &mut base)?;
         if wants_precision(&base) {
             return Err(Error::new(usage::ERROR_IS_FOR_ONE));
         }
@@ -205,6 +204,11 @@ fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Results
     let base = &points[0].config;
     let plan = feeder.shared_plan(base, plan)?;
     let unused = usage::unused_in_full(sampling).filter(|_| has_method(base, "full"));
+    let keys = arguments
+        .machine
+        .changed_keys()
+        .chain(arguments.grid.vary.iter().flat_map(|axis| &axis.keys));
+    let unread = usage::unread(keys, &Vec::from_iter(points.iter().map(|point| &point.config)));
     // Machines that differ in timing alone can share functional warming, and so a pass.
     let shares = base.get("warming.method")? == Value::Choice("functional")
         && !points.iter().any(|point| machine::is_mesh(&point.config));
@@ -220,7 +224,7 @@ fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Results
         })?;
         let outcome = |result| {
             let mut outcome = Outcome::new(arguments.machine.name_of(base), result, &warnings);
-            outcome.warnings.extend(unused.clone());
+            outcome.warnings.extend(unused.iter().chain(&unread).cloned());
             outcome
         };
         Ok(study.take_outcomes().into_iter().map(outcome).collect())

@@ -24,6 +24,7 @@ pub fn read(source: &SourceArguments) -> Result<Option<Profile>> {
     let Some(path) = source.trace.as_deref().filter(|path| is_profile(path)) else {
         return Ok(None);
     };
+    source.refuse_window("a profile")?;
     let profile = Profile::parse(&text_file::read(path, LARGEST_FILE)?);
     profile.map(Some).map_err(|cause| Error::new(format!("{}: {cause}", path.display())))
 }

@@ -4,6 +4,7 @@ mod keys;
 mod presets;
 mod simplescalar;
 mod suggest;
+mod unread;
 mod value;
 
 pub use keys::Key;
@@ -61,7 +62,7 @@ impl Config {
         if matches!(key.trim(), "l1i" | "l1d" | "l2" | "l3" | "itlb" | "dtlb") {
             return self.set_cache(key.trim(), value.trim());
         }
-        let (index, key) = Self::find(key)?;
+        let (index, key) = self.find(key)?;
         self.values[index] = key.parse(value.trim()).ok_or_else(|| {
             error!(InvalidArgument, "{key} cannot be '{value:.60}': expected {}", key.range())
         })?;
@@ -70,7 +71,7 @@ impl Config {
 
     /// The value of one key.
     pub fn get(&self, key: &str) -> Result<Value> {
-        Ok(self.values[Self::find(key)?.0])
+        Ok(self.values[self.find(key)?.0])
     }
 
     /// Every key with its value.
@@ -84,13 +85,17 @@ impl Config {
         self.organisation_unlike(other).next().is_none()
     }
 
-    /// Each key of the organisation that differs, with its value here and there.
+    /// Each key of the organisation that differs and that either machine reads, with its value here and there.
     pub(crate) fn organisation_unlike(
         &self,
         other: &Self,
     ) -> impl Iterator<Item = (&'static Key, Value, Value)> {
         let values = self.iter().zip(other.values).map(|((key, here), there)| (key, here, there));
-        values.filter(|(key, here, there)| here != there && key.describes_organisation())
+        let is_read =
+            |key| self.lacks_part_for(key).is_none() || other.lacks_part_for(key).is_none();
+        values.filter(move |&(key, here, there)| {
+            here != there && key.describes_organisation() && is_read(key)
+        })
     }
 
     /// This machine's timing over the caches and predictor of another.
@@ -149,12 +154,12 @@ impl Config {
         })
     }
 
-    fn find(name: &str) -> Result<(usize, &'static Key)> {
+    fn find(&self, name: &str) -> Result<(usize, &'static Key)> {
         let name = name.trim();
         let found = name.split_once('.').and_then(|(section, name)| {
             Key::all().enumerate().find(|(_, key)| key.is(section, name))
         });
-        found.ok_or_else(|| unknown_name("key", name, Key::all()))
+        found.ok_or_else(|| suggest::unknown_key(name, self.section("l3").count("size") != 0))
     }
 
     /// The keys under one prefix, for the models to read when they are built.

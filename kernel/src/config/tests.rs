@@ -51,6 +51,25 @@ fn an_unknown_key_names_the_nearest() {
 }
 
 #[test]
+fn the_fields_usual_names_are_known_and_nothing_far_is_suggested() {
+    let advice =
+        |preset, typed| Config::preset(preset).unwrap().set(typed, "1").unwrap_err().to_string();
+    for (preset, typed, meant) in [
+        ("ooo4", "core.rob", "core.window"),
+        ("ooo4", "ROB", "core.window"),
+        ("ooo4", "dcache.assoc", "l1d.ways"),
+        ("ooo4", "llc.size", "l2.size"),
+        ("modern", "llc.size", "l3.size"),
+    ] {
+        assert!(
+            advice(preset, typed).ends_with(&std::format!("the nearest is '{meant}'")),
+            "{typed}"
+        );
+    }
+    assert_eq!(advice("ooo4", "voltage"), "unknown key 'voltage'");
+}
+
+#[test]
 fn a_bad_value_names_the_range_and_changes_nothing() {
     let mut config = Config::default();
     let error = config.set("core.width", "33").unwrap_err();

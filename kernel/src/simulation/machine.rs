@@ -16,12 +16,15 @@ pub(super) struct Machine {
     /// Its own, and then those of its variants. Each has its counters at the start of the unit.
     pub(super) cores: Vec<(Core, Counters)>,
     at_unit_start: Counters,
+    /// What a warm-up before the stream has counted.
+    at_stream_start: Counters,
 }
 
 impl Machine {
     pub(super) fn new(config: &Config, timed: bool) -> Result<Self> {
         let structures = Structures::new(config)?;
-        let mut machine = Self { structures, cores: Vec::new(), at_unit_start: Counters::ZERO };
+        let (at_unit_start, at_stream_start) = (Counters::ZERO, Counters::ZERO);
+        let mut machine = Self { structures, cores: Vec::new(), at_unit_start, at_stream_start };
         if timed {
             machine.add_core(config)?;
         }
@@ -35,7 +38,14 @@ impl Machine {
     /// With the timing of one core, if it has that.
     pub(super) fn counters(&self, core: usize) -> Counters {
         let timed = self.cores.get(core).map_or(Counters::ZERO, |(core, _)| core.counters());
-        self.structures.counters().plus(&timed)
+        self.structures.counters().since(&self.at_stream_start).plus(&timed)
+    }
+
+    /// Warms on blocks that come before the stream, and count for nothing.
+    pub(super) fn warm_up(&mut self, table: &BlockTable, batch: Batch<'_>) {
+        self.structures.warm_blocks(table, batch);
+        self.at_stream_start = self.structures.counters();
+        self.at_unit_start = self.at_stream_start;
     }
 
     pub(super) fn begin_unit(&mut self) {

@@ -58,6 +58,9 @@ impl Study {
     /// The next order. After a failure the study cannot go on.
     pub fn order(&mut self) -> Result<Order> {
         if self.pass.is_none() {
+            if self.is_too_short() {
+                self.turn_to_full()?;
+            }
             let Some(purpose) = self.next_purpose() else { return Ok(Order::Done) };
             self.begin_pass(purpose)?;
         }

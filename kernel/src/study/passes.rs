@@ -66,6 +66,8 @@ pub(super) struct Request {
     pub(super) counters: Vec<String>,
     /// The method of the plan that was given.
     pub(super) followed: Option<&'static str>,
+    /// A sample was asked for, and would have cost about as much.
+    pub(super) has_turned_to_full: bool,
     measures_skew: bool,
     /// Differs between experiments, so that one never resumes another.
     pub(super) signature: u64,
@@ -143,6 +145,7 @@ impl Study {
                 storage::text(counters.next().unwrap_or(&""))
             })?,
             followed: plan.and_then(|plan| method_name(plan.method())),
+            has_turned_to_full: false,
             measures_skew,
             signature: experiment.signature(),
         };
@@ -246,6 +249,7 @@ impl Study {
             (Purpose::WarmupLengths, Worker::Core(profiler)) => {
                 self.progress.plan = Some(profiler.plan()?)
             }
+            (Purpose::Measure, _) if self.is_too_short() && self.request.host.restarts => {}
             (Purpose::Measure, _) => self.take_results(&pass.workers)?,
             _ => {}
         }

@@ -1,7 +1,8 @@
-//! Rounds towards `sampling.error`: each measures as many new units as the estimate so far lacks.
+//! How much to measure. Each round towards `sampling.error` adds as many units as the estimate so far
+//! lacks, and a stream that has no room for its units is simulated in full.
 
-use super::passes::Study;
-use crate::error::{Result, message};
+use super::passes::{Request, Study};
+use crate::error::{Message, Result, message};
 use crate::sampling::{Estimate, Regimen};
 
 /// In one round, as `sampling.units` allows.
@@ -18,6 +19,46 @@ impl Study {
             && self.request.followed.is_none()
             && self.request.configs.len() == 1
             && !(self.chooses() || regimen.has_checkpoints() || regimen.selection.is_whole())
+    }
+
+    /// The longest stream that has no room for the units, and is thus simulated in full if the host can
+    /// restart. It is 0 where a plan, a period, a budget, checkpoints or a shard settle the units.
+    pub fn longest_in_full(&self) -> u64 {
+        let Request { regimen, followed, share, .. } = &self.request;
+        let is_settled =
+            followed.is_some() || self.chooses() || share.is_some() || regimen.period != 0;
+        if is_settled
+            || regimen.has_checkpoints()
+            || regimen.selection.is_whole()
+            || !self.measures()
+        {
+            return 0;
+        }
+        let slot = regimen.unit_size + regimen.detailed_warmup.next_multiple_of(regimen.unit_size);
+        slot.saturating_mul(regimen.units as u64) - 1
+    }
+
+    pub(super) fn is_too_short(&self) -> bool {
+        let length = self.request.regimen.length.or(self.progress.length);
+        length.is_some_and(|length| (1..=self.longest_in_full()).contains(&length))
+    }
+
+    /// What the result says where the study has not sampled as it was asked to, or should not have.
+    pub(super) fn remark(&self) -> Option<Message> {
+        let error = self.config().section("sampling").real("error");
+        Some(match self.request.has_turned_to_full {
+            true if error != 0.0 => message(format_args!(
+                "±{error}% needed over half the stream in detail, so all of it was simulated; the figures are exact"
+            )),
+            true => message(format_args!(
+                "the stream is too short for {} units, so all of it was simulated; the figures are exact",
+                self.request.regimen.units
+            )),
+            false if self.is_too_short() && !self.request.host.restarts => message(format_args!(
+                "the program is too short to sample, so do not use this figure; run it with sampling.method=full"
+            )),
+            false => return None,
+        })
     }
 
     /// How the present round samples.
@@ -56,7 +97,11 @@ impl Study {
     }
 
     pub(super) fn turn_to_full(&mut self) -> Result<()> {
-        self.request.configs[0].set("sampling.method", "full")?;
+        self.request
+            .configs
+            .iter_mut()
+            .try_for_each(|config| config.set("sampling.method", "full"))?;
+        (self.request.has_turned_to_full, self.progress.plan) = (true, None);
         (self.request.regimen, self.request.guide) = (Regimen::new(self.config())?, None);
         Ok(())
     }

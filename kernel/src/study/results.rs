@@ -69,6 +69,9 @@ impl Study {
             let warning = "the guide is the measured machine, which was thus simulated in full";
             storage::push(&mut outcome.warnings, storage::text(warning)?)?;
         }
+        if let Some(remark) = self.remark() {
+            storage::push(&mut outcome.warnings, storage::text(&remark)?)?;
+        }
         Ok(outcome)
     }
 

@@ -6,7 +6,7 @@ use crate::error::{Result, ensure, error};
 use crate::json::{Json, Written, check_version, list, optional};
 use crate::methods::Findings;
 use crate::plan::Plan;
-use crate::sampling::{Candidates, Estimate, Selection, Shard, Warming};
+use crate::sampling::{Candidates, Estimate, Shard, Warming};
 use crate::simulation::Simulation;
 use crate::storage;
 use alloc::vec::Vec;
@@ -43,7 +43,7 @@ impl Study {
                 optional(progress.length),
                 progress.rounds
             )?;
-            writeln!(out, "\"full\": {},", self.request.regimen.selection == Selection::Full)?;
+            writeln!(out, "\"full\": {},", self.request.has_turned_to_full)?;
             writeln!(
                 out,
                 "\"distance\": {}, \"budget\": {},",

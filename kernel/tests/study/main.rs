@@ -11,3 +11,5 @@ mod combining;
 mod methods;
 mod refusals;
 mod saving;
+mod short;
+mod unread;

@@ -82,6 +82,10 @@ impl Key {
         self.section == "limits"
     }
 
+    pub(super) fn section(&self) -> &'static str {
+        self.section
+    }
+
     pub(super) fn name(&self) -> &'static str {
         self.name
     }
