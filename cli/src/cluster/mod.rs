@@ -1,8 +1,11 @@
 //! Runs and sweeps that are spread over machines: their merge, and Slurm.
 
+mod input;
+mod job;
 pub mod merge;
 mod slurm;
 pub mod submit;
+pub mod work;
 
 /// Rising numbers, as in `0-3,7`.
 fn ranges(numbers: &[usize]) -> String {

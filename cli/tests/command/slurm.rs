@@ -1,5 +1,7 @@
 //! `submit`, against a Slurm of its own that listens on loopback alone.
 
+mod mocked;
+
 use crate::sandbox::{SHORT, Sandbox, skip, skipstone};
 use serde_json::{Value, json};
 use std::fs::{self, File};
@@ -33,7 +35,7 @@ impl<'a> Cluster<'a> {
             |program, flag| sandbox.run(Command::new(program).arg(flag)).text().trim().to_owned();
         let (user, host) = (ask("id", "-un"), ask("hostname", "-s"));
         let settings = format!(
-            "ClusterName=test\nSlurmctldHost={host}(127.0.0.1)\nSlurmctldPort={controller}\n\
+            "ClusterName=test\nMaxArraySize=3\nSlurmctldHost={host}(127.0.0.1)\nSlurmctldPort={controller}\n\
              SlurmdPort={node}\nSlurmUser={user}\nSlurmdUser={user}\n\
              CommunicationParameters=NoInAddrAny,NoCtldInAddrAny\n\
              AuthInfo=socket={directory}/socket\nProctrackType=proctrack/linuxproc\n\
@@ -113,19 +115,32 @@ fn an_array_is_merged_and_only_a_cancelled_shard_is_submitted_again() {
     let first =
         cluster.submit("--shards 3 --sbatch=--hold", &[&[AWKWARD], &sweep[..]].concat()).json();
     let [array, merge] = [0, 1].map(|index| first["jobs"][index].as_str().unwrap());
-    cluster.submit("", &[AWKWARD]).assert_ends(1, "still queued");
+    let again = |name: &str, value: &str| {
+        sandbox.run(cluster.joined(skipstone("submit")).arg(AWKWARD).env(name, value))
+    };
+    for (name, value) in [("SQUEUE_STATES", "running"), ("SQUEUE_NAMES", "other")] {
+        again(name, value).assert_ends(1, "still queued");
+    }
     cluster.ask(&format!("scancel {array}_1"));
     cluster.ask(&format!("scontrol release {array},{merge}"));
     let run = [&["program", "run"], &sampling[..], &["--", "echo", AWKWARD, "--json", ""]].concat();
-    cluster.submit("--shards 2", &run).json();
+    // The recording, two arrays and the merge.
+    assert_eq!(cluster.submit("--shards 4", &run).json()["jobs"].as_array().unwrap().len(), 4);
+    sandbox.write("input", "one\ntwo\nthree\n");
+    let counting = [&["100%a", "run", "--thread", "main"], &sampling[..], &["--", "wc", "-l"]];
+    cluster.submit("--shards 1", &counting.concat()).json();
+    sandbox.write("input", "");
     cluster.drain();
     assert!(sandbox.text(&format!("{AWKWARD}/merge.log")).contains("shard 1/3 is missing"));
     assert!(sandbox.text("program/record.log").starts_with(&format!("{AWKWARD} --json \n")));
     let alone = sandbox.result(&format!("{} program/stream.sks", sampling.join(" ")));
     assert_eq!(result("program"), alone);
+    assert!(sandbox.text("100%a/record.log").starts_with("3\n"));
 
     cluster.submit("", &[&[AWKWARD], &sweep[..]].concat()).assert_ends(1, "has a job already");
-    cluster.submit("--sbatch=--partition=none", &[AWKWARD]).assert_ends(1, "sbatch failed");
+    // The ended jobs, which Slurm still lists if asked, are not in the way.
+    let mut nowhere = cluster.joined(skipstone("submit --sbatch=--partition=none"));
+    sandbox.run(nowhere.arg(AWKWARD).env("SQUEUE_STATES", "all")).assert_ends(1, "sbatch failed");
     assert_eq!(cluster.submit("--sbatch=--time=5", &[AWKWARD]).json()["shards"], json!([1]));
     cluster.drain();
     assert_eq!(
