@@ -1,4 +1,5 @@
-//! The other readers: machines, plans, CISTs, profiles, shards, simulation points and their results.
+//! The other readers: machines, plans, CISTs, profiles, shards, jobs, simulation points and their
+//! results.
 
 use crate::containers::{sealed, unsealed};
 use crate::sample::{Sample, made_by, read_edited, write};
@@ -15,7 +16,11 @@ const GEM5: &str = "---------- Begin Simulation Statistics ----------\nsimTicks 
 /// One input.
 pub fn run(bytes: &[u8]) {
     static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(samples);
-    read_edited(&SAMPLES, bytes);
+    match bytes {
+        // A byte of its own chooses a job, so that the corpus's other inputs keep their samples.
+        [b'j', rest @ ..] => crate::jobs::run(rest),
+        _ => read_edited(&SAMPLES, bytes),
+    }
 }
 
 fn samples() -> Vec<Sample> {

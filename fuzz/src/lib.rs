@@ -7,6 +7,7 @@ pub mod traces;
 pub mod twins;
 
 mod containers;
+mod jobs;
 mod memory;
 mod program;
 mod sample;

@@ -30,7 +30,7 @@ pub(crate) fn write(name: &str, bytes: impl AsRef<[u8]>) {
     fs::write(DIRECTORY.path().join(name), bytes).unwrap();
 }
 
-fn execute(command: &str) -> std::result::Result<(), String> {
+pub(crate) fn execute(command: &str) -> std::result::Result<(), String> {
     let words = ["skipstone"].into_iter().chain(command.split_whitespace());
     skipstone_fuzz_cli::execute(words.map(OsString::from).collect())
         .map_err(|cause| cause.to_string())
