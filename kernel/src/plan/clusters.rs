@@ -16,6 +16,20 @@ pub(crate) struct Cluster {
     pub(crate) instructions: u64,
 }
 
+/// The fewest intervals, from `least` on, of which every weight is a whole number. SimPoint's weights
+/// are such fractions, so the stream that they came from had this many intervals or a multiple.
+pub(crate) fn fewest_intervals(clusters: &[Cluster], least: u64) -> u64 {
+    /// Of a weight with six digits. Any weight fits a million intervals, so the search ends there.
+    const PRECISION: f64 = 5.1e-7;
+    let fits = |&intervals: &u64| {
+        clusters.iter().all(|cluster| {
+            let members = cluster.weight * intervals as f64;
+            (members - libm::round(members)).abs() <= PRECISION * intervals as f64
+        })
+    };
+    (least..1 << 20).find(fits).unwrap_or(least)
+}
+
 /// A unit of a plan with clusters.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -73,6 +87,7 @@ impl Plan {
             storage::push(&mut plan.units, Unit { stratum, detailed_warmup, ..unit })?;
         }
         plan.order_units();
+        plan.size_clusters();
         if let Some(pair) = plan.units.windows(2).find(|pair| pair[0].start == pair[1].start) {
             let number = pair[0].start / interval;
             return Err(error!(InvalidArgument, "interval {number} is the point of two clusters"));
@@ -136,7 +151,20 @@ impl Plan {
                 error!(Mismatch, "unit {index} of the plan is in cluster {id}, which is not listed")
             })?;
         }
+        self.size_clusters();
         Ok(())
+    }
+
+    /// Shares the stream's length out among imported clusters. They stay without sizes only if that
+    /// length is unknown, which an estimate then tries to make up for.
+    fn size_clusters(&mut self) {
+        let is_unsized = self.clusters.iter().all(|cluster| cluster.instructions == 0);
+        if is_unsized && self.clusters.len() == self.units.len() {
+            let sum: f64 = self.clusters.iter().map(|cluster| cluster.weight).sum();
+            for cluster in &mut self.clusters {
+                cluster.instructions = (cluster.weight / sum * self.instructions as f64) as u64;
+            }
+        }
     }
 
     /// `members` is each cluster's number of units.

@@ -6,7 +6,7 @@ mod text;
 
 pub(crate) use barriers::{MOST_THREADS, Release};
 pub use clusters::Point;
-pub(crate) use clusters::{Cluster, ROUNDING};
+pub(crate) use clusters::{Cluster, ROUNDING, fewest_intervals};
 
 use crate::error::{Result, ensure, error};
 use crate::storage;
@@ -17,6 +17,10 @@ pub(crate) type Word = heapless::String<31>;
 
 /// The most instructions in a plan's stream.
 pub(crate) const LONGEST: u64 = 1 << 62;
+
+/// Ends a message about a stream that is longer than the one its simulation points were chosen in.
+pub(crate) const REP: &str =
+    "; on x86, Valgrind counts a `rep` once, and Skipstone each iteration, which moves the points";
 
 pub(crate) fn word(name: &str) -> Word {
     name.try_into().unwrap_or_default()
@@ -156,8 +160,9 @@ impl Plan {
         ensure!(
             self.instructions == 0 || lengths_agree(self.instructions, instructions),
             Mismatch,
-            "the plan is for another stream: one of {} instructions, where this has {instructions}",
-            self.instructions
+            "the plan is for another stream: one of {} instructions, where this has {instructions}{}",
+            self.instructions,
+            if self.method == "simpoint" && instructions > self.instructions { REP } else { "" }
         );
         Ok(())
     }

@@ -4,7 +4,7 @@ use super::estimate::Estimate;
 use super::regimen::{FEW_UNITS, Selection};
 use super::sample::Source;
 use crate::error::{Result, message};
-use crate::plan::ROUNDING;
+use crate::plan::{REP, ROUNDING, fewest_intervals, lengths_agree};
 use crate::statistics::{Counter, Fact};
 use crate::storage;
 
@@ -63,6 +63,8 @@ impl Estimate {
         let (drawn, all) = (clusters.drawn(), self.run.clusters.len());
         if missed != 0 {
             warn!(self, "the stream ended before the points of {missed} of {all} clusters");
+        } else {
+            self.check_origin()?;
         }
         if (coverage - 1.0).abs() > ROUNDING {
             warn!(
@@ -76,6 +78,28 @@ impl Estimate {
             warn!(
                 self,
                 "{thin} of {all} clusters lack two members drawn at random, so there is no interval"
+            );
+        }
+        Ok(())
+    }
+
+    /// Imported points are positions in a stream of unknown length. Only their weights tell of it.
+    fn check_origin(&mut self) -> Result<()> {
+        let (clusters, units) = (&self.run.clusters, &self.run.units);
+        let is_imported = clusters.iter().all(|cluster| cluster.instructions == 0);
+        let Some(last) = units.last().filter(|_| is_imported && units.len() == clusters.len())
+        else {
+            return Ok(());
+        };
+        let fitting = fewest_intervals(clusters, last.end() / last.length);
+        let found = self.run.instructions / last.length;
+        // Some profilers keep a last partial interval.
+        if fitting != found + 1 && !lengths_agree(fitting, found) {
+            warn!(
+                self,
+                "the plan may be for another stream: its weights suggest {fitting} intervals, where \
+                 this has {found}{}; give import the profiler's total as --instructions to be sure",
+                if found > fitting { REP } else { "" }
             );
         }
         Ok(())
