@@ -11,10 +11,10 @@ use std::path::PathBuf;
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
-    /// Lines of an interval and its cluster
+    /// Lines of an interval, and perhaps its cluster
     #[arg(long, value_name = "FILE")]
     pub simpoints: PathBuf,
-    /// Lines of a weight and its cluster
+    /// Lines of a weight, and perhaps its cluster
     #[arg(long, value_name = "FILE")]
     pub weights: PathBuf,
     /// Instructions per interval, which the two files do not say
@@ -38,7 +38,7 @@ pub fn import(arguments: &Arguments) -> Result<()> {
     let Arguments { interval, detailed_warmup, instructions, .. } = *arguments;
     let destination = Destination::new(arguments.json.as_deref(), false)?;
     let mut file = OutputFile::create(&arguments.output)?;
-    let (plan, mut warnings) =
+    let points::Listed { plan, mut warnings, .. } =
         points::read_pair([&arguments.simpoints, &arguments.weights], |points| {
             Plan::from_points(interval, points, detailed_warmup, instructions)
         })?;

@@ -3,6 +3,7 @@
 pub mod chart;
 pub mod combine;
 pub mod import;
+mod packed;
 mod points;
 pub mod show;
 pub mod simpoint;

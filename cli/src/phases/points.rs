@@ -1,5 +1,6 @@
 //! Reading simulation points: SimPoint's `.simpoints` and `.weights`, or a plan.
 
+use super::packed;
 use crate::{Error, Result, text_file};
 use skipstone_kernel::Plan;
 use std::collections::BTreeMap;
@@ -14,7 +15,7 @@ pub fn read_lines<T>(
     expected: &str,
     parse: impl Fn(&[&str]) -> Option<T>,
 ) -> Result<Vec<T>> {
-    let (text, mut items) = (text_file::read(path, LARGEST_FILE)?, Vec::new());
+    let (text, mut items) = (packed::read(path, LARGEST_FILE)?, Vec::new());
     for (number, line) in (1..).zip(text.lines()) {
         let words = Vec::from_iter(line.split('#').next().unwrap_or("").split_whitespace());
         if !words.is_empty() {
@@ -32,30 +33,71 @@ pub fn read_lines<T>(
     Ok(items)
 }
 
-/// By cluster: its place in the file, and its value.
-fn by_cluster<T: FromStr>(path: &Path, expected: &str) -> Result<BTreeMap<u64, (usize, T)>> {
+/// The values of one of the two files, and their clusters unless it has only one column.
+fn columns<T: FromStr>(path: &Path, expected: &str) -> Result<(Vec<T>, Option<Vec<u64>>)> {
     let lines = read_lines(path, expected, |words| match words {
-        [value, cluster] if !value.starts_with('-') => {
-            Some((value.parse().ok()?, cluster.parse().ok()?))
-        }
+        [value, ..] if value.starts_with('-') => None,
+        [value] => Some((value.parse().ok()?, None)),
+        [value, cluster] => Some((value.parse().ok()?, Some(cluster.parse::<u64>().ok()?))),
         _ => None,
     })?;
-    let mut values = BTreeMap::new();
-    for (place, (value, cluster)) in lines.into_iter().enumerate() {
-        if values.insert(cluster, (place, value)).is_some() {
+    let (values, clusters): (Vec<T>, Vec<_>) = lines.into_iter().unzip();
+    if clusters.iter().any(|cluster| cluster.is_some() != clusters[0].is_some()) {
+        let fault = "names a cluster in some lines, but not in all; it may be truncated";
+        return Err(Error::new(format!("{} {fault}", path.display())));
+    }
+    Ok((values, clusters.into_iter().collect()))
+}
+
+/// By cluster: its place in the file, and its value.
+fn by_cluster<T>(
+    path: &Path,
+    values: Vec<T>,
+    clusters: &[u64],
+) -> Result<BTreeMap<u64, (usize, T)>> {
+    let mut found = BTreeMap::new();
+    for (place, (value, &cluster)) in values.into_iter().zip(clusters).enumerate() {
+        if found.insert(cluster, (place, value)).is_some() {
             return Err(Error::new(format!("{} has cluster {cluster} twice", path.display())));
         }
     }
-    Ok(values)
+    Ok(found)
 }
 
-/// Joins the two files by cluster, into a plan. A weight without a point lowers the coverage.
+/// Simulation points as they were read.
+pub struct Listed {
+    pub plan: Plan,
+    /// Whether their file has them by rising interval.
+    pub is_rising: bool,
+    pub warnings: Vec<String>,
+}
+
+/// Joins the two files into a plan: by cluster, or by line if either names none. A weight without a
+/// point lowers the coverage.
 pub fn read_pair(
     [simpoints, weights]: [&Path; 2],
     make: impl FnOnce(&[(u64, u64, f64)]) -> std::result::Result<Plan, skipstone_kernel::Error>,
-) -> Result<(Plan, Vec<String>)> {
-    let intervals = by_cluster::<u64>(simpoints, "an interval and a cluster, as in \"12 0\"")?;
-    let shares = by_cluster::<f64>(weights, "a weight and a cluster, as in \"0.25 0\"")?;
+) -> Result<Listed> {
+    let (intervals, of_points) =
+        columns::<u64>(simpoints, "an interval and perhaps its cluster, as in \"12 0\"")?;
+    let (shares, of_weights) =
+        columns::<f64>(weights, "a weight and perhaps its cluster, as in \"0.25 0\"")?;
+    if (of_points.is_none() || of_weights.is_none()) && intervals.len() != shares.len() {
+        return Err(Error::new(format!(
+            "{} has {} points and {} has {} weights, but without clusters they are paired by line",
+            simpoints.display(),
+            intervals.len(),
+            weights.display(),
+            shares.len()
+        )));
+    }
+    let (is_rising, lines) = (intervals.is_sorted(), Vec::from_iter(0..intervals.len() as u64));
+    let of_points = of_points.as_ref().or(of_weights.as_ref()).unwrap_or(&lines);
+    let shares = by_cluster(weights, shares, of_weights.as_ref().unwrap_or(of_points));
+    let (intervals, shares) = match (by_cluster(simpoints, intervals, of_points), shares) {
+        (_, Err(cause)) if of_weights.is_some() => return Err(cause),
+        (intervals, shares) => (intervals?, shares?),
+    };
     let (simpoints, weights) = (simpoints.display(), weights.display());
     let (mut points, mut is_in_step) = (Vec::new(), true);
     for (&cluster, &(line, interval)) in &intervals {
@@ -79,7 +121,7 @@ pub fn read_pair(
              cluster here, but gem5 would pair them by line"
         ));
     }
-    Ok((plan, warnings))
+    Ok(Listed { plan, is_rising, warnings })
 }
 
 /// A plan that has points.

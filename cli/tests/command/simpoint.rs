@@ -118,7 +118,7 @@ fn bad_files_are_refused_with_the_cause_and_nothing_is_written() {
         (b"T:1:5\n:2:5\n", "line 2: expected"),
         (b"T:1:5\rt:2:5\r", "line 2: expected"),
         (b"T:1:-5\n", "line 1: expected"),
-        (b"T:1:2.5 :2:1000000\n", "line 1: expected"),
+        (b"T:1:2,5 :2:1000000\n", "line 1: expected"),
         (b"T:1:18446744073709551616\n", "line 1: expected"),
         (b"T:1:18446744073709551615\n", "2^63"),
         (b"\xff\xfeT\0:\0", "UTF-16"),

@@ -114,7 +114,8 @@ impl<'a> KMeans<'a> {
 
     /// The weight of a cluster's members: 0 if it has none.
     pub(super) fn weight(&self, label: usize) -> f64 {
-        self.parts.iter().map(|part| part.tallies[label].weight).sum()
+        // Once the heavy members have left, rounding may outweigh the others.
+        self.parts.iter().map(|part| part.tallies[label].weight).sum::<f64>().max(0.0)
     }
 
     /// The Bayesian information criterion, as Pelleg and Moore's *X-means* applies it: the

@@ -1,7 +1,11 @@
 //! Parsing the lines of a vector file: `T:id:count :id:count ...`.
 
+use super::reals;
 use crate::foreign::text::take_number;
 use skipstone_files::{Error, Result};
+
+const NEMU: &str = "its entries have the form :pc:pc:id:count of NEMU's detailed vectors, whose counts \
+                    are cumulative; give the plain vectors, of the form :id:count";
 
 /// Whole lines of a vector file.
 pub struct VectorLines {
@@ -15,6 +19,23 @@ impl VectorLines {
     /// its error. Blank lines and comments are passed over. So are the other records that some
     /// profilers write, whose number is returned.
     pub fn parse(&self, mut take: impl FnMut(&[(u64, u64)]) -> Result<()>) -> Result<u64> {
+        self.parse_reals(|vector, sum| match sum {
+            None => take(vector),
+            Some(_) => Err(Error::new("expected whole counts")),
+        })
+    }
+
+    /// The lines as they are in the file.
+    pub fn text(&self) -> &[u8] {
+        &self.text
+    }
+
+    /// As [`parse`](Self::parse), but counts may be real numbers. A line with any comes as whole
+    /// numbers in the same proportions, together with its true sum.
+    pub fn parse_reals(
+        &self,
+        mut take: impl FnMut(&[(u64, u64)], Option<f64>) -> Result<()>,
+    ) -> Result<u64> {
         let (mut rest, mut vector, mut others) = (&self.text[..], Vec::new(), 0);
         loop {
             let line = rest.trim_ascii_start();
@@ -23,9 +44,19 @@ impl VectorLines {
                 [0xef, 0xbb, 0xbf, after @ ..] => after,
                 [b'T', after @ ..] if !after.first().is_some_and(u8::is_ascii_alphabetic) => {
                     vector.clear();
-                    let after = pairs(after, &mut vector).map_err(|at| self.damaged(at))?;
-                    take(&vector).map_err(|cause| self.error(line, &cause.to_string()))?;
-                    after
+                    let (end, sum) = match pairs(after, &mut vector) {
+                        Ok(end) => (end, None),
+                        Err(fault) => {
+                            let (entries, end) = after.split_at(length(after));
+                            let sum = reals::parse(entries, &mut vector);
+                            (end, Some(sum.ok_or_else(|| self.damaged(fault))?))
+                        }
+                    };
+                    if is_detailed(&after[..after.len() - end.len()]) {
+                        return Err(self.error(line, NEMU));
+                    }
+                    take(&vector, sum).map_err(|cause| self.error(line, &cause.to_string()))?;
+                    end
                 }
                 [b'#', ..] => &line[length(line)..],
                 // A vector with a wrong first letter would shift all later intervals.
@@ -56,6 +87,19 @@ impl VectorLines {
     fn error(&self, rest: &[u8], fault: &str) -> Error {
         let line = self.lines_before + self.ends_before(self.text.len() - rest.len()) + 1;
         Error::new(format!("{}, line {line}: {fault}", self.name))
+    }
+}
+
+/// Whether each entry has four fields, which would pass for two entries without a space between them.
+/// A lone one must also start with the two ends of a block.
+fn is_detailed(line: &[u8]) -> bool {
+    let mut entries = line.split(u8::is_ascii_whitespace).filter(|entry| !entry.is_empty());
+    let has_four = |entry: &[u8]| entry.iter().filter(|&&byte| byte == b':').count() == 4;
+    let Some(first) = entries.next().filter(|entry| has_four(entry)) else { return false };
+    let is_block = |(start, end): (u64, u64)| start >= 1 << 16 && end.wrapping_sub(start) < 1 << 12;
+    match entries.next() {
+        Some(second) => has_four(second) && entries.all(has_four),
+        None => pair(first).is_some_and(|(ends, _)| is_block(ends)),
     }
 }
 

@@ -4,6 +4,7 @@
 mod lines;
 mod points;
 mod reader;
+mod reals;
 mod writer;
 
 pub use lines::VectorLines;

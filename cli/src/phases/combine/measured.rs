@@ -1,6 +1,12 @@
 //! What another simulator measured at one simulation point.
 
 use crate::Error;
+use skipstone_kernel::Point;
+
+/// The number of a point's interval in the stream, from 0.
+pub fn interval(point: &Point) -> u64 {
+    point.start / point.length
+}
 
 pub struct Measured {
     /// Which point it is for, as far as its file says.
@@ -8,6 +14,8 @@ pub struct Measured {
     pub cluster: Option<u64>,
     pub instructions: u64,
     pub cycles: u64,
+    /// Instructions that ran before the measured ones; 0 if unknown.
+    pub warmup: u64,
     /// The file, and perhaps the line.
     pub origin: String,
 }

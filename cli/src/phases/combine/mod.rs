@@ -2,17 +2,18 @@
 
 mod gem5;
 mod measured;
+mod order;
 mod results;
 mod table;
 
-use super::points;
+use super::points::{self, Listed};
 use crate::arguments::positive;
 use crate::destination::Destination;
 use crate::overwrite::Files;
 use crate::report::text;
 use crate::{Error, Result};
-use measured::Measured;
-use results::{Given, interval};
+use measured::{Measured, interval};
+use results::Given;
 use serde_json::json;
 use skipstone_kernel::{Plan, Point};
 use std::path::PathBuf;
@@ -23,13 +24,13 @@ const LENGTH_TOLERANCE: f64 = 0.02;
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
     /// A CSV with the columns interval (or cluster), instructions and cycles; or for each point
-    /// gem5's stats.txt or its directory, as INTERVAL=PATH or in the order of the intervals
+    /// gem5's stats.txt or its directory, as INTERVAL=PATH under its checkpoint's name, or in gem5's order
     #[arg(required = true, value_name = "RESULT", value_parser = results::given())]
     results: Vec<Given>,
-    /// Lines of an interval and its cluster
+    /// Lines of an interval, and perhaps its cluster
     #[arg(long, value_name = "FILE", requires = "weights", required_unless_present = "plan")]
     simpoints: Option<PathBuf>,
-    /// Lines of a weight and its cluster
+    /// Lines of a weight, and perhaps its cluster
     #[arg(long, value_name = "FILE", requires = "simpoints")]
     weights: Option<PathBuf>,
     /// Instructions per interval, to check each result against
@@ -52,7 +53,7 @@ impl Arguments {
         (results.chain(points).collect(), vec![self.json.as_deref()])
     }
 
-    fn read_plan(&self) -> Result<(Plan, Vec<String>)> {
+    fn read_plan(&self) -> Result<Listed> {
         if let (Some(simpoints), Some(weights)) = (&self.simpoints, &self.weights) {
             let make =
                 |points: &[_]| Plan::from_points(self.interval.unwrap_or(1), points, 0, None);
@@ -64,15 +65,18 @@ impl Arguments {
             let need = "combine needs one simulation point for each cluster";
             return Err(Error::new(format!("{}: {need}; use run --plan", path.display())));
         }
-        Ok((plan, Vec::new()))
+        // The plan's clusters stand in for the lines of a file.
+        Ok(Listed { plan, is_rising: true, warnings: Vec::new() })
     }
 }
 
 pub fn combine(arguments: &Arguments) -> Result<()> {
     let destination = Destination::new(arguments.json.as_deref(), false)?;
-    let (plan, mut warnings) = arguments.read_plan()?;
+    let Listed { plan, is_rising, mut warnings } = arguments.read_plan()?;
     let points = Vec::from_iter(plan.points());
-    let measured = results::read(&arguments.results, &arguments.choice, &points, &mut warnings)?;
+    let length = arguments.interval.or(arguments.plan.as_ref().map(|_| plan.unit_size()));
+    let order = order::Order { points: &points, is_rising, length };
+    let measured = results::read(&arguments.results, &arguments.choice, &order, &mut warnings)?;
     let weight: f64 = measured.iter().map(|(point, _)| point.weight).sum();
     if weight == 0.0 {
         return Err(Error::new("every point with a result has the weight 0"));
@@ -91,7 +95,6 @@ pub fn combine(arguments: &Arguments) -> Result<()> {
              describes {percent:.1}% of the program"
         ));
     }
-    let length = arguments.interval.or(arguments.plan.as_ref().map(|_| plan.unit_size()));
     warnings.extend(odd_lengths(&measured, length));
 
     let summary = text::table(&rows(&measured))

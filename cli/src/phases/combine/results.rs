@@ -1,11 +1,13 @@
 //! Which result belongs to which point.
 
-use super::measured::Measured;
+use super::measured::{Measured, interval};
+use super::order::{Checkpoint, Order};
 use super::{gem5, table};
-use crate::{Error, Result, text_file};
+use crate::phases::packed::{self, COMPRESSIONS};
+use crate::{Error, Result};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use skipstone_kernel::Point;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const LARGEST_FILE: u64 = 1 << 30;
 
@@ -22,34 +24,43 @@ pub fn given() -> impl TypedValueParser<Value = Given> {
         let named = halves.and_then(|(number, path)| Some((number.parse().ok()?, path.into())));
         let (interval, path): (_, PathBuf) =
             named.map_or((None, word), |(at, path)| (Some(at), path));
-        Given { interval, path: if path.is_dir() { path.join("stats.txt") } else { path } }
+        Given { interval, path: if path.is_dir() { statistics_in(&path) } else { path } }
     })
 }
 
-/// The number of a point's interval in the stream, from 0.
-pub fn interval(point: &Point) -> u64 {
-    point.start / point.length
+/// The file of a directory. gem5 compresses it if asked for a name that ends in `.gz`.
+fn statistics_in(directory: &Path) -> PathBuf {
+    let plain = directory.join("stats.txt");
+    let packed = COMPRESSIONS.map(|(end, _)| directory.join(format!("stats.txt.{end}")));
+    let has_content = |path: &&PathBuf| path.metadata().is_ok_and(|file| file.len() > 0);
+    [&plain].into_iter().chain(&packed).find(has_content).unwrap_or(&plain).clone()
 }
 
 /// The points that have a result, in stream order.
 pub fn read(
     files: &[Given],
     choice: &gem5::Choice,
-    points: &[Point],
+    order: &Order<'_>,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<(Point, Measured)>> {
-    let (mut results, mut unnamed) = (Vec::new(), 0);
+    let (points, mut results, mut unnamed) = (order.points, Vec::new(), 0);
     for Given { interval, path } in files {
-        let (text, origin) = (text_file::read(path, LARGEST_FILE)?, path.display().to_string());
+        let (text, origin) = (packed::read(path, LARGEST_FILE)?, path.display().to_string());
+        // Text that was copied from a web page has no-break spaces.
+        let text = if text.contains('\u{a0}') { text.replace('\u{a0}', " ") } else { text };
         if interval.is_none() && !gem5::is_statistics(&text) {
             results.extend(table::read(&text, &origin)?);
             continue;
         }
-        let counts = gem5::read(&text, choice);
-        let [instructions, cycles] =
-            counts.map_err(|cause| Error::new(format!("{origin}: {cause}")))?;
-        results.push(Measured { interval: *interval, cluster: None, instructions, cycles, origin });
-        unnamed += usize::from(interval.is_none());
+        let mut result = gem5::read(&text, &origin, choice, warnings)?;
+        let checkpoint = Checkpoint::named_in(&origin);
+        result.interval = interval.or(checkpoint.map(|checkpoint| checkpoint.interval));
+        if let Some(checkpoint) = checkpoint {
+            let doubt = checkpoint.disagreement(&points[find(&result, points)?]);
+            warnings.extend(doubt.map(|doubt| format!("{origin}: {doubt}")));
+        }
+        unnamed += usize::from(result.interval.is_none());
+        results.push(result);
     }
     if unnamed > 0 {
         if [results.len(), points.len()] != [unnamed; 2] {
@@ -59,7 +70,7 @@ pub fn read(
                 points.len()
             )));
         }
-        warnings.extend(pair_in_order(&mut results, points)?);
+        warnings.extend(order.pair(&mut results)?);
     }
     let mut places = Vec::from_iter(points.iter().map(|_| None::<Measured>));
     for result in results {
@@ -73,30 +84,6 @@ pub fn read(
         *place = Some(result);
     }
     Ok(points.iter().zip(places).filter_map(|(point, result)| Some((*point, result?))).collect())
-}
-
-/// gem5 numbers its checkpoints by rising interval. Returns a warning if that is not by cluster too.
-fn pair_in_order(results: &mut [Measured], points: &[Point]) -> Result<Option<String>> {
-    let numbers = |result: &Measured| -> Vec<u128> {
-        let words = result.origin.split(|letter: char| !letter.is_ascii_digit());
-        words.filter_map(|word| word.parse().ok()).collect()
-    };
-    let is_misordered = |pair: &&[Measured]| {
-        pair[0].origin < pair[1].origin && numbers(&pair[0]) > numbers(&pair[1])
-    };
-    if let Some([first, second]) = results.windows(2).find(is_misordered) {
-        return Err(first.error(&format!(
-            "it comes before {}, as in a shell's alphabetical order; give the files in the order of \
-             their intervals, or each as INTERVAL=PATH",
-            second.origin
-        )));
-    }
-    for (result, point) in results.iter_mut().zip(points) {
-        result.interval = Some(interval(point));
-    }
-    let doubt = "the files were paired with the points by rising interval, as gem5 numbers its \
-                 checkpoints, not by cluster; INTERVAL=PATH leaves no doubt";
-    Ok((!points.is_sorted_by_key(|point| point.cluster)).then(|| doubt.into()))
 }
 
 fn find(result: &Measured, points: &[Point]) -> Result<usize> {

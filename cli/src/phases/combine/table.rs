@@ -47,7 +47,7 @@ pub fn read(text: &str, name: &str) -> Result<Vec<Measured>> {
             let [interval, cluster, instructions, cycles] =
                 counts.map_err(|fault| Error::new(format!("{origin}: {fault}")))?;
             let [instructions, cycles] = [instructions, cycles].map(Option::unwrap_or_default);
-            Ok(Measured { interval, cluster, instructions, cycles, origin })
+            Ok(Measured { interval, cluster, instructions, cycles, warmup: 0, origin })
         });
         let results: Vec<_> = results.collect::<Result<_>>()?;
         return (!results.is_empty())

@@ -33,7 +33,7 @@ pub struct Arguments {
     #[arg(long = "loadFVFile", value_name = "FILE")]
     pub vectors: Option<PathBuf>,
     /// The most clusters that the search tries [default: 30]
-    #[arg(long = "maxK", value_name = "N", value_parser = positive)]
+    #[arg(long = "maxK", value_name = "N", value_parser = truncated)]
     pub max_k: Option<u64>,
     /// The numbers of clusters to try: search, or a list of K, FIRST:LAST and FIRST:STEP:LAST
     #[arg(short, long = "k", value_name = "LIST", value_parser = list, default_value = "search")]
@@ -90,17 +90,17 @@ pub struct Arguments {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Method")]
 pub struct Method {
-    /// Dimensions to project to, or noProject
-    #[arg(long = "dim", value_name = "N", value_parser = |text: &str| count_or(text, "noProject", 0))]
-    #[arg(default_value = "15")]
-    pub dimensions: u64,
+    /// Dimensions to project to, or noProject [default: 15]
+    #[arg(long = "dim", value_name = "N")]
+    #[arg(value_parser = |text: &str| if text == "noProject" { Ok(0) } else { truncated(text) })]
+    pub dimensions: Option<u64>,
     /// Runs of k-means for each k
     #[arg(long = "numInitSeeds", value_name = "N", default_value = "5")]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(value_parser = |text: &str| u16::try_from(truncated(text)?).map_err(|cause| cause.to_string()))]
     pub trials: u16,
     /// The most iterations of a run, or off
     #[arg(long = "iters", value_name = "N", default_value = "100")]
-    #[arg(value_parser = |text: &str| if text == "off" { Ok(u64::MAX) } else { count(text) })]
+    #[arg(value_parser = |text: &str| if text == "off" { Ok(u64::MAX) } else { count(whole_part(text)) })]
     pub iterations: u64,
     /// The first centres: sampled, or furthest first
     #[arg(long = "initkm", value_parser = ["samp", "ff"], default_value = "samp")]
@@ -109,8 +109,8 @@ pub struct Method {
     #[arg(long = "bicThreshold", value_name = "SHARE", value_parser = share)]
     #[arg(default_value = "0.9")]
     pub bic_threshold: f64,
-    /// Run k-means on a sample of so many intervals; -1 is all
-    #[arg(long = "sampleSize", value_name = "N", value_parser = |text: &str| count_or(text, "-1", u64::MAX))]
+    /// Run k-means on a sample of so many intervals; 0 or -1 is all
+    #[arg(long = "sampleSize", value_name = "N", value_parser = sample_size)]
     #[arg(default_value = "-1")]
     pub sample_size: u64,
     /// Decides the first centres
@@ -126,7 +126,7 @@ pub struct Method {
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "More files")]
-#[command(group = ArgGroup::new("matrix").args(["text_matrix", "binary_matrix"]).conflicts_with("dimensions"))]
+#[command(group = ArgGroup::new("matrix").args(["text_matrix", "binary_matrix"]))]
 #[command(group = ArgGroup::new("projecting").multiple(true).conflicts_with_all(["text_points", "binary_points"])
     .args(["text_matrix", "binary_matrix", "save_text_matrix", "save_binary_matrix"]))]
 pub struct MoreFiles {
@@ -220,7 +220,8 @@ pub struct List(pub Vec<usize>);
 fn list(text: &str) -> Result<List, String> {
     let mut all = Vec::new();
     for range in text.split(',').filter(|_| text != "search") {
-        let numbers: Option<Vec<i64>> = range.split(':').map(|word| word.parse().ok()).collect();
+        let numbers: Option<Vec<i64>> =
+            range.split(':').map(|word| whole_part(word).parse().ok()).collect();
         let (first, step, last) = match numbers.as_deref() {
             Some(&[k]) => (k, 1, k),
             Some(&[first, last]) => (first, 1, last),
@@ -236,8 +237,21 @@ fn list(text: &str) -> Result<List, String> {
     Ok(List(all))
 }
 
-fn count_or(text: &str, word: &str, meaning: u64) -> Result<u64, String> {
-    if text == word { Ok(meaning) } else { positive(text) }
+/// Scripts pass computed numbers, such as a square root. SimPoint drops the fraction.
+fn whole_part(text: &str) -> &str {
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    text.split_once('.')
+        .filter(|(_, fraction)| is_digits(fraction))
+        .map_or(text, |(whole, _)| whole)
+}
+
+fn truncated(text: &str) -> Result<u64, String> {
+    positive(whole_part(text))
+}
+
+fn sample_size(text: &str) -> Result<u64, String> {
+    let is_all = whole_part(text).parse().is_ok_and(|size: i64| size <= 0);
+    if is_all { Ok(u64::MAX) } else { truncated(text) }
 }
 
 fn share(text: &str) -> Result<f64, String> {

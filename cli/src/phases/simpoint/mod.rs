@@ -4,6 +4,7 @@ mod flags;
 mod load;
 mod report;
 mod save;
+mod valgrind;
 
 pub use flags::{Arguments, words};
 
