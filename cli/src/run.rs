@@ -1,6 +1,7 @@
 //! `skipstone run`: one machine on one stream.
 
 use crate::arguments::RunArguments;
+use crate::cluster::work::check_units;
 use crate::cores::cores;
 use crate::destination::{Destination, Optional};
 use crate::host::Feeder;
@@ -76,6 +77,9 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
         source = source.repeatable(&destination)?;
     }
     let config = configure(&source)?;
+    if arguments.shard.is_some() && plan.is_none() {
+        check_units(&config)?;
+    }
     if is_profiled(&config) || saved.is_some() {
         source.check_length(count(&config, "sampling.length")?)?;
     }

@@ -205,7 +205,7 @@ fn the_riscv_example_loses_no_instruction_or_cycle() {
 
     // Back to back, short units add up to the full run only if the pipeline never drains.
     let short = "--set sampling.unit_size=50 --set sampling.detailed_warmup=0";
-    let text = run(&format!("{short} --set sampling.units=100000"));
+    let text = run(&format!("{short} --set sampling.units=100000 --set sampling.period=50"));
     assert!(number(&text, "CPI error").abs() < 0.02, "{text}");
 
     // Gaps shorter than the pipeline, so that a drain runs on into the next unit.

@@ -111,17 +111,19 @@ impl Work {
                 Self::Sweep(_) => Ok(()),
             };
         }
-        let source = Source::open(given)?;
+        let source = Source::open(given)?.with_length(sampling.length);
         source.require_timing("submit")?;
         // A plan and checkpoints bring their units.
         if method.plan.is_some() || matches!(self, Self::Run(run) if run.checkpoints.is_some()) {
             return Ok(());
         }
         let config = sampling.configure(&source, machine, method.method.as_deref(), None)?;
-        if matches!(self, Self::Run(_)) && has_method(&config, "full") {
-            return Err(Error::new(usage::FULL_IS_WHOLE));
+        match self {
+            Self::Run(_) if has_method(&config, "full") => Err(Error::new(usage::FULL_IS_WHOLE)),
+            Self::Run(_) => check_units(&config),
+            // Its shards are of machines, and each simulates a short stream in full.
+            Self::Sweep(_) => Ok(()),
         }
-        check_units(&config)
     }
 }
 
