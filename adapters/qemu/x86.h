@@ -27,8 +27,13 @@ static struct prefixes read_prefixes(const uint8_t *bytes, unsigned length) {
     return found;
 }
 
-/* With a lock prefix, or an exchange with memory. */
+/* With a lock prefix, or an exchange with memory, or the plain store with which glibc releases a spin
+ * lock: the command must learn in time of that too. */
 static bool is_atomic(const uint8_t *bytes, unsigned length) {
+    static const uint8_t release[] = {0xc7, 0x07, 1, 0, 0, 0}; /* movl $1, (%rdi) */
+    if (length == sizeof release && !memcmp(bytes, release, length)) {
+        return true;
+    }
     struct prefixes prefixes = read_prefixes(bytes, length);
     const uint8_t *rest = bytes + prefixes.length;
     return prefixes.locks || (prefixes.length + 2 <= length && (rest[0] | 1) == 0x87 && rest[1] < 0xc0);

@@ -68,13 +68,20 @@ impl Sink for Events {
     }
 }
 
+fn events(sandbox: &Sandbox, argument: &str, variables: &[(&str, &str)]) -> Events {
+    let words = format!("record -o trace.sks -- ./guest {argument}");
+    run(sandbox, &words, variables).assert_ends(0, "");
+    let mut events = Events::default();
+    Trace::open(&sandbox.path("trace.sks")).unwrap().stream(&mut events).unwrap();
+    fs::remove_file(sandbox.path("trace.sks")).unwrap();
+    events
+}
+
 /// Both guests start with the same loop.
 #[track_caller]
 fn assert_events(architecture: &str, source: &str, instructions: u64, after_the_loop: &str) {
     let Some(sandbox) = cross(architecture, source, BARE) else { return };
-    run(&sandbox, "record -o trace.sks -- ./guest", &[]).assert_ends(0, "");
-    let mut events = Events::default();
-    Trace::open(&sandbox.path("trace.sks")).unwrap().stream(&mut events).unwrap();
+    let events = events(&sandbox, "", &[]);
     assert_eq!(events.instructions, instructions);
     assert_eq!(
         events.names.join(" "),
@@ -111,6 +118,37 @@ fn sve_needs_another_processor_and_is_counted_as_unknown() {
     let result = simulate(&sandbox, "", &[("QEMU_CPU", "max")]).json();
     let warning = result["warnings"][0].as_str().unwrap();
     assert!(warning.starts_with("2 of 617 instructions were not decoded"), "{warning}");
+}
+
+/// Which of the two it is depends on QEMU's version.
+#[test]
+fn vector_accesses_are_all_seen_or_said_to_be_hidden() {
+    for (architecture, source, flags, cpu) in [
+        ("aarch64", "aarch64.S", "-DSVE_ACCESSES", "max"),
+        ("riscv64", "riscv.S", "-DVECTOR_ACCESSES -march=rv64gcv", "rv64,v=true,vext_spec=v1.0"),
+    ] {
+        let Some(sandbox) = cross(architecture, source, &format!("{BARE} {flags}")) else {
+            continue;
+        };
+        let variables = [("QEMU_CPU", cpu)];
+        let are_seen = events(&sandbox, "", &variables).names.join(" ").ends_with("Load16 Store16");
+        let result = simulate(&sandbox, "", &variables).json();
+        assert_ne!(are_seen, warns(&result, "whose accesses this QEMU hides"), "{architecture}");
+    }
+}
+
+#[test]
+fn atomics_keep_their_load_after_a_shared_mapping() {
+    let guests = [
+        Sandbox::with_guest("atomics.c", "-static"),
+        cross("riscv64", "atomics.c", "-static"),
+        cross("aarch64", "atomics.c", "-static -march=armv8.1-a"),
+        cross("aarch64", "atomics.c", "-static -mno-outline-atomics"),
+    ];
+    for (index, sandbox) in guests.iter().flatten().enumerate() {
+        let [private, shared] = ["0", "1"].map(|argument| events(sandbox, argument, &[]).names);
+        assert!(private == shared, "guest {index}: {} and {}", private.len(), shared.len());
+    }
 }
 
 #[test]

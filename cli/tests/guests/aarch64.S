@@ -24,6 +24,10 @@ _start: adr x19, buffer
 #elif defined SVE
         add z0.b, z1.b, z2.b
         add z0.b, z1.b, z2.b
+#elif defined SVE_ACCESSES
+        ptrue p0.b, vl16
+        ld1b z0.b, p0/z, [x19]
+        st1b z0.b, p0, [x19]
 #endif
         mov x0, 0
         mov x8, 93

@@ -15,6 +15,11 @@ _start: lla s0, buffer          /* Two instructions. */
         lr.d a0, (s0)
         sc.d a1, a0, (s0)
         sc.d a1, a0, (s0)       /* Fails, as the reservation is gone. */
+#ifdef VECTOR_ACCESSES
+        vsetivli zero, 16, e8, m1, ta, ma
+        vle8.v v1, (s0)
+        vse8.v v1, (s0)
+#endif
 
         li a0, 0
         li a7, 93

@@ -22,11 +22,21 @@ const READ_FLAGS: u32 = 0xd53b_4200;
 const WRITE_FLAGS: u32 = 0xd51b_4200;
 /// The upper twelve bits of a move from a general register to a system register.
 const WRITE_SYSTEM: u32 = 0xd51;
+/// Masks and values of the groups of loads and stores that are not decoded.
+const UNKNOWN_ACCESSES: [(u32, u32); 4] = [
+    (0x9e00_0000, 0x8400_0000), // SVE
+    (0xfe00_0000, 0xe000_0000), // SME
+    (0xfe80_0000, 0xa000_0000), // SME2, of several vectors
+    (0x3b20_0c00, 0x1900_0400), // Copying and setting memory
+];
 
 pub(super) fn decode(bytes: &[u8]) -> Option<Meaning> {
     let word = u32::from_le_bytes(bytes.try_into().ok()?);
     if let Some(meaning) = system(word) {
         return Some(meaning);
+    }
+    if UNKNOWN_ACCESSES.iter().any(|&(mask, value)| word & mask == value) {
+        return Some(Meaning::new(Kind::UnknownAccess, &[], &[]));
     }
     let decoded = InstDecoder::default().decode(&mut U8Reader::new(bytes)).ok()?;
     let name = format!("{:?}", decoded.opcode).to_ascii_lowercase();

@@ -59,7 +59,9 @@ impl Instruction {
     pub(crate) fn is_known(&self) -> bool {
         match self {
             Self::X86(x86) => x86.is_known,
-            Self::Risc(risc) => risc.kind != risc::Kind::Unknown,
+            Self::Risc(risc) => {
+                !matches!(risc.kind, risc::Kind::Unknown | risc::Kind::UnknownAccess)
+            }
         }
     }
 
@@ -85,6 +87,24 @@ impl Instruction {
             Self::X86(_) => true,
             Self::Risc(risc) => risc.kind.can_make(access),
         }
+    }
+
+    /// Whether it loads from a place and stores to it in one indivisible step.
+    pub(crate) fn is_atomic(&self) -> bool {
+        match self {
+            Self::X86(x86) => x86.is_atomic,
+            Self::Risc(risc) => risc.kind == risc::Kind::Atomic,
+        }
+    }
+
+    /// Whether it is one of x86-64's `cmpxchg`.
+    pub(crate) fn compares_and_swaps(&self) -> bool {
+        matches!(self, Self::X86(x86) if x86.compares_and_swaps)
+    }
+
+    /// Whether it is a load or store of an extension that is not decoded, such as SVE.
+    pub(crate) fn is_unknown_access(&self) -> bool {
+        matches!(self, Self::Risc(risc) if risc.kind == risc::Kind::UnknownAccess)
     }
 
     /// Whether it writes memory without QEMU saying where.

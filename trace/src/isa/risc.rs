@@ -12,6 +12,8 @@ use super::{Access, chain};
 pub(super) enum Kind {
     #[default]
     Unknown,
+    /// Known only to load or store. QEMU may do that through host pointers, and report nothing.
+    UnknownAccess,
     /// Has no access.
     Operation(Class),
     /// Fills the destinations, and merges with the sources if there are any.
@@ -38,7 +40,7 @@ impl Kind {
     /// QEMU emulates a conditional store by compare-and-swap, and so reports a load as well.
     pub(super) fn can_make(self, access: Access) -> bool {
         match self {
-            Self::Unknown | Self::Atomic => true,
+            Self::Unknown | Self::UnknownAccess | Self::Atomic => true,
             Self::Operation(_) | Self::HiddenStore => false,
             Self::Load => !access.store,
             Self::Store | Self::ConditionalStore => access.store,
@@ -84,7 +86,7 @@ impl Instruction {
         let merged = &[&[LOADED], sources].concat();
         let mut plan = Self { kind, pc, length, steps: Vec::new() };
         match kind {
-            Kind::Unknown => {
+            Kind::Unknown | Kind::UnknownAccess => {
                 [Class::Load, Class::Store, Class::Alu]
                     .into_iter()
                     .for_each(|class| plan.add(class, &[], &[]));

@@ -37,9 +37,10 @@ fn standard(word: u32) -> Option<Meaning> {
     Some(match field(word, 0, 7) {
         0x03 => load(rd, rs1),
         0x23 => store(rs2, rs1),
-        // The other widths are those of vectors.
         0x07 if (1..=3).contains(&funct3) => load(F0 + rd, rs1),
         0x27 if (1..=3).contains(&funct3) => store(F0 + rs2, rs1),
+        // These widths are those of vectors.
+        0x07 | 0x27 if matches!(funct3, 0 | 5..=7) => Meaning::new(Kind::UnknownAccess, &[], &[]),
         0x0f if funct3 <= 1 => operation(Class::Nop, &[], NONE),
         0x13 | 0x1b => integer(&[rs1], rd),
         0x17 | 0x37 => integer(&[], rd),

@@ -54,6 +54,8 @@ pub(crate) struct Instruction {
     pub(super) is_known: bool,
     pub(super) always_accesses_memory: bool,
     pub(super) has_fixed_accesses: bool,
+    pub(super) is_atomic: bool,
+    pub(super) compares_and_swaps: bool,
 }
 
 const _: () = assert!(size_of::<Instruction>() == 32);

@@ -5,7 +5,7 @@
 //! kernel block of its own, a *variant*. Nearly all blocks have one, known by its count alone.
 
 use super::channel::{Slot, garbled};
-use super::outline::Outline;
+use super::outline::{Atomic, Outline};
 use crate::isa::{Access, Decoder, Instruction, InstructionSet};
 use crate::sink::Sink;
 use skipstone_files::Result;
@@ -72,8 +72,15 @@ struct Variant {
     id: Option<u32>,
     /// One for each raw access.
     pieces: Vec<Piece>,
-    unknown_instructions: u16,
-    hidden_stores: u16,
+    gaps: Gaps,
+}
+
+/// Counts of the instructions of which the stream lacks something.
+#[derive(Clone, Copy, Default)]
+struct Gaps {
+    unknown: u64,
+    hidden_stores: u64,
+    hidden_vectors: u64,
 }
 
 impl Variant {
@@ -97,6 +104,9 @@ struct Piece {
 enum Role {
     First,
     Continuation,
+    /// Stands for a load and a store. Once a program has a thread or a shared mapping, QEMU 7.2
+    /// runs atomic instructions through helpers that report only the store.
+    Both,
     /// Made by QEMU for its own ends, or by an instruction that did not complete.
     Stray,
 }
@@ -108,8 +118,7 @@ pub(super) struct Blocks {
     plain: Vec<Plain>,
     /// By kernel block.
     pub(super) outlines: Vec<Outline>,
-    unknown_instructions: u64,
-    hidden_stores: u64,
+    gaps: Gaps,
     /// The batch being built.
     pub(super) ids: Vec<u32>,
     pub(super) addresses: Vec<u64>,
@@ -122,8 +131,7 @@ impl Blocks {
             translated: Vec::new(),
             plain: Vec::new(),
             outlines: Vec::new(),
-            unknown_instructions: 0,
-            hidden_stores: 0,
+            gaps: Gaps::default(),
             ids: Vec::new(),
             addresses: Vec::new(),
         }
@@ -131,10 +139,16 @@ impl Blocks {
 
     pub(super) fn warnings(&self, instructions: u64) -> impl Iterator<Item = String> {
         [
-            (self.unknown_instructions, "were not decoded, and count as independent integer ops"),
+            (self.gaps.unknown, "were not decoded, and count as independent integer ops"),
             (
-                self.hidden_stores,
+                self.gaps.hidden_stores,
                 "were dc zva, whose stores QEMU does not report; the caches never see them",
+            ),
+            (
+                self.gaps.hidden_vectors,
+                "were loads or stores of SVE, SME, MOPS or RISC-V vectors, whose accesses this \
+                 QEMU hides; the caches never see them, so the CPI is too low: build the program \
+                 without that extension",
             ),
         ]
         .into_iter()
@@ -194,12 +208,17 @@ impl Blocks {
         let known = variants.iter().rposition(|variant| variant.fits(accesses));
         let index = known.map_or_else(|| self.learn(block, accesses, sink), Ok)?;
         let variant = &self.translated[block].variants[index];
-        let pieces = accesses.iter().zip(&variant.pieces);
-        let firsts = pieces.filter(|(_, piece)| piece.role == Role::First);
-        self.addresses.extend(firsts.map(|(&word, _)| Raw(word).address()));
+        for (&word, piece) in accesses.iter().zip(&variant.pieces) {
+            match piece.role {
+                Role::First => self.addresses.push(Raw(word).address()),
+                Role::Both => self.addresses.extend([Raw(word).address(); 2]),
+                Role::Continuation | Role::Stray => {}
+            }
+        }
         self.ids.extend(variant.id);
-        self.unknown_instructions += u64::from(variant.unknown_instructions);
-        self.hidden_stores += u64::from(variant.hidden_stores);
+        self.gaps.unknown += variant.gaps.unknown;
+        self.gaps.hidden_stores += variant.gaps.hidden_stores;
+        self.gaps.hidden_vectors += variant.gaps.hidden_vectors;
         Ok(())
     }
 
@@ -211,7 +230,7 @@ impl Blocks {
         let mut pieces = Vec::from_iter(accesses.iter().map(stray));
         let (mut ops, mut own) = (Vec::new(), Vec::new());
         let (mut pc, mut used, mut regular) = (start, 0, true);
-        let (mut unknown_instructions, mut hidden_stores) = (0, 0);
+        let mut gaps = Gaps::default();
         let is_x86 = self.decoder.set == InstructionSet::X86;
         let smallest = if is_x86 { VECTOR_PIECE } else { 1 };
         let (mut made, mut atomic) = (0, None);
@@ -237,12 +256,16 @@ impl Blocks {
             let words = &accesses[used..];
             let count = words.iter().take_while(|&&word| Raw(word).instruction() == index).count();
             gather(&instruction, smallest, &words[..count], &mut pieces[used..], &mut own);
-            atomic = atomic.or(Some(made).filter(|_| is_atomic && !own.is_empty()));
+            if is_atomic && !own.is_empty() {
+                let compares = instruction.compares_and_swaps();
+                atomic.get_or_insert(Atomic { place: made, compares });
+            }
             (used, made) = (used + count, made + own.len() as u16);
             instruction.lower(&own, &mut ops);
             regular &= instruction.has_fixed_accesses();
-            unknown_instructions += u16::from(!instruction.is_known());
-            hidden_stores += u16::from(instruction.hides_a_store());
+            gaps.unknown += u64::from(!instruction.is_known());
+            gaps.hidden_stores += u64::from(instruction.hides_a_store());
+            gaps.hidden_vectors += u64::from(instruction.is_unknown_access() && own.is_empty());
             pc = end;
         }
         let id = (!ops.is_empty()).then_some(self.outlines.len() as u32);
@@ -253,7 +276,7 @@ impl Blocks {
                 self.plain[block] = Plain { id, accesses: accesses.len() as u32 };
             }
         }
-        variants.push(Variant { id, pieces, unknown_instructions, hidden_stores });
+        variants.push(Variant { id, pieces, gaps });
         Ok(variants.len() - 1)
     }
 }
@@ -267,6 +290,14 @@ fn gather(
     own: &mut Vec<Access>,
 ) {
     own.clear();
+    if let [word] = *words
+        && let store @ Access { store: true, size } = Raw(word).access()
+        && instruction.is_atomic()
+    {
+        own.extend([Access { store: false, size }, store]);
+        pieces[0].role = Role::Both;
+        return;
+    }
     for (index, piece) in pieces[..words.len()].iter_mut().enumerate() {
         let (raw, access) = (Raw(words[index]), Raw(words[index]).access());
         if !instruction.can_make(access) {

@@ -67,6 +67,9 @@ impl Instruction {
             || memory.iter().any(is_conditional);
         // QEMU runs a locked negation as a compare-and-swap loop.
         let retries = decoded.has_lock_prefix() && decoded.mnemonic() == Mnemonic::Neg;
+        let exchanges = decoded.mnemonic() == Mnemonic::Xchg && !memory.is_empty();
+        self.is_atomic = decoded.has_lock_prefix() || exchanges;
+        self.compares_and_swaps = traits.compares_and_swaps;
         self.always_accesses_memory = !varies && !memory.is_empty();
         self.has_fixed_accesses = !(varies || retries || traits.compares_and_swaps);
     }

@@ -1,6 +1,8 @@
 //! Whose code is at an address, from the process's mappings and the symbols of their files.
 
-use super::functions::{Function, is_of_runtime};
+use super::functions::{
+    Function, is_of_runtime, is_runtime_export, marks_library, marks_musl, marks_runtime,
+};
 use object::{Object, ObjectSegment, ObjectSymbol, SymbolKind};
 use std::collections::HashMap;
 use std::ops::Range;
@@ -29,6 +31,7 @@ struct Symbols {
     owner: Owner,
     entries: HashMap<u64, Function>,
     runtime: Vec<Range<u64>>,
+    is_musl: bool,
 }
 
 #[derive(Default)]
@@ -55,6 +58,11 @@ impl Code {
         }
     }
 
+    /// Whether any code that was placed is in a file with musl.
+    pub(super) fn has_musl(&self) -> bool {
+        self.files.values().any(|symbols| symbols.is_musl)
+    }
+
     pub(super) fn place(&mut self, pc: u64) -> Place {
         let Some((range, offset, path)) =
             self.mappings.iter().find(|(range, ..)| range.contains(&pc))
@@ -76,39 +84,71 @@ impl Code {
 
 impl Symbols {
     fn read(path: &Path) -> Option<Self> {
-        let (bytes, name) = (std::fs::read(path).ok()?, path.file_name()?.to_string_lossy());
+        let bytes = std::fs::read(path).ok()?;
         let file = object::File::parse(&*bytes).ok()?;
-        let is_named = |starts: &[&str]| starts.iter().any(|start| name.starts_with(start));
-        let mut found = Self::default();
-        if is_named(&["libgomp", "libomp", "libiomp"]) {
-            found.owner = Owner::Runtime;
-        } else if is_named(&["libc.", "libc-", "libm.", "libpthread", "ld-"]) {
-            found.owner = Owner::Library;
-        }
-        let offset = |address: u64| {
-            file.segments().find_map(|segment| {
-                let (start, size) = segment.file_range();
-                address
-                    .checked_sub(segment.address())
-                    .filter(|&within| within < size)?
-                    .checked_add(start)
-            })
+        let exported = functions(&file, file.dynamic_symbols());
+        let listed = functions(&file, file.symbols());
+        let all = || listed.iter().chain(&exported);
+        let mut found = Self {
+            owner: owner(&exported, listed.is_empty()),
+            is_musl: all().any(|(name, _)| marks_musl(name)),
+            ..Self::default()
         };
-        for symbol in file.symbols().chain(file.dynamic_symbols()) {
-            let is_code = symbol.kind() == SymbolKind::Text && symbol.is_definition();
-            let (Ok(name), Some(start), true) = (symbol.name(), offset(symbol.address()), is_code)
-            else {
-                continue;
-            };
+        let has_runtime_linked_in =
+            found.owner == Owner::Program && all().any(|(name, _)| marks_runtime(name));
+        for (name, range) in all() {
+            let is_linked_in = has_runtime_linked_in && is_of_runtime(name);
             match Function::named(name) {
+                // A program's own function may be named like a runtime's.
+                Some(Function::Work) if found.owner != Owner::Runtime && !is_linked_in => {}
                 // An alias must not hide what the function does.
-                Some(Function::Work) => drop(found.entries.entry(start).or_insert(Function::Work)),
-                function => found.entries.extend(function.map(|function| (start, function))),
+                Some(Function::Work) => {
+                    found.entries.entry(range.start).or_insert(Function::Work);
+                }
+                function => found.entries.extend(function.map(|function| (range.start, function))),
             }
-            if found.owner == Owner::Program && is_of_runtime(name) {
-                found.runtime.push(start..start.saturating_add(symbol.size()));
+            if is_linked_in {
+                found.runtime.push(range.clone());
             }
         }
         Some(found)
+    }
+}
+
+/// The name of each function that these symbols define, and where it lies in the file.
+fn functions<'a>(
+    file: &object::File<'a>,
+    symbols: impl Iterator<Item: ObjectSymbol<'a>>,
+) -> Vec<(&'a str, Range<u64>)> {
+    let offset = |address: u64| {
+        file.segments().find_map(|segment| {
+            let (start, size) = segment.file_range();
+            address
+                .checked_sub(segment.address())
+                .filter(|&within| within < size)?
+                .checked_add(start)
+        })
+    };
+    symbols
+        .filter(|symbol| symbol.kind() == SymbolKind::Text && symbol.is_definition())
+        .filter_map(|symbol| {
+            let start = offset(symbol.address())?;
+            Some((symbol.name().ok()?, start..start.saturating_add(symbol.size())))
+        })
+        .collect()
+}
+
+/// Whose a whole file is, by what it exports. One that exports more than a runtime does has that
+/// linked in, and is divided by its symbols. If it has none, a few such exports are let pass.
+fn owner(exported: &[(&str, Range<u64>)], is_stripped: bool) -> Owner {
+    let names = || exported.iter().map(|&(name, _)| name);
+    let others = names().filter(|name| !is_runtime_export(name)).count();
+    let allowed = if is_stripped { exported.len() / 20 } else { 0 };
+    if names().any(marks_runtime) && others <= allowed {
+        Owner::Runtime
+    } else if names().any(marks_library) {
+        Owner::Library
+    } else {
+        Owner::Program
     }
 }

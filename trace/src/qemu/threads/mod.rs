@@ -1,10 +1,12 @@
 //! A program's threads: their work goes to the sink, and their waiting becomes events.
 //!
 //! Nothing is loaded into the program. `code` finds the functions in which threads wait, `watch`
-//! follows each thread through them, and `pairing` works out at the end who waited for whom.
+//! follows each thread through them, and at the end `inference` works out which calls succeeded and
+//! `pairing` who waited for whom.
 
 mod code;
 mod functions;
+mod inference;
 mod pairing;
 mod watch;
 
@@ -89,7 +91,8 @@ impl Threads {
 
     /// Gives the sink every event. Returns warnings about the waits that have none.
     pub(super) fn finish(self, sink: &mut dyn Sink) -> Result<Vec<String>> {
-        let threads: Vec<Vec<Step>> = self.watches.into_iter().map(Watch::finish).collect();
+        let mut threads: Vec<Vec<Step>> = self.watches.into_iter().map(Watch::finish).collect();
+        inference::settle(&mut threads);
         let mut pairs = pairing::pair(&threads);
         for (thread, steps) in threads.iter().enumerate() {
             for (position, event) in pairs.events(thread, steps) {
@@ -98,9 +101,12 @@ impl Threads {
         }
         let futex_waits = "waits on a futex were outside the functions of pthreads and OpenMP that are known by their symbols";
         let calls = "calls were for OpenMP tasks, ordered or nested regions, or read-write or nestable locks";
-        let counts = [(self.unseen_waits, futex_waits), (self.shared.unmodelled, calls)];
+        let counts =
+            [(self.unseen_waits, futex_waits), (self.shared.unmodelled + pairs.strays, calls)];
         let warning =
             |(count, what)| format!("{count} {what}; no thread waits there in the simulation");
-        Ok(counts.into_iter().filter(|&(count, _)| count != 0).map(warning).collect())
+        let musl = "the program's C library is musl, whose waits are not all followed, so the cycles may be too few; link it with glibc";
+        let warnings = counts.into_iter().filter(|&(count, _)| count != 0).map(warning);
+        Ok(warnings.chain(self.code.has_musl().then(|| musl.into())).collect())
     }
 }

@@ -7,12 +7,20 @@ use skipstone_kernel::Event;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
 /// The bytes of glibc's condition variable. Waiters first touch its start, and wakers a later word.
-const CONDITION_BYTES: u64 = 48;
+pub(super) const CONDITION_BYTES: u64 = 48;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Act {
     Lock(u64),
     Unlock(u64),
+    /// Tries a lock, with an outcome that is not known yet.
+    Try(u64),
+    /// Takes a lock that no thread takes again.
+    Keep(u64),
+    /// Unlocks what the first thread was not seen to lock.
+    Release(u64),
+    /// A call that turned out to have failed.
+    Nothing,
     Barrier(u64),
     Sleep {
         condition: u64,
@@ -53,6 +61,8 @@ pub(super) struct Pairs {
     /// By thread: the post that lets it begin.
     starts: HashMap<usize, u64>,
     objects: u64,
+    /// How often a runtime's thread ran code that belongs to no outermost region.
+    pub(super) strays: u64,
 }
 
 pub(super) fn pair(threads: &[Vec<Step>]) -> Pairs {
@@ -126,9 +136,10 @@ pub(super) fn pair(threads: &[Vec<Step>]) -> Pairs {
             }
             (Act::Follow(body), false) => {
                 let team = latest_team.get(&body).map(|&team| &mut teams[team]);
-                team.filter(|team| team.iter().all(|member| member.0 != id.0))
-                    .into_iter()
-                    .for_each(|team| team.push(id));
+                match team.filter(|team| team.iter().all(|member| member.0 != id.0)) {
+                    Some(team) => team.push(id),
+                    None => pairs.strays += 1,
+                }
             }
             _ => {}
         }
@@ -193,7 +204,18 @@ impl Pairs {
                     held.retain(|&other| other != lock);
                     before.push(lock);
                 }
-                Act::Sleep { mutex, .. } => (before, after) = (Vec::from_iter(mutex), mutex),
+                // The simulation may let it in before the others, who must not be shut out.
+                Act::Keep(lock) => {
+                    events.extend(
+                        [Event::Lock(lock), Event::Unlock(lock)]
+                            .map(|event| (step.position, event)),
+                    );
+                }
+                Act::Sleep { mutex, .. } => {
+                    before.extend(mutex.filter(|mutex| held.contains(mutex)));
+                    held.extend(mutex.filter(|_| before.is_empty()));
+                    after = mutex;
+                }
                 // It may now come first, and the others need the mutex to follow.
                 Act::Broadcast(_) => {
                     after = self

@@ -5,7 +5,7 @@
 
 use super::code::{Owner, Place};
 use super::functions::Function;
-use super::pairing::{Act, Step};
+use super::pairing::{Act, CONDITION_BYTES, Step};
 use crate::qemu::outline::Outline;
 use skipstone_kernel::Class;
 use std::collections::HashMap;
@@ -41,6 +41,8 @@ struct Frame {
     /// The time of the block before it. Its own first block may reach the ring after its effect.
     entered: u64,
     object: Option<u64>,
+    /// The address of its latest atomic access.
+    latest: Option<u64>,
     /// A lock of the thread's that it stored to, or a thread whose ending it looked at.
     found: Option<u64>,
     has_succeeded: bool,
@@ -53,6 +55,8 @@ pub(super) struct Watch {
     position: u64,
     steps: Vec<Step>,
     held: Vec<u64>,
+    /// By lock: the step of its last blind try, which succeeded if the lock is released next.
+    tried: HashMap<u64, usize>,
     /// Where each open call has its return address. A signal handler's return matches none.
     calls: Vec<u64>,
     frames: Vec<Frame>,
@@ -152,6 +156,7 @@ impl Watch {
             depth,
             entered,
             object: None,
+            latest: None,
             found: None,
             has_succeeded: false,
         });
@@ -159,10 +164,12 @@ impl Watch {
 
     /// The call that starts the first thread has begun unseen, so its body is known by being first.
     fn begin_body(&mut self, caller: Function, pc: u64, shared: &mut Shared) -> Kind {
-        let [frame] = &mut self.frames[..] else { return Kind::Task };
+        let is_nested = self.frames.iter().any(|frame| frame.kind == Kind::Body);
+        let is_outermost = self.frames.len() == 1;
+        let Some(frame) = self.frames.last_mut().filter(|_| !is_nested) else { return Kind::Task };
         let (act, entered) = match caller {
-            Function::Runtime if self.is_worker => (Act::Follow(pc), shared.time),
-            Function::Runtime if !self.has_led => (Act::Lead(pc), 0),
+            Function::Runtime if is_outermost && self.is_worker => (Act::Follow(pc), shared.time),
+            Function::Runtime if is_outermost && !self.has_led => (Act::Lead(pc), 0),
             Function::Parallel if !std::mem::replace(&mut frame.has_succeeded, true) => {
                 (Act::Lead(pc), frame.entered)
             }
@@ -177,16 +184,39 @@ impl Watch {
         let Some(frame) = self.frames.last_mut() else { return };
         let stores = addresses.iter().zip(0..64).filter(|&(_, bit)| block.stores >> bit & 1 != 0);
         let mut stores = stores.map(|(&address, _)| address);
-        frame.object = frame
-            .object
-            .or(block.atomic.and_then(|place| addresses.get(usize::from(place)).copied()));
+        let atomic =
+            block.atomic.and_then(|atomic| addresses.get(usize::from(atomic.place)).copied());
+        (frame.object, frame.latest) = (frame.object.or(atomic), atomic.or(frame.latest));
         match frame.kind {
             Kind::Call(Function::TryLock) => {
                 frame.has_succeeded |=
                     stores.any(|address| frame.object == Some(address.wrapping_sub(OWNER_OFFSET)));
             }
-            Kind::Call(Function::Unlock | Function::UnlockLatest | Function::ConditionWait) => {
-                frame.found = frame.found.or(stores.find(|address| self.held.contains(address)));
+            Kind::Call(Function::Unlock | Function::UnlockLatest) => {
+                let is_own = |lock: &u64| self.held.contains(lock) || self.tried.contains_key(lock);
+                frame.found = frame.found.or(stores.find(is_own));
+            }
+            Kind::Call(Function::ConditionWait) if frame.found.is_none() => {
+                // A mutex from before the second thread shows when it is taken back, by its owner.
+                let outside = |word: &u64| {
+                    self.thread == 0
+                        && frame
+                            .object
+                            .is_some_and(|start| word.wrapping_sub(start) >= CONDITION_BYTES)
+                };
+                let retaken = frame.latest.filter(outside);
+                frame.found = stores.find_map(|address| {
+                    let owned =
+                        retaken.filter(|&mutex| mutex == address.wrapping_sub(OWNER_OFFSET));
+                    self.held.contains(&address).then_some(address).or(owned)
+                });
+            }
+            Kind::Call(function @ (Function::SemaphoreWait | Function::SemaphoreTry)) => {
+                if atomic.is_some() && atomic.map(semaphore) == frame.object.map(semaphore) {
+                    frame.has_succeeded = block.atomic.is_some_and(|atomic| atomic.compares);
+                } else if function == Function::SemaphoreTry && block.stores != 0 {
+                    frame.has_succeeded = false;
+                }
             }
             Kind::Call(Function::Join) if frame.found.is_none() => {
                 let ended = addresses.iter().filter_map(|address| shared.endings.get(address));
@@ -208,22 +238,43 @@ impl Watch {
                 if (function == Function::Lock || frame.has_succeeded)
                     && !self.held.contains(&lock) =>
             {
+                self.forget_try(lock, shared);
                 self.held.push(lock);
                 Act::Lock(lock)
             }
-            (Function::Unlock | Function::UnlockLatest, _, found) => {
+            (Function::BlindTryLock, Some(lock), _) if !self.held.contains(&lock) => {
+                self.forget_try(lock, shared);
+                self.tried.insert(lock, self.steps.len());
+                Act::Try(lock)
+            }
+            (Function::Unlock | Function::UnlockLatest, object, found) => {
                 let latest =
                     self.held.last().copied().filter(|_| function == Function::UnlockLatest);
-                let Some(lock) = found.or(latest) else { return };
-                self.held.retain(|&other| other != lock);
-                Act::Unlock(lock)
+                match (found.or(latest), object) {
+                    (Some(lock), _) => {
+                        if let Some(index) = self.tried.remove(&lock) {
+                            self.steps[index].act = Act::Lock(lock);
+                        }
+                        self.held.retain(|&other| other != lock);
+                        Act::Unlock(lock)
+                    }
+                    (None, Some(lock)) if self.thread == 0 => Act::Release(lock),
+                    _ => return,
+                }
             }
             (Function::Barrier, Some(object), _) => Act::Barrier(object),
-            (Function::ConditionWait, Some(condition), mutex) => Act::Sleep { condition, mutex },
+            (Function::ConditionWait, Some(condition), mutex) => {
+                self.held.extend(mutex.filter(|mutex| !self.held.contains(mutex)));
+                Act::Sleep { condition, mutex }
+            }
             (Function::Signal, Some(object), _) => Act::Signal(object),
             (Function::Broadcast, Some(object), _) => Act::Broadcast(object),
-            (Function::SemaphoreWait, Some(object), _) => Act::Take(object),
-            (Function::SemaphorePost, Some(object), _) => Act::Give(object),
+            (Function::SemaphoreWait | Function::SemaphoreTry, Some(word), _)
+                if frame.has_succeeded =>
+            {
+                Act::Take(semaphore(word))
+            }
+            (Function::SemaphorePost, Some(word), _) => Act::Give(semaphore(word)),
             (Function::Join, _, Some(thread)) => Act::Join(thread as usize),
             (Function::TeamBarrier, ..)
                 if self.frames.last().is_some_and(|outer| outer.kind == Kind::Body) =>
@@ -235,14 +286,31 @@ impl Watch {
         self.note(act, frame.entered, shared);
     }
 
+    /// The thread asks for the lock again, so its last try failed. Polling must not pile up steps.
+    fn forget_try(&mut self, lock: u64, shared: &mut Shared) {
+        match self.tried.remove(&lock) {
+            Some(index) if index + 1 == self.steps.len() => {
+                self.steps.pop();
+                shared.steps -= 1;
+            }
+            Some(index) => self.steps[index].act = Act::Nothing,
+            None => {}
+        }
+    }
+
     pub(super) fn note(&mut self, act: Act, entered: u64, shared: &mut Shared) {
         self.steps.push(Step { act, position: self.position, entered, left: shared.time });
         shared.steps += 1;
     }
 
     pub(super) fn finish(mut self) -> Vec<Step> {
-        let (position, never) = (self.position, u64::MAX);
-        self.steps.push(Step { act: Act::End, position, entered: never, left: never });
+        let (position, entered) = (self.position, self.time);
+        self.steps.push(Step { act: Act::End, position, entered, left: u64::MAX });
         self.steps
     }
+}
+
+/// From the address of its value or of its count of waiters, which are the halves of one word.
+fn semaphore(address: u64) -> u64 {
+    address & !7
 }
