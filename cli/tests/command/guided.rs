@@ -58,7 +58,7 @@ fn no_units_are_added_to_a_plan_or_to_a_sample_without_an_interval() {
     sandbox.skipstone(&format!("plan -o plan --units 30 {SHORT} trace.sks")).text();
     let planned = sandbox.result("--plan plan --error 1 trace.sks");
     assert!(planned["units"] == 30 && warns(&planned, "more units are needed"));
-    let partial = run(&sandbox, "--units 30 --error 1 --length 50k");
+    let partial = run(&sandbox, "--units 30 --error 1 --set sampling.length=50k");
     assert!(partial["units"] == 30 && warns(&partial, "there is no interval"));
 }
 

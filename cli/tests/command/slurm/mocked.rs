@@ -171,11 +171,10 @@ fn a_trace_without_a_unit_is_refused_at_once() {
         "run --detailed-warmup 1G",
         "run --period 1G",
         "run --method simpoint",
-        "sweep --vary core.width=1,2 --unit-size 1M",
     ] {
         mock.submit(&format!("out {work} trace.sks"), &[]).assert_ends(1, "before a whole unit");
     }
     mock.submit("out run --machine mesh trace.sks", &[]).assert_ends(1, "has no shards");
     assert!(!mock.0.path("out").exists());
-    mock.submit("out sweep --vary core.width=1,2 --method full trace.sks", &[]).json();
+    mock.submit("out sweep --vary core.width=1,2 --unit-size 1M trace.sks", &[]).json();
 }
