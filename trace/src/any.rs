@@ -11,7 +11,8 @@ impl Format {
     fn fits(self, head: &[u8]) -> bool {
         match self {
             Self::Sks => sks::fits(head),
-            Self::Cbp2025 => cbp::fits(head),
+            Self::Cbp2025 => cbp::Dialect::Cbp2025.fits(head),
+            Self::Cvp1 => cbp::Dialect::Cvp1.fits(head),
             Self::ChampSim => champsim::STANDARD.fits(head),
             Self::CloudSuite => champsim::CLOUDSUITE.fits(head),
             Self::Lackey => lackey::fits(head),

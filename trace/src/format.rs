@@ -19,14 +19,24 @@ pub enum Format {
     Lackey,
     /// Dinero's, traditional or extended.
     Din,
+    /// That of the first Championship Value Prediction.
+    Cvp1,
 }
 
 impl Format {
     /// In the order in which they are tried, the most exacting first.
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Sks, Self::Cbp2025, Self::ChampSim, Self::CloudSuite, Self::Lackey, Self::Din];
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Sks,
+        Self::Cbp2025,
+        Self::Cvp1,
+        Self::ChampSim,
+        Self::CloudSuite,
+        Self::Lackey,
+        Self::Din,
+    ];
     /// The names that [`parse`](str::parse) takes.
-    pub const NAMES: &[&str] = &["sks", "cbp2025", "champsim", "cloudsuite", "lackey", "din"];
+    pub const NAMES: &[&str] =
+        &["sks", "cbp2025", "champsim", "cloudsuite", "lackey", "din", "cvp1"];
 
     pub(crate) fn name(self) -> &'static str {
         Self::NAMES[self as usize]

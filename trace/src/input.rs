@@ -1,5 +1,10 @@
 //! The bytes of a file, a pipe or standard input, with any compression taken off.
 
+mod members;
+
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::GzDecoder;
+use members::Members;
 use skipstone_files::{Error, Result};
 use std::fmt::Display;
 use std::fs::File;
@@ -47,8 +52,8 @@ impl Compression {
     fn decoder(self, packed: impl Read + Send + 'static) -> io::Result<Box<dyn Read + Send>> {
         let packed = BufReader::with_capacity(LOOKAHEAD, packed);
         Ok(match self {
-            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
-            Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(packed)),
+            Self::Gzip => Box::new(Members::new(packed, GzDecoder::new, GzDecoder::into_inner)),
+            Self::Bzip2 => Box::new(Members::new(packed, BzDecoder::new, BzDecoder::into_inner)),
             Self::Xz => {
                 use liblzma::stream::{CONCATENATED, Stream};
                 let stream = Stream::new_stream_decoder(1 << WINDOW_BITS, CONCATENATED)?;
@@ -61,6 +66,17 @@ impl Compression {
             }
         })
     }
+}
+
+/// A compression that is not read here, and a command that takes it off.
+fn other_compression(start: &[u8]) -> Option<(&'static str, &'static str)> {
+    Some(match start {
+        [0x1f, 0x9d, 0x09..=0x10 | 0x89..=0x90, ..] => ("Unix compress (.Z)", "gzip -dc"),
+        [0x04, 0x22, 0x4d, 0x18, 0x40..=0x7f, ..] => ("lz4", "lz4 -dc"),
+        [b'L', b'Z', b'I', b'P', 1, ..] => ("lzip", "lzip -dc"),
+        [b'7', b'z', 0xbc, 0xaf, 0x27, 0x1c, ..] => ("7-Zip", "7z x -so"),
+        _ => return None,
+    })
 }
 
 pub(crate) struct Input {
@@ -113,6 +129,12 @@ impl Input {
                 has_ended: false,
                 ..input
             };
+        }
+        if let Some((method, command)) = other_compression(input.peek(MAGIC_BYTES)?) {
+            return Err(input.error(format_args!(
+                "is compressed with {method}, which is not read; decompress it with \
+                 `{command} FILE`, into a file or into a pipe that is read as -"
+            )));
         }
         Ok(input)
     }

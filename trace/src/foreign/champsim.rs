@@ -4,10 +4,13 @@
 //! instruction that only loads or only stores is its accesses alone. As for x86 programs, a stack
 //! engine is assumed: pushes, pops, calls and returns do not write the stack pointer.
 
+mod numbering;
+
 use super::blocks::Blocks;
 use super::lengths::{Lengths, distance};
 use super::registers;
-use crate::input::Input;
+use crate::input::{Input, LOOKAHEAD};
+use numbering::Numbering;
 use skipstone_files::Result;
 use skipstone_kernel::{Class, Op};
 
@@ -66,9 +69,15 @@ impl Layout {
         }
     }
 
-    pub(super) fn read(self, input: &mut Input, blocks: &mut Blocks<'_>) -> Result<()> {
+    /// Returns warnings.
+    pub(super) fn read(self, input: &mut Input, blocks: &mut Blocks<'_>) -> Result<Vec<String>> {
         let (mut lengths, mut ops, size) = (Lengths::default(), Vec::new(), self.bytes);
+        let (mut numbering, mut room, window) = (Numbering::default(), [0; 8], LOOKAHEAD / size);
         for number in 1u64.. {
+            if !numbering.is_settled() && (number - 1).is_multiple_of(window as u64) {
+                let ahead = input.peek(LOOKAHEAD)?.chunks_exact(size).take(window);
+                numbering.learn(&ahead.map(|bytes| self.record(bytes)).collect::<Vec<_>>());
+            }
             let ahead = input.peek(size + PC_BYTES)?;
             let (bytes, next) = match ahead.split_at_checked(size) {
                 Some(parts) => parts,
@@ -80,7 +89,7 @@ impl Layout {
                     )));
                 }
             };
-            let record = self.record(bytes);
+            let record = numbering.translate(self.record(bytes), &mut room);
             let fault = if !record.has_valid_flags() {
                 Some("has a branch flag that is neither 0 nor 1")
             } else if record.pc == 0 && bytes.iter().all(|&byte| byte == 0) {
@@ -94,13 +103,16 @@ impl Layout {
                 )));
             }
             let next_pc = pc_of(next).unwrap_or(0);
+            let class = record.class();
+            if class.is_control() {
+                numbering.check(&record, class, next_pc);
+            }
             ops.clear();
-            record
-                .lower(lengths.op(record.class(), record.taken != 0, record.pc, next_pc), &mut ops);
+            record.lower(lengths.op(class, record.taken != 0, record.pc, next_pc), &mut ops);
             blocks.add(&ops)?;
             input.consume(size);
         }
-        Ok(())
+        Ok(numbering.warnings())
     }
 }
 
@@ -123,6 +135,14 @@ pub(crate) fn is_known(record_bytes: usize) -> bool {
 }
 
 impl Record<'_> {
+    fn reads(&self, register: u8) -> bool {
+        self.sources.contains(&register)
+    }
+
+    fn writes(&self, register: u8) -> bool {
+        self.destinations.contains(&register)
+    }
+
     fn has_valid_flags(&self) -> bool {
         self.is_branch | self.taken <= 1
     }

@@ -11,7 +11,7 @@ pub(crate) mod text;
 
 use crate::content::Content;
 use crate::format::Format;
-use crate::input::Input;
+use crate::input::{Input, LOOKAHEAD};
 use crate::sink::Sink;
 use blocks::Blocks;
 use skipstone_files::Result;
@@ -28,7 +28,7 @@ impl Foreign {
     pub(crate) fn new(input: Input, format: Format, head: &[u8]) -> Self {
         let content = match format {
             Format::Lackey => references::content(head, lackey::parse),
-            Format::Din => references::content(head, din::parse),
+            Format::Din => references::content(head, din::parser(head)),
             _ => Content::Instructions,
         };
         Self { input, format, content }
@@ -44,11 +44,15 @@ impl Foreign {
         let (input, mut blocks) = (&mut self.input, Blocks::new(sink));
         let no_warnings = |()| Vec::new();
         let warnings = match self.format {
-            Format::ChampSim => champsim::STANDARD.read(input, &mut blocks).map(no_warnings)?,
-            Format::CloudSuite => champsim::CLOUDSUITE.read(input, &mut blocks).map(no_warnings)?,
-            Format::Cbp2025 => cbp::read(input, &mut blocks).map(no_warnings)?,
+            Format::ChampSim => champsim::STANDARD.read(input, &mut blocks)?,
+            Format::CloudSuite => champsim::CLOUDSUITE.read(input, &mut blocks)?,
+            Format::Cbp2025 => cbp::Dialect::Cbp2025.read(input, &mut blocks).map(no_warnings)?,
+            Format::Cvp1 => cbp::Dialect::Cvp1.read(input, &mut blocks).map(no_warnings)?,
             Format::Lackey => references::read(input, lackey::parse, self.content, &mut blocks)?,
-            Format::Din => references::read(input, din::parse, self.content, &mut blocks)?,
+            Format::Din => {
+                let parse = din::parser(input.peek(LOOKAHEAD)?);
+                references::read(input, parse, self.content, &mut blocks)?
+            }
             Format::Sks => unreachable!("our own traces are not foreign"),
         };
         blocks.finish().map(|()| warnings)

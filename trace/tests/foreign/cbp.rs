@@ -73,3 +73,29 @@ fn a_cut_or_damaged_record_is_named() {
         assert_refused(None, damaged, &format!("record 6, at byte 105, has {fault}"));
     }
 }
+
+#[test]
+fn cvp1_is_told_from_cbp2025_and_its_registers_give_calls_returns_and_updates() {
+    use Class::*;
+    // The value that `cbp_record` gives every output.
+    let (written, far) = ([0xee; 8], [1; 8]);
+    let taken = |pc, class, target: u64, inputs: &[u8], outputs: &[u8]| {
+        cbp_record(pc, class, &[&[1], &target.to_le_bytes()], inputs, outputs)
+    };
+    let bytes = [
+        cbp(4),
+        cbp_record(0x4010, 1, &[&far, &[8]], &[2], &[2, 3]),
+        cbp_record(0x4014, 1, &[&written, &[4]], &[2], &[2, 3]),
+        cbp_record(0x4018, 2, &[&far, &[2]], &[2, 3], &[]),
+        taken(0x401c, 4, 0x5000, &[], &[30]),
+        taken(0x5000, 5, 0x6000, &[30], &[30]),
+        taken(0x6000, 5, 0x7000, &[9], &[]),
+        taken(0x7000, 5, 0x5004, &[30], &[]),
+    ]
+    .concat();
+    let found = read(&bytes)[4..].concat();
+    let classes: Vec<_> = found.iter().map(|op| op.class).collect();
+    assert_eq!(classes, [Load, Load, Alu, Store, Call, IndirectCall, IndirectJump, Return]);
+    assert_eq!([0, 1, 3].map(|place| found[place].size), [16, 4, 2]);
+    assert_refused("cbp2025".parse().ok(), &bytes, "in the cvp1 format");
+}

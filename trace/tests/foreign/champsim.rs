@@ -1,6 +1,6 @@
 //! ChampSim's two layouts.
 
-use crate::files::{Record, Step, assert_refused, champsim, program, read};
+use crate::files::{Record, Step, assert_refused, champsim, program, read, read_as};
 use skipstone_kernel::{Class, Op};
 use skipstone_trace::Format;
 
@@ -115,4 +115,49 @@ fn records_of_another_size_are_refused_whatever_the_format_is_said_to_be() {
             assert_refused(format, champsim(960, size), &format!("has {size}-byte records"));
         }
     }
+}
+
+/// `straight` plain instructions, and then a generated program, with other numbers for registers.
+fn renumbered(straight: u64, size: usize, number: impl Fn(u8) -> u8) -> Vec<u8> {
+    let program = program(2500);
+    let steps = (0..straight).map(|place| step(0x100 + 4 * place, None));
+    let records = steps.chain(program.iter().map(|ops| Step::of(ops))).map(|step| {
+        let mut record = Record::of(&step);
+        let registers = record.destinations.iter_mut().chain(&mut record.sources);
+        registers.for_each(|register| *register = number(*register));
+        record.bytes(size)
+    });
+    records.flatten().collect()
+}
+
+#[test]
+fn other_numbers_for_the_special_registers_are_inferred_from_the_branches() {
+    for (straight, size) in [(0, 64), (1500, 64), (0, 96)] {
+        let steps = |found: &[Vec<Op>]| found.iter().map(|ops| Step::of(ops)).collect::<Vec<_>>();
+        let standard = read_as(None, renumbered(straight, size, |register| register)).unwrap();
+        assert_eq!(standard.warnings, [""; 0]);
+        for numbers in [[13, 17, 15, 3], [2, 70, 71, 26], [26, 6, 25, 3], [1, 25, 26, 6]] {
+            let number = |register| {
+                let role = [6, 25, 26, 3].iter().position(|&usual| usual == register);
+                role.map_or(register, |role| numbers[role])
+            };
+            let found = read_as(None, renumbered(straight, size, number)).unwrap();
+            assert!(steps(&found.instructions) == steps(&standard.instructions), "{numbers:?}");
+            let [stack, flags, pc, _] = numbers;
+            let words = format!("taken to be {stack}, {flags} and {pc}");
+            assert!(
+                found.warnings.len() == 1 && found.warnings[0].contains(&words),
+                "{:?}",
+                found.warnings
+            );
+        }
+    }
+}
+
+#[test]
+fn branches_without_registers_get_a_warning() {
+    let found =
+        read_as(None, renumbered(0, 64, |register| if register == 3 { 26 } else { 0 })).unwrap();
+    assert!(found.warnings[0].contains("do not tell calls, returns"), "{:?}", found.warnings);
+    assert!(found.instructions.iter().flatten().all(|op| op.class != Class::Jump));
 }

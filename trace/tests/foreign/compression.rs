@@ -1,7 +1,7 @@
 //! Every format under every compression, whole, joined and cut.
 
 use crate::common::Style;
-use crate::files::{assert_refused, cbp, champsim, din, lackey, read};
+use crate::files::{assert_refused, cbp, champsim, din, lackey, read, read_as};
 use crate::stream::Stream;
 use std::io::Read;
 
@@ -56,4 +56,19 @@ fn a_cut_or_damaged_stream_is_called_so() {
 fn a_window_of_two_gibibytes_is_refused() {
     // A frame's header with that window, and an empty last block.
     assert_refused(None, [0x28, 0xb5, 0x2f, 0xfd, 0, 21 << 3, 1, 0, 0], "window than 1 GiB");
+}
+
+#[test]
+fn zeros_after_a_member_are_padding_but_do_not_mend_a_cut_one() {
+    let plain = din(300);
+    for method in ["gzip", "bzip2"] {
+        let packed = pack(method, plain.as_bytes());
+        for zeros in [1, 511, 200_000] {
+            let padded = [packed.clone(), vec![0; zeros]].concat();
+            assert!(read(&padded) == read(&plain), "{method}");
+            assert!(read(padded.repeat(2)) == read(plain.repeat(2)), "{method}");
+            let cut = [&packed[..packed.len() / 2], &vec![0; zeros]].concat();
+            assert!(read_as(None, cut).is_err(), "{method}");
+        }
+    }
 }

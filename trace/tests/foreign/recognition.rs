@@ -16,7 +16,8 @@ fn a_wrong_format_is_refused_with_the_right_one() {
         ] {
             for &given in Format::NAMES {
                 let format = Some(given.parse().unwrap());
-                if given == name {
+                // Without accesses, the two championships' records are alike.
+                if given == name || (name, given) == ("cbp2025", "cvp1") {
                     assert_eq!(read_as(format, &bytes).unwrap().instructions.len(), length);
                 } else {
                     assert_refused(format, &bytes, &format!("in the {name} format, not {given}"));
@@ -41,6 +42,7 @@ fn other_files_are_called_what_they_are() {
         (b"\x7fELF\x02\x01\x01", "is a program"),
         (b"\nT:1:500   :2:30   \n", "basic-block vectors"),
         (b"PK\x03\x04", "an archive"),
+        (b"\x1f\x9d\x90r@", "compress (.Z), which is not read; decompress it with `gzip -dc"),
         (&utf16, "UTF-16"),
     ] {
         [None, Some(Format::Din)]

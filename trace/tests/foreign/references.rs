@@ -103,3 +103,10 @@ fn a_trace_without_fetches_is_known_as_such_from_the_start() {
     assert_refused(None, "==7== Lackey\n==7== \n", "--trace-mem=yes");
     assert_refused(Some(Format::Din), "\n\n", "holds no references");
 }
+
+#[test]
+fn letters_without_sizes_refer_to_words() {
+    let lettered =
+        text(2000, |kind, address, _| format!("{} {address:#x}\n", ["i", "R", "w"][kind]));
+    assert!(read(lettered) == read(din(2000)));
+}
