@@ -182,7 +182,7 @@ impl Cache {
     #[inline]
     fn vacate(&mut self, slot: usize) {
         let known = core::mem::replace(&mut self.front.slots[slot], Known::NONE);
-        if known.holds(known.key | 7) {
+        if known.holds(known.key | READABLE | ABSENT) {
             let line = known.key >> self.line_shift;
             let first = self.first_way(line);
             if let Some(place) = find(&self.ways[first..][..self.associativity], line) {

@@ -24,7 +24,8 @@ pub(super) struct Known {
 }
 
 impl Known {
-    /// Lines have at least 8 bytes, so every real key has bit 2 set.
+    /// Lines have at least 4 bytes, and a key differs from its line's last address in at most one
+    /// of the two low bits, so no real key is 0.
     pub(super) const NONE: Self = Self { key: 0, stamp: 0 };
 
     /// Whether the line that ends at `end` is present.

@@ -93,8 +93,11 @@ impl Config {
         };
         let is_tlb = section.ends_with("tlb");
         if text.eq_ignore_ascii_case("none") {
-            ensure!(!section.starts_with("l1"), InvalidArgument, "{section} cannot be left out");
-            set(if is_tlb { "entries" } else { "size" }, &0)?;
+            match section {
+                // Without a first cache, `sim-outorder` lets every access hit.
+                "l1i" | "l1d" => set("perfect", &true)?,
+                _ => set(if is_tlb { "entries" } else { "size" }, &0)?,
+            }
         } else {
             let fields: Values<'_> = text.split(':').skip(1).take(5).collect();
             let parsed = fields.split_last().and_then(|(policy, geometry)| {
@@ -109,6 +112,9 @@ impl Config {
                 ));
             };
             set("ways", &ways)?;
+            if section.starts_with("l1") {
+                set("perfect", &false)?;
+            }
             if is_tlb {
                 ensure!(policy == "lru", InvalidArgument, "{section} can only replace by LRU");
                 set("entries", &(sets * ways))?;
@@ -186,12 +192,32 @@ impl<'a> Options<'a> {
         config.set_to("core.fetch_width", fetch_width).map_err(blame("-decode:width"))?;
 
         let has_l2 = config.section("l2").count("size") != 0;
+        let [lacks_l1i, lacks_l1d] =
+            ["l1i", "l1d"].map(|name| config.section(name).flag("perfect"));
         ensure!(
-            self.instruction_l2.eq_ignore_ascii_case(if has_l2 { "dl2" } else { "none" }),
+            lacks_l1i
+                || self.instruction_l2.eq_ignore_ascii_case(if has_l2 { "dl2" } else { "none" }),
             InvalidArgument,
             "-cache:il2: only an L2 that serves both L1 caches is modelled, or none"
         );
-        let line = config.section(if has_l2 { "l2" } else { "l1d" }).count("line");
+        if lacks_l1d {
+            // Address generation and one cycle, whatever `-cache:dl1lat` says.
+            config.set_to("l1d.latency", 2)?;
+        }
+        let last_level = if has_l2 {
+            "l2"
+        } else if lacks_l1d {
+            "l1i"
+        } else {
+            "l1d"
+        };
+        let line = config.section(last_level).count("line");
+        // The line of a cache that is left out must not be longer than the next level's.
+        for (key, is_left_out) in [("l1i.line", lacks_l1i), ("l1d.line", lacks_l1d)] {
+            if is_left_out && has_l2 && line < config.section(&key[..3]).count("line") {
+                config.set_to(key, line)?;
+            }
+        }
         let [first, further] = self.memory_latency;
         let memory = first + further * (line.div_ceil(self.memory_width.max(1)) - 1);
         let added = memory.saturating_sub(if has_l2 { self.l2_latency } else { 0 }).max(1);

@@ -1,5 +1,5 @@
 //! The return address stack. It is circular: overflow overwrites the oldest address, and
-//! underflow reads whatever is there.
+//! underflow reads whatever is there. One without entries leaves returns to the BTB.
 
 use super::log::Logged;
 use crate::config::Config;
@@ -30,8 +30,13 @@ impl ReturnStack {
         self.addresses.len()
     }
 
+    #[inline(always)]
+    pub(super) fn is_absent(&self) -> bool {
+        self.addresses.is_empty()
+    }
+
     pub(super) fn exchange(&mut self, codec: &mut impl Codec) {
-        self.top = codec.number(self.top as u64) as usize % self.addresses.len();
+        self.top = codec.number(self.top as u64) as usize % self.addresses.len().max(1);
         self.addresses.iter_mut().for_each(|address| *address = codec.number(*address));
     }
 

@@ -85,10 +85,11 @@ impl Rebuilder {
                 targets.transfer(direction, branch.transfer());
             }
         } else {
+            let lacks_stack = targets.stack.as_ref().is_some_and(|stack| stack.is_absent());
             if let Some(buffer) = targets.buffer {
-                buffer.rebuild(branches, rebuilt, changes);
+                buffer.rebuild(branches, lacks_stack, rebuilt, changes);
             }
-            if let Some(stack) = targets.stack {
+            if let Some(stack) = targets.stack.filter(|_| !lacks_stack) {
                 stack.rebuild(branches, return_addresses);
             }
             if let Direction::Gshare(gshare) = direction {

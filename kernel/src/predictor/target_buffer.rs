@@ -61,6 +61,7 @@ impl TargetBuffer {
     pub(super) fn rebuild(
         &mut self,
         branches: &mut [Logged],
+        holds_returns: bool,
         rebuilt: &mut [u16],
         changes: &mut Ages,
     ) {
@@ -68,7 +69,7 @@ impl TargetBuffer {
         rebuilt.fill(0);
         for (age, branch) in branches.iter_mut().rev().enumerate() {
             let Transfer { class, site, pc, taken, target, .. } = branch.transfer();
-            if !taken | (class == Class::Return) {
+            if !taken | ((class == Class::Return) & !holds_returns) {
                 continue;
             }
             let (index, entry) = (site as usize & self.set_mask, Entry { pc, target });

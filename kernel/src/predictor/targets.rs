@@ -59,22 +59,33 @@ impl Targets<'_> {
         self.counters[Counter::Branches] += 1;
         if transfer.class == Class::Return {
             self.counters[Counter::Returns] += 1;
-            let wrong = self.stack.as_mut().is_some_and(|stack| stack.pop() != transfer.target);
+            let wrong = match &mut self.stack {
+                Some(stack) if stack.is_absent() => !self.knows_target(transfer),
+                Some(stack) => stack.pop() != transfer.target,
+                None => false,
+            };
             self.counters[Counter::Mispredicts] += u64::from(wrong);
             return if wrong { Verdict::Mispredict } else { Verdict::Taken };
         }
-        if let Some(stack) = self.stack.as_mut().filter(|_| transfer.class.is_call()) {
+        if let Some(stack) =
+            self.stack.as_mut().filter(|stack| transfer.class.is_call() && !stack.is_absent())
+        {
             stack.push(transfer.fall_through);
         }
         self.follow(transfer)
     }
 
     #[inline(always)]
-    fn follow(&mut self, Transfer { class, site, pc, target, .. }: Transfer) -> Verdict {
-        if self.buffer.as_mut().is_none_or(|buffer| buffer.learn(site, pc, target)) {
+    fn knows_target(&mut self, Transfer { site, pc, target, .. }: Transfer) -> bool {
+        self.buffer.as_mut().is_none_or(|buffer| buffer.learn(site, pc, target))
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, transfer: Transfer) -> Verdict {
+        if self.knows_target(transfer) {
             return Verdict::Taken;
         }
-        let (counter, verdict) = match class.is_indirect() {
+        let (counter, verdict) = match transfer.class.is_indirect() {
             true => (Counter::Mispredicts, Verdict::Mispredict),
             false => (Counter::BtbMisses, Verdict::Misfetch),
         };

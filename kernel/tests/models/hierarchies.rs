@@ -62,3 +62,14 @@ fn an_access_stops_at_the_top_of_memory() {
     let store = Op::new(Class::Store, u64::MAX - 1, 4).with_access(u64::MAX - 70, 128);
     compare(&machine("modern", ""), &[store, store]).unwrap();
 }
+
+#[test]
+fn lines_of_one_word_count_as_in_the_naive_hierarchy() {
+    for (seed, writes) in (0..).zip(["true", "false"]) {
+        let settings = format!(
+            "l1i.line=4 l1i.size=256 l1d.line=4 l1d.size=256 l2.line=4 l2.size=4K \
+             l1d.write_back={writes} l1d.write_allocate={writes}"
+        );
+        compare(&machine("ooo4", &settings), &straddling_ops(seed, 1000)).unwrap();
+    }
+}

@@ -101,3 +101,14 @@ fn tage_gets_half_of_all_coin_tosses_wrong() {
     let wrong = mispredicts_in_second_half("tage", &branches(40_000, |_| random.percent(50)));
     assert!((9700..10_300).contains(&wrong), "{wrong} of 20000");
 }
+
+#[test]
+fn without_a_return_stack_a_return_is_predicted_to_go_where_it_last_went() {
+    use skipstone_kernel::Verdict::{Mispredict, Taken};
+    let mut predictor = Predictor::new(&machine("ooo4", "ras.entries=0")).unwrap();
+    let verdicts = [0x100, 0x100, 0x200, 0x200, 0x100].map(|site| {
+        predictor.resolve(&Op::new(Class::Call, site, 4).with_target(0x800)).unwrap();
+        predictor.resolve(&Op::new(Class::Return, 0x800, 4).with_target(site + 4)).unwrap()
+    });
+    assert_eq!(verdicts, [Mispredict, Taken, Mispredict, Taken, Mispredict]);
+}

@@ -30,6 +30,12 @@ fn options_become_keys() {
         ("-issue:inorder -ruu:size 8 -ruu:size 32", "core.kind=in-order core.window=32"),
         ("-cache:dl1 a:256:64:2:r", "l1d.size=32K l1d.line=64 l1d.ways=2 l1d.policy=random"),
         ("-tlb:dtlb d:1:8192:64:l", "dtlb.entries=64 dtlb.page=8K dtlb.ways=64"),
+        ("-cache:il1 none -cache:il2 none", "l1i.perfect=true"),
+        ("-cache:il1 none -cache:il1 il1:512:32:1:l -bpred:ras 0", "ras.entries=0"),
+        (
+            "-cache:dl1 none -cache:dl1lat 9 -cache:dl2 none -cache:il2 none",
+            "l1d.perfect=true l2.size=0 memory.latency=24",
+        ),
         ("-tlb:itlb none -bpred:btb 64 2", "itlb.entries=0 btb.entries=128 btb.ways=2"),
         (
             "-bpred 2lev -bpred:2lev 512 4096 6",
@@ -60,7 +66,6 @@ fn what_has_no_model_is_refused_by_name_and_changes_nothing() {
         ("-cache:il1 dl1", "unified L1"),
         ("-cache:il2 il2:64:64:4:l", "serves both"),
         ("-cache:dl2 none", "serves both"),
-        ("-cache:dl1 none", "cannot be left out"),
         ("-cache:dl1 dl1:128:32:4", "name:sets:line:ways:policy"),
         ("-cache:dl1 d:4294967295:4096:1024:l", "l1d.size"),
         ("-tlb:dtlb d:1:4096:4:r", "LRU"),

@@ -12,8 +12,8 @@ pub(super) const GROUPS: &[&[Key]] = &[
     &units(Declare("units")),
     &latencies(Declare("latency")),
     &pipelining(Declare("pipelined")),
-    &cache(Declare("l1i"), [64 * K, 8, 1024 * M], 4),
-    &cache(Declare("l1d"), [32 * K, 8, 1024 * M], 4),
+    &cache(Declare("l1i"), [64 * K, 4, 1024 * M], 4),
+    &cache(Declare("l1d"), [32 * K, 4, 1024 * M], 4),
     &writes(Declare("l1d"), false),
     &[
         Declare("l1d").count("latency", [2, 1, SLOWEST], "Cycles from a load's issue to its use, on a hit."),
@@ -40,7 +40,7 @@ pub(super) const GROUPS: &[&[Key]] = &[
         Declare("btb").count("entries", [4 * K, 1, 16 * M], "Entries of the branch target buffer."),
         Declare("btb").count("ways", [4, 1, K], "Associativity; replacement is LRU."),
         Declare("btb").flag("perfect", false, "Know every target."),
-        Declare("ras").count("entries", [8, 1, K], "Entries of the circular return address stack."),
+        Declare("ras").count("entries", [8, 0, K], "Entries of the circular return address stack; with 0 the BTB predicts returns."),
         Declare("ras").flag("perfect", false, "Know every return address."),
     ],
     &mesh(Declare("mesh")),
@@ -120,7 +120,7 @@ const fn cache(cache: Declare, size: [u64; 3], ways: u64) -> [Key; 5] {
     [
         cache.bytes("size", size, if size[1] == 0 { "Capacity; 0 leaves the level out." } else { "Capacity." }),
         cache.count("ways", [ways, 1, K], "Associativity. The number of sets must be a power of two."),
-        cache.bytes("line", [64, 8, 4 * K], "Line size: a power of two, no smaller than in the level above."),
+        cache.bytes("line", [64, 4, 4 * K], "Line size: a power of two, no smaller than in the level above."),
         cache.choice("policy", &["lru", "fifo", "random", "plru", "srrip"], "Replacement policy."),
         cache.flag("perfect", false, "Always hit."),
     ]

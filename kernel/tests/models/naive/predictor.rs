@@ -95,7 +95,10 @@ impl Predictor {
         let site = (op.pc / 4) ^ (op.pc % 4 * 0x2d5b);
         let taken = op.is_taken();
         let wrong_direction = op.class == Class::Branch && self.direction(site, taken) != taken;
-        let knows_return = self.follow_stack(op);
+        let knows_return = match self.returns.as_ref().is_some_and(|stack| stack.is_empty()) {
+            true => op.class != Class::Return || self.look_up_target(site, op),
+            false => self.follow_stack(op),
+        };
         let knows_target = !taken || op.class == Class::Return || self.look_up_target(site, op);
         let indirect = matches!(op.class, Class::IndirectJump | Class::IndirectCall);
         self.wrong_directions += u64::from(wrong_direction);
