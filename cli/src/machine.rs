@@ -2,8 +2,26 @@
 
 use crate::Result;
 use crate::arguments::MachineArguments;
-pub use skipstone_files::machine::{is_file, load};
+pub use skipstone_files::machine::is_file;
+use skipstone_files::machine::load_with_omissions;
 use skipstone_kernel::{Config, Key, Multicore, Simulation};
+use std::collections::BTreeSet;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+/// Applies a preset or a file. What a file has that is not taken over is told once, however often
+/// the command loads it.
+pub fn load(machine: &Path, config: &mut Config) -> Result<()> {
+    static TOLD: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+    let omissions = load_with_omissions(machine, config)?;
+    if !omissions.is_empty() && TOLD.lock().is_ok_and(|mut told| told.insert(machine.into())) {
+        let text = format!("{}: not taken over: {}", machine.display(), omissions.join(", "));
+        let _ =
+            writeln!(std::io::stderr(), "warning: {}", text.replace(char::is_control, "\u{fffd}"));
+    }
+    Ok(())
+}
 
 impl MachineArguments {
     /// The machine's name, for reports.

@@ -1,4 +1,6 @@
-//! Machine files: TOML, or SimpleScalar's options.
+//! Machine files: TOML, SimpleScalar's options, or ChampSim's JSON.
+
+mod champsim;
 
 use crate::error::{Error, Result};
 use crate::text_file;
@@ -15,20 +17,34 @@ pub fn is_file(machine: &Path) -> bool {
         && Preset::all().all(|preset| preset.name() != name)
 }
 
-/// Applies a preset, a file of keys over the preset that its `base` names, or SimpleScalar's options.
+/// Applies a preset, a file of keys over the preset that its `base` names, SimpleScalar's options
+/// or ChampSim's configuration.
 pub fn load(machine: &Path, config: &mut Config) -> Result<()> {
+    load_with_omissions(machine, config).map(drop)
+}
+
+/// As [`load`], and returns the settings of a ChampSim configuration that were not taken over.
+pub fn load_with_omissions(machine: &Path, config: &mut Config) -> Result<Vec<String>> {
     let name = machine.to_string_lossy();
     if !is_file(machine) {
-        return Ok(config.apply_preset(&name)?);
+        config.apply_preset(&name)?;
+        return Ok(Vec::new());
     }
     let in_file = |cause: &dyn std::fmt::Display| {
         Error::new(format!("{name}: {}", cause.to_string().trim_end()))
     };
     // Text from a web page has no-break spaces.
     let text = text_file::read(machine, LARGEST_FILE)?.replace('\u{a0}', " ");
+    // JSON has no comments, but a file that begins with one should be told so.
+    if ["{", "//", "/*"].iter().any(|start| text.trim_start().starts_with(start)) {
+        return champsim::apply(&text, config).map_err(|cause| in_file(&cause));
+    }
     let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
     if lines.find(|line| !line.starts_with('#')).is_some_and(|line| line.starts_with('-')) {
-        return config.apply_simplescalar(&text).map_err(|cause| in_file(&cause));
+        return config
+            .apply_simplescalar(&text)
+            .map(|()| Vec::new())
+            .map_err(|cause| in_file(&cause));
     }
     let mut table: Table = text.parse().map_err(|cause: toml::de::Error| {
         let is_value = cause.message().contains("quoted") || cause.message().contains("invalid");
@@ -43,7 +59,7 @@ pub fn load(machine: &Path, config: &mut Config) -> Result<()> {
         Some(_) => return Err(in_file(&"base must be a preset's name in quotes")),
         None => {}
     }
-    apply_table("", &table, config).map_err(|cause| in_file(&cause))
+    apply_table("", &table, config).map(|()| Vec::new()).map_err(|cause| in_file(&cause))
 }
 
 fn apply_table(prefix: &str, table: &Table, config: &mut Config) -> Result<()> {
