@@ -43,10 +43,11 @@ fn misleading_name(path: &Path) -> Option<String> {
 }
 
 pub fn record(arguments: &RecordArguments) -> Result<()> {
-    let source = Source::open(&arguments.source)?;
+    let source = Source::open(&arguments.source)?.with_length(arguments.length);
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let mut recorder = Recorder::with_content(&arguments.output, source.content())?;
-    let mut warnings = source.stream(&mut recorder, &destination)?;
+    let mut warnings = source.record(&mut recorder, &destination)?;
+    warnings.extend(source.note_for_trace());
     let (length, threads) = (recorder.instructions(), recorder.threads());
     let bytes = recorder.finish(&warnings)?;
     warnings.extend(source.limitation());

@@ -125,7 +125,8 @@ impl Memory {
         let shares = (own >= site.data[0]) & (chance(bits) < site.line.share);
         self.fresh_line += self.line_bytes;
         let line = select_unpredictable(shares, back(sampled(&site.line, &1))[0], self.fresh_line);
-        let word = (line & !(self.line_bytes - 1)) | ((bits >> 45) & (self.line_bytes - 8));
+        let word =
+            (line & !(self.line_bytes - 1)) | ((bits >> 45) & self.line_bytes.saturating_sub(8));
 
         let stored_age = sampled(&site.stored, &habits.stored_ages[bits as usize % QUANTILES]);
         let is_stored = (stored_age != 0) & (chance(bits >> 24) < site.stored.share);

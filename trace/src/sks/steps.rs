@@ -118,6 +118,6 @@ mod tests {
             (ids, addresses[..end].to_vec())
         });
         assert_eq!(chosen, plain);
-        assert_eq!(plain.1.len() as u32, plain.0.iter().map(|id| id / 7).sum());
+        assert_eq!(plain.1.len() as u32, plain.0.iter().map(|id| id / 7).sum::<u32>());
     }
 }
