@@ -5,7 +5,9 @@ use crate::arguments::{
 };
 use crate::overwrite::{self, Files, grid_files, machine_file, source};
 use crate::phases::{combine, import, show, simpoint, vectors};
-use crate::{Result, cist, cluster, compare, machines, plan, record, run, sweep, synthetic, usage};
+use crate::{
+    Result, cist, cluster, compare, machines, plan, record, run, setup, sweep, synthetic, usage,
+};
 use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
 use std::ffi::OsString;
@@ -20,6 +22,7 @@ struct Arguments {
 
 const EXAMPLES: &str = "\
 Examples:
+  skipstone setup
   skipstone run -- xz -6 -c FILE >/dev/null
   skipstone record -o xz.sks -- xz -6 -c FILE >/dev/null
   skipstone run --machine modern --set l2.size=512K --json result.json xz.sks
@@ -62,6 +65,8 @@ enum Command {
     Combine(combine::Arguments),
     /// List the preset machines, the configuration keys and their values
     Machines(MachinesArguments),
+    /// Find a QEMU that can run programs, or else build one, without root
+    Setup(setup::Arguments),
 }
 
 /// Does what a command line says, whose first word is the program's name.
@@ -86,6 +91,7 @@ pub fn execute(words: Vec<OsString>) -> Result<()> {
         Command::Phases(arguments) => show::show(arguments),
         Command::Combine(arguments) => combine::combine(arguments),
         Command::Machines(arguments) => machines::list(arguments),
+        Command::Setup(arguments) => setup::setup(arguments),
     }
 }
 
@@ -144,7 +150,7 @@ fn files(command: &Command) -> Files<'_> {
             vec![Some(&profile.output), profile.html.as_deref(), profile.json.as_deref()],
         ),
         // These find their files in a directory.
-        Command::Merge(_) | Command::Submit(_) => (Vec::new(), Vec::new()),
+        Command::Merge(_) | Command::Submit(_) | Command::Setup(_) => (Vec::new(), Vec::new()),
         Command::Vectors(vectors) => {
             (vec![source(&vectors.source)], vec![Some(&vectors.output), vectors.json.as_deref()])
         }

@@ -26,6 +26,7 @@ mod report;
 mod rows;
 mod run;
 mod sampling;
+mod setup;
 mod shard_file;
 mod share;
 mod source;

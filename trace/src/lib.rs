@@ -18,7 +18,7 @@ pub use any::AnyTrace;
 pub use content::Content;
 pub use foreign::Foreign;
 pub use format::Format;
-pub use qemu::Program;
+pub use qemu::{Program, emulator_directory};
 pub use sink::{Answering, Demand, Sink};
 pub use skipstone_files::{CheckpointReader, CheckpointWriter, Error, OutputFile};
 pub use sks::{Recorder, Trace};

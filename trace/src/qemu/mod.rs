@@ -9,6 +9,8 @@ mod outline;
 mod target;
 mod threads;
 
+pub use emulator::emulator_directory;
+
 use crate::isa::InstructionSet;
 use crate::sink::Sink;
 use blocks::Blocks;
