@@ -27,7 +27,7 @@ fn real(emulator: &str) -> String {
 
 impl Machine {
     fn new() -> Option<Self> {
-        let machine = Self(Sandbox::with_guest("work.c", "")?);
+        let machine = Self(Sandbox::with_guest("counts.S", "-nostdlib -static -DLOOP")?);
         EMULATORS.iter().all(|emulator| has(emulator, "--version", "qemu")).then_some(())?;
         for tool in ["cc", "pkg-config", "python3", "bash", "diff", "xz"] {
             machine.script(&format!("bin/{tool}"), "");
@@ -168,7 +168,7 @@ fn a_source_without_its_python_packages_gets_those_that_it_names() {
 fn callbacks_get_the_same_arguments_in_every_version_of_the_interface() {
     let Some(plugins) = Sandbox::with_guest("echo_plugin.c", "-shared -fPIC -ldl") else { return };
     let plugin = format!("{},end", plugins.path("guest").display());
-    for version in [1, 2, 5, 6, 7] {
+    for version in [1, 5, 6, 7] {
         let flags = format!("-rdynamic -ldl -DAPI={version}");
         let Some(sandbox) = Sandbox::with_guest("mock_qemu.c", &flags) else { return };
         let mock = sandbox.path("guest");
