@@ -15,11 +15,15 @@
 #define ATOMIC 0x80
 #define MOST_THREADS 512
 
-enum { REFUSAL_THREADS = 1, REFUSAL_OVERFLOW = 2, REFUSAL_TOO_MANY = 3 };
+#define TALLIES 32
+
+enum { REFUSAL_OVERFLOW = 2, REFUSAL_TOO_MANY = 3 };
 
 /* The system call with which a slot ends: none of note, one that starts the next thread, or a wait on
  * a futex. Slots are one stream up to the first that starts a thread. */
 enum { CALL_OTHER = 0, CALL_CLONE = 1, CALL_FUTEX_WAIT = 2 };
+/* In place of a call: the slot holds only the first bytes of the next one's definitions. */
+#define ONLY_DEFINITIONS UINT32_MAX
 
 struct slot {
     uint32_t block_count;
@@ -48,13 +52,22 @@ struct counter {
     uint8_t padding[56];
 };
 
+/* Instructions of threads that are not streamed, spread over cache lines. */
+struct tally {
+    uint64_t instructions;
+    uint8_t padding[56];
+};
+
 struct channel {
     struct counter produced;
     struct counter consumed;
     uint32_t refusal;
     uint32_t in_exec;
     uint32_t forks;
-    uint8_t padding[52];
+    /* Threads that are not streamed. */
+    uint32_t helpers;
+    uint8_t padding[48];
+    struct tally tallies[TALLIES];
     struct slot slots[SLOTS];
 };
 

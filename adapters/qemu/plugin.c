@@ -16,24 +16,33 @@ static int api_version;
 static int execve_number, execveat_number;
 /* Only for x86-64. */
 static int takes_threads;
+/* Unless `threaded`, only this thread is streamed, and the others are counted. */
+static unsigned main_vcpu;
 static uint32_t translated;
 /* Where QEMU's description of an access keeps its size and its direction. */
 static unsigned size_position, store_position;
 static bool splits_repetitions;
 
 __attribute__((noinline)) static void start_slot_with(uint32_t block) {
+    pthread_mutex_lock(&ring_lock);
     if (!detached) {
         close_slot(block);
         open_slot();
         *next_block++ = block;
     }
+    pthread_mutex_unlock(&ring_lock);
 }
 
-static inline void take_block(unsigned vcpu, uintptr_t block, bool is_atomic) {
+/* A block's callback is given its count of instructions, above its number. */
+static inline void take_block(unsigned vcpu, uintptr_t count_and_block, bool is_atomic) {
+    uint32_t block = (uint32_t)count_and_block;
     if (threaded) {
         own_block(vcpu, block, is_atomic);
+    } else if (vcpu != main_vcpu) {
+        __atomic_add_fetch(&channel->tallies[vcpu % TALLIES].instructions, count_and_block >> 32,
+                           __ATOMIC_RELAXED);
     } else if (next_block >= block_limit || access_count >= SLOT_ACCESSES / 2) {
-        start_slot_with((uint32_t)block);
+        start_slot_with(block);
     } else {
         *next_block++ = block | (uint64_t)access_count << 32;
         /* The command's core has these lines from the ring's last turn. Ask for them early. */
@@ -55,14 +64,15 @@ static void on_access(unsigned vcpu, uint32_t info, uint64_t address, void *inst
     uint64_t access = address << 16 | (uintptr_t)instruction | kind;
     if (threaded) {
         own_access(vcpu, access);
-    } else {
+    } else if (vcpu == main_vcpu) {
         slot->accesses[access_count++ % SLOT_ACCESSES] = access;
     }
 }
 
 static struct repetition *repetition_of(unsigned vcpu) {
     static struct repetition only;
-    return threaded ? &thread_of(vcpu)->repetition : &only;
+    static _Thread_local struct repetition of_helper;
+    return threaded ? &thread_of(vcpu)->repetition : vcpu == main_vcpu ? &only : &of_helper;
 }
 
 static void on_repetition(unsigned vcpu, void *block_and_accesses) {
@@ -75,17 +85,9 @@ static void on_repeated_access(unsigned vcpu, uint32_t info, uint64_t address, v
     unsigned earlier = repetition->accesses++;
     bool in_first_iteration = earlier < repetition->accesses_per_iteration;
     if (!in_first_iteration && earlier % repetition->accesses_per_iteration == 0) {
-        on_block(vcpu, (void *)repetition->block);
+        on_block(vcpu, (void *)(repetition->block | 1ul << 32));
     }
     on_access(vcpu, info, address, in_first_iteration ? instruction : NULL);
-}
-
-static void define(const void *bytes, size_t length) {
-    if (slot->definition_bytes + length > SLOT_DEFINITIONS) {
-        stop(REFUSAL_OVERFLOW);
-    }
-    memcpy(slot->definitions + slot->definition_bytes, bytes, length);
-    slot->definition_bytes += (uint32_t)length;
 }
 
 /* Starts a definition, and returns the block's number. */
@@ -140,7 +142,7 @@ static void translate(struct qemu_plugin_tb *block) {
         pc += code.length;
     }
     qemu_plugin_register_vcpu_tb_exec_cb(block, has_atomic ? on_atomic_block : on_block,
-                                         QEMU_PLUGIN_CB_NO_REGS, (void *)number);
+                                         QEMU_PLUGIN_CB_NO_REGS, (void *)(number | (uintptr_t)count << 32));
 }
 
 static void on_translation(qemu_plugin_id_t id, struct qemu_plugin_tb *block) {
@@ -148,13 +150,6 @@ static void on_translation(qemu_plugin_id_t id, struct qemu_plugin_tb *block) {
     pthread_mutex_lock(&ring_lock);
     if (!detached) {
         translate(block);
-        bool is_full = slot->definition_bytes >= SLOT_DEFINITIONS / 2;
-        if (is_full && threaded) {
-            close_slot(0);
-            open_slot();
-        } else if (is_full) {
-            block_limit = slot->blocks;
-        }
     }
     pthread_mutex_unlock(&ring_lock);
 }
@@ -162,8 +157,8 @@ static void on_translation(qemu_plugin_id_t id, struct qemu_plugin_tb *block) {
 /* A new thread is announced before it runs. */
 static void on_thread(qemu_plugin_id_t id, unsigned vcpu) {
     (void)id;
-    if (vcpu != 0 && !detached && !threaded) {
-        stop(REFUSAL_THREADS);
+    if (vcpu != main_vcpu && !threaded) {
+        __atomic_add_fetch(&channel->helpers, 1, __ATOMIC_SEQ_CST);
     }
 }
 

@@ -7,6 +7,9 @@
 #include <linux/futex.h>
 #include <signal.h>
 #include <stdbool.h>
+#include <stddef.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -21,9 +24,26 @@ static struct slot *slot;
 static uint64_t *next_block, *block_limit;
 static uint32_t access_count;
 
+/* Every definition so far, and how many of these bytes the command has. Any thread may translate, so
+ * they are kept apart from the slot until that is closed. */
+static uint8_t *definitions;
+static size_t defined_bytes, sent_bytes;
+
 static void stop(uint32_t reason) {
     __atomic_store_n(&channel->refusal, reason, __ATOMIC_SEQ_CST);
     kill(getpid(), SIGKILL);
+}
+
+static void define(const void *bytes, size_t length) {
+    static size_t room;
+    if (defined_bytes + length > room) {
+        room = 2 * room + SLOT_DEFINITIONS;
+        if (!(definitions = realloc(definitions, room))) {
+            stop(REFUSAL_OVERFLOW);
+        }
+    }
+    memcpy(definitions + defined_bytes, bytes, length);
+    defined_bytes += length;
 }
 
 /* Waits until the command has fewer than so many slots left to read. */
@@ -50,16 +70,41 @@ static void open_slot(void) {
     access_count = 0;
 }
 
+/* Adds as many new definitions as fit, and passes the slot on. */
+static void publish(void) {
+    size_t length = defined_bytes - sent_bytes;
+    slot->definition_bytes = length < SLOT_DEFINITIONS ? (uint32_t)length : SLOT_DEFINITIONS;
+    memcpy(slot->definitions, definitions + sent_bytes, slot->definition_bytes);
+    sent_bytes += slot->definition_bytes;
+    __atomic_add_fetch(&channel->produced.count, 1, __ATOMIC_SEQ_CST);
+    if (__atomic_load_n(&channel->produced.awaited, __ATOMIC_SEQ_CST)) {
+        syscall(SYS_futex, &channel->produced.count, FUTEX_WAKE, 1, NULL, NULL, 0);
+    }
+}
+
+/* Moves the slot's contents behind as many slots as its definitions need. */
+static void send_definitions_ahead(void) {
+    static struct slot aside;
+    size_t head = offsetof(struct slot, accesses) + access_count * sizeof *slot->accesses;
+    memcpy(&aside, slot, head);
+    while (defined_bytes - sent_bytes > SLOT_DEFINITIONS) {
+        slot->call = ONLY_DEFINITIONS;
+        publish();
+        open_slot();
+    }
+    memcpy(slot, &aside, head);
+}
+
 static void close_slot(uint32_t following_block) {
     if (access_count > SLOT_ACCESSES) {
         stop(REFUSAL_OVERFLOW);
     }
     slot->block_count = (uint32_t)(next_block - slot->blocks);
     *next_block = following_block | (uint64_t)access_count << 32;
-    __atomic_add_fetch(&channel->produced.count, 1, __ATOMIC_SEQ_CST);
-    if (__atomic_load_n(&channel->produced.awaited, __ATOMIC_SEQ_CST)) {
-        syscall(SYS_futex, &channel->produced.count, FUTEX_WAKE, 1, NULL, NULL, 0);
+    if (defined_bytes - sent_bytes > SLOT_DEFINITIONS) {
+        send_definitions_ahead();
     }
+    publish();
 }
 
 #endif

@@ -11,9 +11,11 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::ptr::{self, NonNull};
-use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::SeqCst};
 
 const SLOTS: usize = 16;
+const TALLIES: usize = 32;
+const ONLY_DEFINITIONS: u32 = u32::MAX;
 const SPINS: u32 = 20_000;
 /// Limits the heaps of glibc's allocator.
 const HEAPS_VARIABLE: &CStr = c"MALLOC_ARENA_MAX";
@@ -33,7 +35,12 @@ struct Control {
     refusal: AtomicU32,
     in_exec: AtomicU32,
     forks: AtomicU32,
+    helpers: AtomicU32,
+    tallies: [Tally; TALLIES],
 }
+
+#[repr(C, align(64))]
+struct Tally(AtomicU64);
 
 #[repr(C)]
 struct RawSlot {
@@ -56,7 +63,6 @@ struct Shared {
 
 /// Why the plugin stopped the program.
 pub(super) enum Refusal {
-    Threads,
     Overflow,
     TooManyThreads,
 }
@@ -83,9 +89,15 @@ pub(super) struct Slot<'a> {
 
 impl Drop for Slot<'_> {
     fn drop(&mut self) {
-        self.consumed.count.fetch_add(1, SeqCst);
-        if self.consumed.awaited.load(SeqCst) != 0 {
-            futex(&self.consumed.count, libc::FUTEX_WAKE, 1);
+        self.consumed.advance();
+    }
+}
+
+impl Counter {
+    fn advance(&self) {
+        self.count.fetch_add(1, SeqCst);
+        if self.awaited.load(SeqCst) != 0 {
+            futex(&self.count, libc::FUTEX_WAKE, 1);
         }
     }
 }
@@ -94,6 +106,10 @@ pub(super) struct Channel {
     shared: NonNull<Shared>,
     memory: File,
     plugin: File,
+    /// The coming slot's definitions, as far as they have been sent ahead.
+    ahead: Vec<u8>,
+    /// Those of the slot that is lent out.
+    definitions: Vec<u8>,
 }
 
 impl Channel {
@@ -115,7 +131,8 @@ impl Channel {
             )
         };
         let shared = NonNull::new(mapped.cast()).filter(|_| mapped != libc::MAP_FAILED);
-        Ok(Self { shared: shared.ok_or_else(io::Error::last_os_error)?, memory, plugin })
+        let shared = shared.ok_or_else(io::Error::last_os_error)?;
+        Ok(Self { shared, memory, plugin, ahead: Vec::new(), definitions: Vec::new() })
     }
 
     /// Makes a QEMU command load the plugin, lay out memory the same way each time, and die with us.
@@ -162,37 +179,44 @@ impl Channel {
 
     /// The next slot, or `None` if none came for a while.
     pub(super) fn receive(&mut self) -> Option<Slot<'_>> {
-        let Control { produced, consumed, .. } = self.control();
-        let next = consumed.count.load(SeqCst);
-        let has_come = || produced.count.load(SeqCst) != next;
-        if !(0..SPINS).any(|_| has_come()) {
-            produced.awaited.store(1, SeqCst);
-            futex(&produced.count, libc::FUTEX_WAIT, next);
-            produced.awaited.store(0, SeqCst);
-            has_come().then_some(())?;
-        }
-        // SAFETY: the plugin leaves a produced slot alone until `consumed` passes it, which happens
-        // when the `Slot` that holds these borrows is dropped. Any bytes are a valid `RawSlot`.
-        let raw = unsafe { &(*self.shared.as_ptr()).slots[next as usize % SLOTS] };
+        let raw = loop {
+            let Control { produced, consumed, .. } = self.control();
+            let next = consumed.count.load(SeqCst);
+            let has_come = || produced.count.load(SeqCst) != next;
+            if !(0..SPINS).any(|_| has_come()) {
+                produced.awaited.store(1, SeqCst);
+                futex(&produced.count, libc::FUTEX_WAIT, next);
+                produced.awaited.store(0, SeqCst);
+                has_come().then_some(())?;
+            }
+            // SAFETY: the plugin leaves a produced slot alone until `consumed` passes it, which
+            // happens after the last use of this borrow. Any bytes are a valid `RawSlot`.
+            let raw = unsafe { &(*self.shared.as_ptr()).slots[next as usize % SLOTS] };
+            let length = raw.definitions.len().min(raw.definition_bytes as usize);
+            self.ahead.extend_from_slice(&raw.definitions[..length]);
+            if raw.call != ONLY_DEFINITIONS {
+                break raw;
+            }
+            self.control().consumed.advance();
+        };
+        self.definitions = std::mem::take(&mut self.ahead);
         Some(Slot {
             blocks: &raw.blocks[..raw.blocks.len().min(raw.block_count as usize + 1)],
             accesses: &raw.accesses,
-            definitions: &raw.definitions
-                [..raw.definitions.len().min(raw.definition_bytes as usize)],
+            definitions: &self.definitions,
             thread: raw.thread as usize,
             call: match raw.call {
                 1 => SystemCall::Clone(raw.argument),
                 2 => SystemCall::FutexWait,
                 _ => SystemCall::Other,
             },
-            consumed,
+            consumed: &self.control().consumed,
         })
     }
 
     pub(super) fn refusal(&self) -> Option<Refusal> {
         match self.control().refusal.load(SeqCst) {
             0 => None,
-            1 => Some(Refusal::Threads),
             3 => Some(Refusal::TooManyThreads),
             _ => Some(Refusal::Overflow),
         }
@@ -201,6 +225,12 @@ impl Channel {
     /// Whether the program's last system call was an exec that did not return.
     pub(super) fn in_exec(&self) -> bool {
         self.control().in_exec.load(SeqCst) != 0
+    }
+
+    /// How many threads were not streamed, and their instructions.
+    pub(super) fn helpers(&self) -> (u32, u64) {
+        let Control { helpers, tallies, .. } = self.control();
+        (helpers.load(SeqCst), tallies.iter().map(|tally| tally.0.load(SeqCst)).sum())
     }
 
     pub(super) fn forks(&self) -> u32 {
@@ -213,6 +243,13 @@ impl Drop for Channel {
         // SAFETY: this is the mapping from `new`, and no borrow of it outlives `self`.
         unsafe { libc::munmap(self.shared.as_ptr().cast(), size_of::<Shared>()) };
     }
+}
+
+pub(super) fn is_stack_unlimited() -> bool {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: the pointer is valid for the call.
+    unsafe { libc::getrlimit(libc::RLIMIT_STACK, &raw mut limit) };
+    limit.rlim_cur == libc::RLIM_INFINITY
 }
 
 /// The error for a slot whose contents contradict each other.

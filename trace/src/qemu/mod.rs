@@ -84,7 +84,9 @@ impl Program {
         let executable = executable::inspect(&self.name)?;
         let target = executable.target;
         let mut channel = Channel::new(PLUGIN).map_err(failed)?;
-        let takes_threads = sink.takes_threads() && target.set == InstructionSet::X86;
+        let takes_threads =
+            sink.takes_threads() && target.set == InstructionSet::X86 && !self.is_main_thread_only;
+        let is_main_thread_only = self.is_main_thread_only;
         let mut emulator = self.start(executable, &channel, takes_threads)?;
         let mut blocks = Blocks::new(target.set);
         let (mut complete, mut threads) = (false, None::<Threads>);
@@ -112,6 +114,26 @@ impl Program {
             return Err(Error::new(format!("{name} {cause}")));
         }
         let mut warnings = threads.map_or(Ok(Vec::new()), |threads| threads.finish(sink))?;
+        let (helpers, left_out) = channel.helpers();
+        if helpers != 0 {
+            let all = left_out + sink.instructions();
+            let share = format!(
+                "{left_out} of {all} instructions ({:.2}%)",
+                100.0 * left_out as f64 / all as f64
+            );
+            if !is_main_thread_only && left_out * 100 >= all {
+                let other = match target.set {
+                    InstructionSet::X86 => {
+                        "all threads need a multicore machine, such as --machine mesh"
+                    }
+                    _ => "only programs for x86-64 can have all their threads simulated",
+                };
+                return Err(Error::new(format!(
+                    "{name} started a second thread, and ran {share} outside its main thread; --thread main measures that one alone, and {other}"
+                )));
+            }
+            warnings.push(format!("only the main thread is measured; {helpers} other thread(s) ran {share}, which are left out"));
+        }
         if let Some(code) = status.code().filter(|&code| code != 0) {
             warnings.push(format!("the program exited with status {code}"));
         }
@@ -139,6 +161,10 @@ impl Program {
         if let Some(cpu) = target.cpu.filter(|_| std::env::var_os("QEMU_CPU").is_none()) {
             command.args(["-cpu", cpu]);
         }
+        // QEMU gives the program a stack as large as a finite limit, but only 8 MiB for none.
+        if channel::is_stack_unlimited() && std::env::var_os("QEMU_STACK_SIZE").is_none() {
+            command.args(["-s", "1024M"]);
+        }
         if let Some(root) = library_root {
             command.arg("-L").arg(root);
         }
@@ -157,12 +183,6 @@ fn failure(
     instructions: u64,
 ) -> Option<String> {
     Some(match (channel.refusal(), status.signal()) {
-        (Some(Refusal::Threads), _) if target.set == InstructionSet::X86 => {
-            "started a second thread and was stopped; threads need a multicore machine, such as --machine mesh".into()
-        }
-        (Some(Refusal::Threads), _) => {
-            "started a second thread and was stopped; only programs for x86-64 may have threads".into()
-        }
         (Some(Refusal::TooManyThreads), _) => {
             "started more than 512 threads and was stopped; each needs a core, and a mesh has at most 512".into()
         }
