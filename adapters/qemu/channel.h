@@ -66,7 +66,11 @@ struct channel {
     uint32_t forks;
     /* Threads that are not streamed. */
     uint32_t helpers;
-    uint8_t padding[48];
+    /* Once the process exits: 256 and its status. */
+    uint32_t exit;
+    /* Set by the command when it stops reading. */
+    uint32_t is_abandoned;
+    uint8_t padding[40];
     struct tally tallies[TALLIES];
     struct slot slots[SLOTS];
 };

@@ -2,6 +2,7 @@
  * run and the addresses that they touch into shared memory, and the command decodes them on another
  * core. The layout in channel.h is mirrored by trace/src/qemu/channel.rs. */
 #define _GNU_SOURCE
+#include "family.h"
 #include "plugin_api.h"
 #include "ring.h"
 #include "threads.h"
@@ -13,11 +14,16 @@
 #include <sys/mman.h>
 
 static int api_version;
-static int execve_number, execveat_number;
+/* The numbers of system calls. RISC-V and AArch64 share theirs. */
+static const struct calls {
+    int execve, execveat, exit, exit_group, setrlimit, prlimit;
+} x86_calls = {59, 322, 60, 231, 160, 302}, generic_calls = {221, 281, 93, 94, 164, 261}, *calls;
 /* Only for x86-64. */
 static int takes_threads;
 /* Unless `threaded`, only this thread is streamed, and the others are counted. */
 static unsigned main_vcpu;
+/* The thread that is in a system call, for the child of a fork. */
+static _Thread_local unsigned calling_vcpu;
 static uint32_t translated;
 /* Where QEMU's description of an access keeps its size and its direction. */
 static unsigned size_position, store_position;
@@ -115,6 +121,12 @@ static struct code read_code(const struct qemu_plugin_insn *instruction) {
     return code;
 }
 
+static void find_guest_base(struct qemu_plugin_tb *block) {
+    void *(*host_address)(const struct qemu_plugin_insn *) = dlsym(RTLD_DEFAULT, "qemu_plugin_insn_haddr");
+    void *first = host_address ? host_address(qemu_plugin_tb_get_insn(block, 0)) : NULL;
+    guest_base = first ? (uintptr_t)first - qemu_plugin_tb_vaddr(block) : 0;
+}
+
 static void translate(struct qemu_plugin_tb *block) {
     uint64_t pc = qemu_plugin_tb_vaddr(block);
     uint16_t count = (uint16_t)qemu_plugin_tb_n_insns(block);
@@ -149,6 +161,9 @@ static void on_translation(qemu_plugin_id_t id, struct qemu_plugin_tb *block) {
     (void)id;
     pthread_mutex_lock(&ring_lock);
     if (!detached) {
+        if (translated == 0) {
+            find_guest_base(block);
+        }
         translate(block);
     }
     pthread_mutex_unlock(&ring_lock);
@@ -162,12 +177,60 @@ static void on_thread(qemu_plugin_id_t id, unsigned vcpu) {
     }
 }
 
+static void end_stream(void) {
+    pthread_mutex_lock(&ring_lock);
+    if (!detached) {
+        close_slot(NO_BLOCK);
+    }
+    detached = true;
+    pthread_mutex_unlock(&ring_lock);
+}
+
+/* The process goes on under QEMU, and may start threads that race over the cursors. So it stays in
+ * one slot of private memory, and all its blocks take the slow way, which drops them. */
+static void detach(void) {
+    int flags = MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS;
+    if (mmap(channel, sizeof *channel, PROT_READ | PROT_WRITE, flags, -1, 0) == MAP_FAILED) {
+        kill(getpid(), SIGKILL);
+    }
+    detached = true, threaded = false;
+    block_limit = slot->blocks;
+}
+
+/* QEMU would leave the new program to the host. If this returns, it does. */
+static void follow_exec(unsigned vcpu, int directory, uint64_t path, uint64_t arguments,
+                        uint64_t variables) {
+    struct execution execution = {from_guest(path), from_guest(arguments), from_guest(variables)};
+    char full_path[PATH_MAX];
+    if (execution.path && directory != AT_FDCWD && *execution.path != '/') {
+        snprintf(full_path, sizeof full_path, "/proc/self/fd/%d%s%s", directory,
+                 *execution.path ? "/" : "", execution.path);
+        execution.path = full_path;
+    }
+    channel->in_exec = 1;
+    struct message *reply = malloc(sizeof *reply);
+    if (reply && execution.path && !detached && ask_for_emulator(execution, reply)) {
+        /* A helper cannot close the slot that the main thread is filling. */
+        if (threaded || vcpu == main_vcpu) {
+            end_stream();
+        }
+        become_emulator(execution, reply);
+        detach();
+    }
+    free(reply);
+}
+
+static void note_limit(uint64_t resource, uint64_t limit) {
+    if ((int)resource == RLIMIT_STACK && limit) {
+        memcpy(&stack_limit, from_guest(limit), sizeof stack_limit);
+        has_stack_limit = true;
+    }
+}
+
 static void on_syscall(qemu_plugin_id_t id, unsigned vcpu, int64_t number, uint64_t a1, uint64_t a2,
                        uint64_t a3, uint64_t a4, uint64_t a5, uint64_t a6, uint64_t a7, uint64_t a8) {
-    (void)id, (void)a3, (void)a5, (void)a6, (void)a7, (void)a8;
-    if (number == execve_number || number == execveat_number) {
-        channel->in_exec = 1;
-    }
+    (void)id, (void)a5, (void)a6, (void)a7, (void)a8;
+    calling_vcpu = vcpu;
     if (takes_threads && !detached && number == X86_CLONE && (a1 & CLONE_THREAD)) {
         begin_clone(vcpu, a4);
     } else if (threaded) {
@@ -178,11 +241,22 @@ static void on_syscall(qemu_plugin_id_t id, unsigned vcpu, int64_t number, uint6
             end_thread(vcpu);
         }
     }
+    if (number == calls->execve) {
+        follow_exec(vcpu, AT_FDCWD, a1, a2, a3);
+    } else if (number == calls->execveat) {
+        follow_exec(vcpu, (int)a1, a2, a3, a4);
+    } else if (number == calls->exit_group || (number == calls->exit && vcpu == main_vcpu)) {
+        channel->exit = 256 | (uint8_t)a1;
+    } else if (number == calls->setrlimit) {
+        note_limit(a1, a2);
+    } else if (number == calls->prlimit && a1 == 0) {
+        note_limit(a2, a3);
+    }
 }
 
 static void on_syscall_return(qemu_plugin_id_t id, unsigned vcpu, int64_t number, int64_t result) {
     (void)id;
-    if (number == execve_number || number == execveat_number) {
+    if (number == calls->execve || number == calls->execveat) {
         channel->in_exec = 0;
     }
     if (threaded && number == X86_CLONE) {
@@ -192,28 +266,21 @@ static void on_syscall_return(qemu_plugin_id_t id, unsigned vcpu, int64_t number
 
 static void on_exit_of_program(qemu_plugin_id_t id, void *unused) {
     (void)id, (void)unused;
-    pthread_mutex_lock(&ring_lock);
-    if (!detached) {
-        close_slot(NO_BLOCK);
-    }
-    detached = true;
-    pthread_mutex_unlock(&ring_lock);
+    end_stream();
 }
 
 static void count_fork(void) {
-    channel->forks++;
+    __atomic_add_fetch(&channel->forks, 1, __ATOMIC_SEQ_CST);
 }
 
-/* The child goes on under QEMU, and may start threads that race over the cursors. So it stays in
- * one slot of private memory, and all its blocks take the slow way, which drops them. */
-static void detach_child(void) {
-    int flags = MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS;
-    if (mmap(channel, sizeof *channel, PROT_READ | PROT_WRITE, flags, -1, 0) == MAP_FAILED) {
-        kill(getpid(), SIGKILL);
-    }
-    detached = true, threaded = false;
+/* The thread that forked is the child's only one. */
+static void start_child(void) {
     pthread_mutex_init(&ring_lock, NULL);
-    block_limit = slot->blocks;
+    memset(threads, 0, sizeof threads);
+    threaded = false, newest = 0, main_vcpu = calling_vcpu;
+    if (detached || !join_as_child()) {
+        detach();
+    }
 }
 
 EXPORT int qemu_plugin_install(qemu_plugin_id_t id, const struct qemu_info *info, int argc,
@@ -221,17 +288,18 @@ EXPORT int qemu_plugin_install(qemu_plugin_id_t id, const struct qemu_info *info
     api_version = info->version;
     splits_repetitions = api_version >= 4 && !strcmp(info->target_name, "x86_64");
     int channel_file, own_file;
-    if (argc != 1 || sscanf(argv[0], "setup=%d:%d:%d:%d:%d", &channel_file, &own_file,
-                            &execve_number, &execveat_number, &takes_threads) != 5) {
+    calls = strcmp(info->target_name, "x86_64") ? &generic_calls : &x86_calls;
+    if (argc != 1 || sscanf(argv[0], "setup=%d:%d:%d:%d:%d:%63s", &command_id, &process_number,
+                            &channel_file, &own_file, &takes_threads, lobby) != 6) {
         return -1;
     }
-    channel = mmap(NULL, sizeof *channel, PROT_READ | PROT_WRITE, MAP_SHARED, channel_file, 0);
-    if (channel == MAP_FAILED || lseek(channel_file, 0, SEEK_END) != (off_t)sizeof *channel) {
+    /* Only the first process inherits the files. The program must find their descriptors free. */
+    if (process_number == 0) {
+        close(own_file);
+    }
+    if (!map_channel(process_number == 0 ? channel_file : open_file_of_command(channel_file))) {
         return -1;
     }
-    /* The program must find the same descriptors free as without Skipstone. */
-    close(channel_file);
-    close(own_file);
 
     /* Asking QEMU about every access would cost two calls, so ask once where the fields are. */
     for (unsigned bit = 0; bit < 31; bit++) {
@@ -239,7 +307,7 @@ EXPORT int qemu_plugin_install(qemu_plugin_id_t id, const struct qemu_info *info
         store_position = qemu_plugin_mem_is_store(1u << bit) ? bit : store_position;
     }
     open_slot();
-    pthread_atfork(NULL, count_fork, detach_child);
+    pthread_atfork(count_fork, NULL, start_child);
     qemu_plugin_register_vcpu_tb_trans_cb(id, on_translation);
     qemu_plugin_register_vcpu_init_cb(id, on_thread);
     qemu_plugin_register_vcpu_syscall_cb(id, on_syscall);

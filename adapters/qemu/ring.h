@@ -4,19 +4,23 @@
 
 #include "channel.h"
 
+#include <errno.h>
 #include <linux/futex.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 #define SPINS 4000
 
 static struct channel *channel;
-/* Set once nobody reads the channel: in a forked child, and at the program's end. */
+static int command_id;
+/* Set once nobody reads the channel: in a child that is not followed, and at the program's end. */
 static bool detached;
 
 /* The slot being filled. A block that starts at a limit goes to the next slot. */
@@ -46,16 +50,29 @@ static void define(const void *bytes, size_t length) {
     defined_bytes += length;
 }
 
-/* Waits until the command has fewer than so many slots left to read. */
+/* Either test alone would fail in some container. */
+static bool has_command_died(void) {
+    char path[32];
+    sprintf(path, "/proc/%d", command_id);
+    return kill(command_id, 0) != 0 && errno == ESRCH && getppid() != 0 && access(path, F_OK) != 0;
+}
+
+/* Waits until the command has fewer than so many slots left to read. A process that outlives the
+ * command's interest runs on, and writes slots that nobody reads. */
 static void await_command(uint32_t slots) {
     for (unsigned spins = 0;; spins++) {
         uint32_t consumed = __atomic_load_n(&channel->consumed.count, __ATOMIC_SEQ_CST);
-        if (channel->produced.count - consumed < slots) {
+        if (channel->produced.count - consumed < slots ||
+            __atomic_load_n(&channel->is_abandoned, __ATOMIC_SEQ_CST)) {
             return;
         }
         if (spins >= SPINS) {
             __atomic_store_n(&channel->consumed.awaited, 1, __ATOMIC_SEQ_CST);
-            syscall(SYS_futex, &channel->consumed.count, FUTEX_WAIT, consumed, NULL, NULL, 0);
+            struct timespec patience = {.tv_sec = 1};
+            if (syscall(SYS_futex, &channel->consumed.count, FUTEX_WAIT, consumed, &patience, NULL, 0) &&
+                errno == ETIMEDOUT && has_command_died()) {
+                channel->is_abandoned = 1;
+            }
             __atomic_store_n(&channel->consumed.awaited, 0, __ATOMIC_SEQ_CST);
         }
     }

@@ -1,9 +1,8 @@
 //! Whatever a program does, there is a correct result or a plain message.
 
-use crate::sandbox::{Sandbox, skipstone};
+use crate::sandbox::{Sandbox, skipstone, warns};
 use serde_json::json;
-use std::fs::{self, Permissions};
-use std::os::unix::fs::PermissionsExt;
+use std::process::Command;
 
 fn guest() -> Option<Sandbox> {
     Sandbox::with_guest("process.c", "-pthread")
@@ -22,8 +21,6 @@ fn assert_runs(action: &str, warnings: &[&str]) {
     let Some(sandbox) = guest() else { return };
     let result = sandbox.result(&format!("--method full -- ./guest {action}"));
     assert_eq!(result["warnings"], json!(warnings));
-    // Starting up takes far less than this, and a child's loop far more.
-    assert!(result["instructions"].as_u64().unwrap() < 2_000_000);
 }
 
 /// Every byte value, and more than a buffer holds.
@@ -32,18 +29,44 @@ fn binary_input() -> Vec<u8> {
 }
 
 #[test]
-fn a_second_thread_is_refused() {
-    assert_fails("thread", "second thread");
+fn a_busy_second_thread_is_refused_with_the_ways_out() {
+    assert_fails(
+        "thread",
+        "--thread main measures that one alone, and all threads need a multicore",
+    );
 }
 
 #[test]
-fn a_forked_child_runs_and_is_left_out_with_a_warning() {
-    assert_runs("fork", &["the program forked 1 time(s); its child processes are not simulated"]);
+fn an_idle_thread_is_left_out_with_a_warning() {
+    let Some(sandbox) = guest() else { return };
+    let [idle, twin] = ["idle", "spin"]
+        .map(|action| sandbox.result(&format!("--method full -- ./guest {action}")));
+    assert!(warns(&idle, "only the main thread is measured; 1 other thread(s)"));
+    let [idle, twin] = [idle, twin].map(|result| result["instructions"].as_u64().unwrap());
+    assert!(idle.abs_diff(twin) < twin / 100, "{idle} against {twin}");
 }
 
 #[test]
-fn an_exec_is_refused() {
-    assert_fails("exec", "(exec)");
+fn the_main_thread_is_measured_alone_however_busy_the_others_are() {
+    let Some(sandbox) = guest() else { return };
+    sandbox.skipstone("record --thread main -o trace.sks -- ./guest thread").text();
+    for source in ["--thread main -- ./guest thread", "trace.sks"] {
+        let result = sandbox.result(&format!("--method full {source}"));
+        assert!(warns(&result, "only the main thread is measured"));
+        assert!(result["instructions"].as_u64().unwrap() < 800_000);
+    }
+}
+
+#[test]
+fn an_unlimited_stack_is_large_unless_the_user_gives_a_size() {
+    let Some(sandbox) = guest() else { return };
+    let run = |variables: &str| {
+        let line =
+            format!("ulimit -s unlimited && {variables} \"$0\" run --method full -- ./guest deep");
+        sandbox.run(Command::new("sh").args(["-c", &line, env!("CARGO_BIN_EXE_skipstone")]))
+    };
+    run("").assert_ends(0, "CPI");
+    run("ulimit -c 0 && QEMU_STACK_SIZE=9M").assert_ends(1, "signal 11");
 }
 
 #[test]
@@ -64,14 +87,6 @@ fn a_handled_fault_resumes() {
 #[test]
 fn a_non_zero_exit_is_a_result_with_a_warning() {
     assert_runs("fail", &["the program exited with status 7"]);
-}
-
-#[test]
-fn a_script_names_its_interpreter() {
-    let sandbox = Sandbox::new();
-    sandbox.write("script", "#!/bin/sh\ntrue\n");
-    fs::set_permissions(sandbox.path("script"), Permissions::from_mode(0o755)).unwrap();
-    sandbox.skipstone("run -- ./script").assert_ends(1, "script for /bin/sh");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 #define _GNU_SOURCE
 #include <pthread.h>
 #include <signal.h>
+#include <spawn.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -12,9 +13,22 @@
 static volatile char *volatile page;
 
 static void *spin(void *argument) {
-    for (volatile int step = 0; step < 1000000; step++) {
+    for (volatile int step = 0; step < 200000; step++) {
     }
     return argument;
+}
+
+static void *sleep_forever(void *argument) {
+    while (pause() == -1) {
+    }
+    return argument;
+}
+
+/* Takes about 4 KiB of stack a level. */
+static int descend(int levels) {
+    volatile char frame[4096];
+    frame[0] = 0;
+    return levels ? descend(levels - 1) + frame[0] : 0;
 }
 
 static void unprotect(int number) {
@@ -33,6 +47,20 @@ int main(int count, char **arguments) {
     if (!strcmp(action, "thread")) {
         pthread_t thread;
         return pthread_create(&thread, NULL, spin, NULL) || pthread_join(thread, NULL);
+    } else if (!strcmp(action, "spin")) {
+        spin(NULL);
+    } else if (!strcmp(action, "idle")) {
+        pthread_t thread;
+        return pthread_create(&thread, NULL, sleep_forever, NULL) || spin(NULL);
+    } else if (!strcmp(action, "deep")) {
+        return descend(5000);
+    } else if (!strcmp(action, "spawn")) {
+        pid_t child;
+        int status = 1;
+        return posix_spawn(&child, arguments[2], NULL, NULL, arguments + 2, environ) ||
+               wait(&status) < 0 || status != 0;
+    } else if (!strcmp(action, "again")) {
+        return execl("/proc/self/exe", "guest", "spin", (char *)NULL);
     } else if (!strcmp(action, "fork")) {
         int status = 1;
         if (fork() == 0) {

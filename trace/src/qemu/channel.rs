@@ -3,11 +3,11 @@
 #![allow(unsafe_code, reason = "shared memory, futexes and the child's set-up have no safe form")]
 
 use skipstone_files::Error;
-use std::ffi::{CStr, OsStr};
+use std::ffi::CStr;
 use std::fs::File;
 use std::io::{self, Write};
 use std::os::fd::{AsRawFd, FromRawFd};
-use std::os::unix::ffi::OsStrExt;
+use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::ptr::{self, NonNull};
@@ -17,8 +17,9 @@ const SLOTS: usize = 16;
 const TALLIES: usize = 32;
 const ONLY_DEFINITIONS: u32 = u32::MAX;
 const SPINS: u32 = 20_000;
-/// Limits the heaps of glibc's allocator.
-const HEAPS_VARIABLE: &CStr = c"MALLOC_ARENA_MAX";
+/// Limits the heaps of glibc's allocator. QEMU 10 lets the host place the program's memory, in a race
+/// with a thread of its own that maps a heap. With one heap there is no race.
+pub(super) const HEAPS_VARIABLE: &CStr = c"MALLOC_ARENA_MAX";
 /// How long to sleep before looking whether QEMU still lives.
 const PATIENCE: libc::timespec = libc::timespec { tv_sec: 0, tv_nsec: 20_000_000 };
 
@@ -36,6 +37,8 @@ struct Control {
     in_exec: AtomicU32,
     forks: AtomicU32,
     helpers: AtomicU32,
+    exit: AtomicU32,
+    is_abandoned: AtomicU32,
     tallies: [Tally; TALLIES],
 }
 
@@ -135,24 +138,22 @@ impl Channel {
         Ok(Self { shared, memory, plugin, ahead: Vec::new(), definitions: Vec::new() })
     }
 
-    /// Makes a QEMU command load the plugin, lay out memory the same way each time, and die with us.
-    pub(super) fn attach(
-        &self,
-        command: &mut Command,
-        [execve, execveat]: [u32; 2],
-        takes_threads: bool,
-    ) {
-        let threads = u8::from(takes_threads);
+    pub(super) fn descriptor(&self) -> i32 {
+        self.memory.as_raw_fd()
+    }
+
+    /// The value of QEMU's `-plugin` for the process of this number. The first inherits our files,
+    /// and the others open them through `/proc`.
+    pub(super) fn plugin_option(&self, number: usize, takes_threads: bool, lobby: &str) -> String {
         let (memory, plugin) = (self.memory.as_raw_fd(), self.plugin.as_raw_fd());
-        command.arg("-plugin").arg(format!(
-            "/proc/self/fd/{plugin},setup={memory}:{plugin}:{execve}:{execveat}:{threads}"
-        ));
-        // QEMU 10 lets the host place the program's memory, in a race with a thread of its own that
-        // maps a heap. With one heap there is no race. The program does not see the variable.
-        let heaps = OsStr::from_bytes(HEAPS_VARIABLE.to_bytes());
-        if std::env::var_os(heaps).is_none() {
-            command.arg("-U").arg(heaps);
-        }
+        let (id, threads) = (std::process::id(), u8::from(takes_threads));
+        let owner = if number == 0 { "self".into() } else { id.to_string() };
+        format!("/proc/{owner}/fd/{plugin},setup={id}:{number}:{memory}:{plugin}:{threads}:{lobby}")
+    }
+
+    /// Makes the first QEMU inherit our files, lay out memory the same way each time, and die with us.
+    pub(super) fn attach(&self, command: &mut Command) {
+        let (memory, plugin) = (self.memory.as_raw_fd(), self.plugin.as_raw_fd());
         let prepare = move || {
             // SAFETY: both are C strings. The environment is locked against writers during the
             // fork, and the C library keeps its allocator usable in the child. `Command::env` would
@@ -177,12 +178,13 @@ impl Channel {
         unsafe { &(*self.shared.as_ptr()).control }
     }
 
-    /// The next slot, or `None` if none came for a while.
-    pub(super) fn receive(&mut self) -> Option<Slot<'_>> {
+    /// The next slot, or `None` if there is none. It may wait a while for one.
+    pub(super) fn receive(&mut self, may_wait: bool) -> Option<Slot<'_>> {
         let raw = loop {
             let Control { produced, consumed, .. } = self.control();
             let next = consumed.count.load(SeqCst);
             let has_come = || produced.count.load(SeqCst) != next;
+            (may_wait || has_come()).then_some(())?;
             if !(0..SPINS).any(|_| has_come()) {
                 produced.awaited.store(1, SeqCst);
                 futex(&produced.count, libc::FUTEX_WAIT, next);
@@ -214,6 +216,11 @@ impl Channel {
         })
     }
 
+    pub(super) fn has_slots(&self) -> bool {
+        let Control { produced, consumed, .. } = self.control();
+        produced.count.load(SeqCst) != consumed.count.load(SeqCst)
+    }
+
     pub(super) fn refusal(&self) -> Option<Refusal> {
         match self.control().refusal.load(SeqCst) {
             0 => None,
@@ -233,6 +240,11 @@ impl Channel {
         (helpers.load(SeqCst), tallies.iter().map(|tally| tally.0.load(SeqCst)).sum())
     }
 
+    /// The status with which the process asked to exit.
+    pub(super) fn exit_status(&self) -> Option<u8> {
+        Some(self.control().exit.load(SeqCst)).filter(|&exit| exit != 0).map(|exit| exit as u8)
+    }
+
     pub(super) fn forks(&self) -> u32 {
         self.control().forks.load(SeqCst)
     }
@@ -240,9 +252,24 @@ impl Channel {
 
 impl Drop for Channel {
     fn drop(&mut self) {
+        self.control().is_abandoned.store(1, SeqCst);
+        futex(&self.control().consumed.count, libc::FUTEX_WAKE, 1);
         // SAFETY: this is the mapping from `new`, and no borrow of it outlives `self`.
         unsafe { libc::munmap(self.shared.as_ptr().cast(), size_of::<Shared>()) };
     }
+}
+
+/// The id of the process at the other end, if it is this user's.
+pub(super) fn peer_of_same_user(line: &UnixStream) -> Option<u32> {
+    let mut peer = libc::ucred { pid: 0, uid: 0, gid: 0 };
+    let mut size = size_of::<libc::ucred>() as libc::socklen_t;
+    let (socket, place) = (line.as_raw_fd(), (&raw mut peer).cast());
+    // SAFETY: both pointers are valid for the call, and `size` is that of `peer`.
+    let is_ours = unsafe {
+        libc::getsockopt(socket, libc::SOL_SOCKET, libc::SO_PEERCRED, place, &raw mut size) == 0
+            && peer.uid == libc::geteuid()
+    };
+    is_ours.then_some(peer.pid as u32)
 }
 
 pub(super) fn is_stack_unlimited() -> bool {

@@ -1,5 +1,6 @@
 //! The few fields of an ELF file that say how to run it.
 
+use object::{Object, ObjectSymbol, ReadCache};
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
@@ -54,6 +55,21 @@ impl Header {
         }
         Ok(None)
     }
+}
+
+/// Whether a program imports one of these functions or, if it is static, holds one. A file that does
+/// not say may.
+pub(super) fn may_call(file: File, functions: &[&str]) -> bool {
+    let cache = ReadCache::new(file);
+    let Ok(program) = object::File::parse(&cache) else { return true };
+    let is_import =
+        |symbol: &object::Symbol<'_, '_, _>| symbol.is_undefined() && symbol.is_global();
+    let mut symbols = Vec::from_iter(program.dynamic_symbols().filter(is_import));
+    if symbols.is_empty() {
+        symbols.extend(program.symbols());
+    }
+    symbols.is_empty()
+        || symbols.iter().any(|symbol| symbol.name().is_ok_and(|name| functions.contains(&name)))
 }
 
 fn number(little_endian: &[u8]) -> u64 {

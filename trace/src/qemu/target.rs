@@ -12,8 +12,6 @@ pub(super) struct Target {
     architecture: &'static str,
     /// The processor to emulate in place of QEMU's default, which changes with its version.
     pub(super) cpu: Option<&'static str>,
-    /// The system calls `execve` and `execveat`.
-    pub(super) exec_numbers: [u32; 2],
 }
 
 static TARGETS: [Target; 3] = [
@@ -23,7 +21,6 @@ static TARGETS: [Target; 3] = [
         machine: 62,
         architecture: "x86_64",
         cpu: None,
-        exec_numbers: [59, 322],
     },
     Target {
         set: InstructionSet::RiscV,
@@ -31,7 +28,6 @@ static TARGETS: [Target; 3] = [
         machine: 243,
         architecture: "riscv64",
         cpu: Some("rv64"),
-        exec_numbers: [221, 281],
     },
     Target {
         set: InstructionSet::AArch64,
@@ -41,7 +37,6 @@ static TARGETS: [Target; 3] = [
         // Armv8.2 without SVE. It gives the identity of a Kunpeng 920, for which glibc's memset
         // makes ordinary stores; QEMU tells a plugin nothing of the memory that `dc zva` clears.
         cpu: Some("neoverse-n1,midr=0x481fd010"),
-        exec_numbers: [221, 281],
     },
 ];
 

@@ -1,0 +1,282 @@
+//! All the processes of a program, and the choice of the one that the sink gets.
+//!
+//! The program runs once, and which process is the busiest is known only at its end. So streams are
+//! spooled, and the winner's is replayed. A process that has run long enough is chosen at once and
+//! goes straight to the sink: that keeps a plain program fast, and the spools small.
+
+use super::account::Account;
+use super::channel::{self, Channel};
+use super::executable::{self, Executable};
+use super::launch::{self, Start};
+use super::lobby::{Exec, Lobby, Request};
+use super::process::{Ended, Process};
+use super::spool::Spool;
+use super::{PLUGIN, Program, emulator, failed};
+use crate::isa::InstructionSet;
+use crate::sink::Sink;
+use skipstone_files::Result;
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+/// The instructions after which a program that has started no other is chosen, if nothing in its
+/// file suggests that it will, and if something does. The second covers an interpreter's start.
+const LEAD_OF_PLAIN_PROGRAM: u64 = 5_000_000;
+const LEAD_OF_POSSIBLE_WRAPPER: u64 = 150_000_000;
+/// The instructions after which any process is chosen.
+const LEAD: u64 = 4_000_000_000;
+/// How often to look for processes that were killed.
+const ROLL_CALL: Duration = Duration::from_millis(20);
+const SHORTEST_REST: Duration = Duration::from_micros(100);
+const LONGEST_REST: Duration = Duration::from_millis(1);
+/// Processes that outlive the first are followed while one is busy, or runs so many instructions in
+/// this time.
+const GRACE: (u64, Duration) = (2_000_000, Duration::from_secs(1));
+
+/// Kills QEMU if the run is abandoned.
+struct Emulator(Child);
+
+impl Drop for Emulator {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+pub(super) struct Family<'a> {
+    program: &'a Program,
+    sink: &'a mut dyn Sink,
+    lobby: Lobby,
+    /// What each process runs, by its number.
+    executables: Vec<Rc<Executable>>,
+    running: Vec<Process>,
+    /// The best that has ended, or the one that was chosen.
+    winner: Option<Ended>,
+    is_chosen: bool,
+    first_lead: u64,
+    account: Account,
+}
+
+impl<'a> Family<'a> {
+    pub(super) fn new(program: &'a Program, sink: &'a mut dyn Sink) -> Self {
+        Self {
+            program,
+            sink,
+            lobby: Lobby::open(),
+            executables: Vec::new(),
+            running: Vec::new(),
+            winner: None,
+            is_chosen: false,
+            first_lead: LEAD,
+            account: Account::default(),
+        }
+    }
+
+    /// Runs the program to its end, and returns the warnings.
+    pub(super) fn run(mut self, output: Stdio) -> Result<Vec<String>> {
+        let mut emulator = self.start(output)?;
+        let status = self.follow(&mut emulator.0)?;
+        let first = &self.executables[0];
+        let (spool, warnings) = self.account.conclude(self.program, first, status, self.winner)?;
+        spool.map_or(Ok(()), |spool| spool.replay(self.sink))?;
+        Ok(warnings)
+    }
+
+    fn start(&mut self, output: Stdio) -> Result<Emulator> {
+        let Program { name, arguments, process, .. } = self.program;
+        let executable = executable::inspect(name)?;
+        if process.is_none() && !executable.is_script() {
+            let is_plain = !executable.may_start_others();
+            self.first_lead =
+                if is_plain { LEAD_OF_PLAIN_PROGRAM } else { LEAD_OF_POSSIBLE_WRAPPER };
+        }
+        let channel = Channel::new(PLUGIN).map_err(failed)?;
+        let start = Start {
+            name,
+            is_stack_unlimited: channel::is_stack_unlimited(),
+            has_variable: &|variable| std::env::var_os(variable).is_some(),
+        };
+        let emulator = emulator::find(executable.target);
+        let mut command = Command::new(&emulator);
+        command.args(self.arguments(&executable, &start, &channel)).args(arguments).stdout(output);
+        channel.attach(&mut command);
+        let child = command.spawn().map_err(|cause| emulator::unstarted(&emulator, &cause))?;
+        self.account.begin(child.id());
+        self.add(child.id(), Rc::new(executable), channel);
+        Ok(Emulator(child))
+    }
+
+    /// For the QEMU of the next process.
+    fn arguments(
+        &self,
+        executable: &Executable,
+        start: &Start<'_>,
+        channel: &Channel,
+    ) -> Vec<OsString> {
+        let takes_threads = self.sink.takes_threads()
+            && executable.target.set == InstructionSet::X86
+            && !self.program.is_main_thread_only
+            && self.may_choose(executable);
+        let plugin =
+            channel.plugin_option(self.executables.len(), takes_threads, &self.lobby.address);
+        launch::arguments(executable, start, plugin)
+    }
+
+    fn may_choose(&self, executable: &Executable) -> bool {
+        self.program.process.as_ref().is_none_or(|name| executable.is_called(name))
+    }
+
+    fn add(&mut self, pid: u32, executable: Rc<Executable>, channel: Channel) {
+        let mut process = Process::new(self.executables.len(), pid, executable.clone(), channel);
+        if self.is_chosen || !self.may_choose(&executable) {
+            process.spool.iter_mut().for_each(Spool::discard);
+        }
+        self.executables.push(executable);
+        self.running.push(process);
+    }
+
+    /// Takes every stream to its end. Returns how the first process ended.
+    fn follow(&mut self, first: &mut Child) -> Result<ExitStatus> {
+        let (mut called, mut rest) = (Instant::now(), SHORTEST_REST);
+        let mut grace = None::<(Instant, Vec<(usize, u64)>)>;
+        while !self.running.is_empty() || self.account.awaits_a_child() {
+            let is_alone = self.is_alone();
+            while !is_alone && let Some(request) = self.lobby.next_request() {
+                self.answer(request);
+            }
+            let is_roll_call = called.elapsed() >= ROLL_CALL;
+            let is_busy = self.take_turns(is_alone, is_roll_call)?;
+            self.choose_early(is_alone)?;
+            if is_roll_call {
+                called = Instant::now();
+                let has_ended = first.try_wait().map_err(failed)?.is_some();
+                if has_ended && grace.as_ref().is_none_or(|(since, _)| since.elapsed() >= GRACE.1) {
+                    if grace.is_some_and(|(_, before)| !self.has_worked_since(&before)) {
+                        break;
+                    }
+                    grace = Some((called, self.progress().collect()));
+                }
+            }
+            if is_busy || is_alone {
+                rest = SHORTEST_REST;
+            } else {
+                std::thread::sleep(rest);
+                rest = LONGEST_REST.min(rest * 2);
+            }
+        }
+        while let Some(process) = self.running.pop() {
+            self.retire(process, true)?;
+        }
+        first.wait().map_err(failed)
+    }
+
+    /// Whether the first process has neither forked nor tried to call `exec`.
+    fn is_alone(&self) -> bool {
+        let is_quiet = |first: &Process| first.channel.forks() == 0 && !first.channel.in_exec();
+        self.executables.len() == 1 && self.running.first().is_some_and(is_quiet)
+    }
+
+    /// The number and the instructions of each running process.
+    fn progress(&self) -> impl Iterator<Item = (usize, u64)> {
+        self.running.iter().map(|process| (process.number, process.instructions(self.sink)))
+    }
+
+    fn has_worked_since(&self, before: &[(usize, u64)]) -> bool {
+        self.running.iter().any(Process::is_busy)
+            || self.progress().any(|(number, now)| {
+                let then = before.iter().find(|then| then.0 == number).map_or(0, |then| then.1);
+                now >= then + GRACE.0
+            })
+    }
+
+    /// Returns whether any process had something to say.
+    fn take_turns(&mut self, may_wait: bool, is_roll_call: bool) -> Result<bool> {
+        let mut is_busy = false;
+        for index in (0..self.running.len()).rev() {
+            let process = &mut self.running[index];
+            let is_dead = is_roll_call && !process.is_alive();
+            let has_taken = process.take_turn(may_wait, self.sink)?;
+            if process.is_complete || (is_dead && !has_taken) {
+                let process = self.running.remove(index);
+                self.retire(process, false)?;
+            }
+            is_busy |= has_taken;
+        }
+        Ok(is_busy)
+    }
+
+    fn choose_early(&mut self, was_alone: bool) -> Result<()> {
+        let lead = if was_alone && self.is_alone() { self.first_lead } else { LEAD };
+        let lead = self.winner.as_ref().map_or(lead, |winner| lead.max(winner.instructions));
+        let leads = |process: &&mut Process| {
+            process.spool.as_ref().is_some_and(Spool::is_kept)
+                && process.instructions(self.sink) > lead
+        };
+        let leader = self.running.iter_mut().find(leads);
+        let Some(spool) = leader.and_then(|leader| leader.spool.take()) else { return Ok(()) };
+        (self.is_chosen, self.winner) = (true, None);
+        self.running.iter_mut().flat_map(|other| &mut other.spool).for_each(Spool::discard);
+        spool.replay(self.sink)
+    }
+
+    fn retire(&mut self, process: Process, is_running: bool) -> Result<()> {
+        let forks = process.channel.forks();
+        let ended = process.finish(is_running, self.sink)?;
+        self.account.enter(&ended, forks, self.may_choose(&ended.executable));
+        let is_best =
+            self.winner.as_ref().is_none_or(|best| ended.instructions > best.instructions);
+        if ended.spool.as_ref().is_none_or(|spool| spool.is_kept() && is_best) {
+            self.winner = Some(ended);
+        }
+        Ok(())
+    }
+
+    fn answer(&mut self, request: Request) {
+        let Some(origin) = self.executables.get(request.origin).cloned() else { return };
+        let Some(exec) = &request.exec else {
+            // Without a channel, as when descriptors run out, the child counts as lost.
+            if let Ok(channel) = Channel::new(&[]) {
+                let reply = format!("{}:{}", self.executables.len(), channel.descriptor());
+                self.add(request.pid, origin, channel);
+                self.account.children += 1;
+                request.reply(&[reply.into()]);
+            }
+            return;
+        };
+        let prepared = self.prepare(request.pid, &origin, exec);
+        let caller = self.running.iter_mut().find(|process| process.number == request.origin);
+        let Some(caller) = caller else { return };
+        match prepared {
+            Ok((executable, channel, words)) => {
+                caller.is_replaced = true;
+                self.add(request.pid, Rc::new(executable), channel);
+                self.account.execs += 1;
+                request.reply(&words);
+            }
+            Err(cause) => caller.obstacle = Some(cause.to_string()),
+        }
+    }
+
+    /// The new program of an `exec`, its channel, and the command that runs it.
+    fn prepare(
+        &self,
+        pid: u32,
+        caller: &Executable,
+        exec: &Exec,
+    ) -> Result<(Executable, Channel, Vec<OsString>)> {
+        let executable = executable::inspect_for(pid, caller, Path::new(&exec.path))?;
+        let emulator = executable::locate(Path::new(&emulator::find(executable.target)))?;
+        let emulator = std::path::absolute(emulator).map_err(failed)?;
+        let channel = Channel::new(PLUGIN).map_err(failed)?;
+        let start = Start {
+            name: &exec.name,
+            is_stack_unlimited: exec.is_stack_unlimited,
+            has_variable: &|wanted: &OsStr| exec.variables.iter().any(|name| name == wanted),
+        };
+        let mut words = self.arguments(&executable, &start, &channel);
+        words.insert(0, emulator.into());
+        Ok((executable, channel, words))
+    }
+}

@@ -1,0 +1,163 @@
+//! One process under QEMU, from its start, fork or `exec` to its end or next `exec`.
+
+use super::blocks::Blocks;
+use super::channel::{Channel, Refusal, SystemCall};
+use super::executable::Executable;
+use super::spool::Spool;
+use super::threads::Threads;
+use crate::sink::Sink;
+use skipstone_files::Result;
+use std::rc::Rc;
+
+/// A process takes turns with the others after so many slots.
+const SLOTS_IN_A_TURN: usize = 16;
+
+pub(super) struct Process {
+    pub(super) number: usize,
+    pub(super) pid: u32,
+    pub(super) executable: Rc<Executable>,
+    pub(super) channel: Channel,
+    /// Where its stream goes, unless that is the sink.
+    pub(super) spool: Option<Spool>,
+    pub(super) is_complete: bool,
+    /// Whether its `exec` is followed.
+    pub(super) is_replaced: bool,
+    /// Why its last `exec` could not be followed.
+    pub(super) obstacle: Option<String>,
+    blocks: Blocks,
+    threads: Option<Threads>,
+}
+
+/// What is kept of a process after its end.
+pub(super) struct Ended {
+    pub(super) pid: u32,
+    pub(super) executable: Rc<Executable>,
+    pub(super) spool: Option<Spool>,
+    /// With those of the helpers.
+    pub(super) instructions: u64,
+    /// Threads that were not streamed.
+    pub(super) helpers: u32,
+    pub(super) helper_instructions: u64,
+    pub(super) end: End,
+    pub(super) warnings: Vec<String>,
+}
+
+pub(super) enum End {
+    /// With this status, or by an `exec` that is followed.
+    Whole(u8),
+    Stopped(Refusal),
+    /// By an `exec` that is not followed, for this reason.
+    Escaped(String),
+    Killed,
+    /// It outlived the program.
+    Running,
+}
+
+impl Process {
+    pub(super) fn new(
+        number: usize,
+        pid: u32,
+        executable: Rc<Executable>,
+        channel: Channel,
+    ) -> Self {
+        Self {
+            number,
+            pid,
+            blocks: Blocks::new(executable.target.set),
+            executable,
+            channel,
+            spool: Some(Spool::default()),
+            is_complete: false,
+            is_replaced: false,
+            obstacle: None,
+            threads: None,
+        }
+    }
+
+    /// Of all its threads, so far.
+    pub(super) fn instructions(&self, sink: &dyn Sink) -> u64 {
+        let streamed = self.spool.as_ref().map_or_else(|| sink.instructions(), Sink::instructions);
+        streamed + self.channel.helpers().1
+    }
+
+    /// Takes some slots, and returns whether there were any. It may wait a while for the first.
+    pub(super) fn take_turn(&mut self, may_wait: bool, sink: &mut dyn Sink) -> Result<bool> {
+        let sink: &mut dyn Sink = match &mut self.spool {
+            Some(spool) => spool,
+            None => sink,
+        };
+        let (blocks, mut taken) = (&mut self.blocks, 0);
+        while !self.is_complete
+            && taken < SLOTS_IN_A_TURN
+            && let Some(slot) = self.channel.receive(may_wait && taken == 0)
+        {
+            let next_pc = blocks.translate(&slot, sink)?;
+            match &mut self.threads {
+                Some(threads) => threads.take(slot.thread, blocks, sink)?,
+                None => sink.execute(&blocks.ids, &blocks.addresses, next_pc.unwrap_or(0))?,
+            }
+            if slot.call != SystemCall::Other {
+                let first = || Threads::new(self.pid, sink.instructions());
+                self.threads.get_or_insert_with(first).take_system_call(slot.thread, slot.call)?;
+            }
+            (self.is_complete, taken) = (next_pc.is_none(), taken + 1);
+        }
+        Ok(taken != 0)
+    }
+
+    /// What Linux says of it, or nothing once it is gone.
+    fn status(&self) -> String {
+        let status = std::fs::read(format!("/proc/{}/status", self.pid)).unwrap_or_default();
+        String::from_utf8_lossy(&status).into_owned()
+    }
+
+    /// Whether it waits for nothing but a processor, or for us.
+    pub(super) fn is_busy(&self) -> bool {
+        self.status().contains("\nState:\tR") || self.channel.has_slots()
+    }
+
+    pub(super) fn is_alive(&self) -> bool {
+        let status = self.status();
+        // A process whose first thread has ended looks like a zombie.
+        let is_zombie = status.contains("\nState:\tZ") && status.contains("\nThreads:\t1\n");
+        !status.is_empty() && !is_zombie
+    }
+
+    pub(super) fn finish(mut self, is_running: bool, sink: &mut dyn Sink) -> Result<Ended> {
+        let instructions = self.instructions(sink);
+        let (helpers, helper_instructions) = self.channel.helpers();
+        let end = match (self.channel.refusal(), self.channel.exit_status()) {
+            (Some(refusal), _) => End::Stopped(refusal),
+            _ if self.is_replaced => End::Whole(0),
+            _ if self.channel.in_exec() => End::Escaped(
+                self.obstacle
+                    .unwrap_or("it was out of Skipstone's reach, as in a container".into()),
+            ),
+            _ if is_running => End::Running,
+            (_, status) if self.is_complete && (status.is_some() || self.number == 0) => {
+                End::Whole(status.unwrap_or(0))
+            }
+            _ => End::Killed,
+        };
+        let sink: &mut dyn Sink = match &mut self.spool {
+            Some(spool) => spool,
+            None => sink,
+        };
+        let mut warnings = match self.threads {
+            Some(threads) if matches!(end, End::Whole(_)) => threads.finish(sink)?,
+            _ => Vec::new(),
+        };
+        warnings.extend(self.blocks.warnings(sink.instructions()));
+        let Self { pid, executable, spool, .. } = self;
+        Ok(Ended {
+            pid,
+            executable,
+            spool,
+            instructions,
+            helpers,
+            helper_instructions,
+            end,
+            warnings,
+        })
+    }
+}
