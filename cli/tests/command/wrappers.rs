@@ -113,6 +113,14 @@ fn work_in_the_background_is_waited_for() {
 }
 
 #[test]
+fn an_idle_process_that_outlives_the_program_is_left_to_run() {
+    let Some(sandbox) = with_script("mkfifo pipe; exec 3<>pipe; head -n 1 <&3 &") else { return };
+    let result = full(&sandbox, "-- ./script");
+    sandbox.write("pipe", "\n");
+    assert!(warns(&result, "a process of head was still running"), "{}", result["warnings"]);
+}
+
+#[test]
 fn a_wrapped_programs_threads_reach_the_mesh() {
     let Some(sandbox) = guest() else { return };
     sandbox.skipstone("record -o trace.sks -- timeout 50 ./guest thread").text();

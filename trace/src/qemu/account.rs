@@ -81,7 +81,8 @@ impl Account {
         let is_one_of_many = self.children + self.execs != 0;
         let subject = if is_one_of_many { &name } else { given.as_ref() };
         let refused = |cause| Error::new(format!("{subject} {cause}"));
-        mishap(&winner).map_or(Ok(()), |mishap| Err(refused(mishap)))?;
+        let hint = if is_one_of_many { "; --process NAME measures another process" } else { "" };
+        mishap(&winner).map_or(Ok(()), |mishap| Err(refused(mishap + hint)))?;
         let mut warnings = Vec::new();
         if is_one_of_many {
             warnings.extend(self.choice(&winner, all));

@@ -224,10 +224,13 @@ impl<'a> Family<'a> {
     fn retire(&mut self, process: Process, is_running: bool) -> Result<()> {
         let forks = process.channel.forks();
         let ended = process.finish(is_running, self.sink)?;
-        self.account.enter(&ended, forks, self.may_choose(&ended.executable));
+        // A stream without an end gives no result, so it must not displace one that does.
+        let is_candidate =
+            self.may_choose(&ended.executable) && !(is_running && self.winner.is_some());
+        self.account.enter(&ended, forks, is_candidate);
         let is_best =
             self.winner.as_ref().is_none_or(|best| ended.instructions > best.instructions);
-        if ended.spool.as_ref().is_none_or(|spool| spool.is_kept() && is_best) {
+        if ended.spool.as_ref().is_none_or(|spool| spool.is_kept() && is_candidate && is_best) {
             self.winner = Some(ended);
         }
         Ok(())
