@@ -167,7 +167,8 @@ fn threads_forks_execs_and_faults_are_seen_as_on_x86() {
         for harmless in ["failed-exec", "resume"] {
             assert_eq!(simulate(&sandbox, harmless, &[]).json()["warnings"], json!([]));
         }
-        simulate(&sandbox, "exec", &[]).assert_ends(1, "(exec)");
+        assert!(warns(&simulate(&sandbox, "again", &[]).json(), "called exec 1 time"));
+        assert!(warns(&simulate(&sandbox, "idle", &[]).json(), "only the main thread"));
     }
 }
 
