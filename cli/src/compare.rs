@@ -38,7 +38,7 @@ pub fn compare(arguments: &CompareArguments) -> Result<()> {
     let unused = usage::unused_in_full(sampling).filter(|_| has_method(&configs[1], "full"));
 
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
-    let source = source.repeatable(&destination)?;
+    let source = source.repeatable_for(arguments.machine.is_one_core(&configs[1]), &destination)?;
     let (feeder, [first, second]) = (Feeder::new(&source, &destination), configure(&source)?);
     let plan = feeder.shared_plan(&first, plan)?;
     let measure = |machine: &MachineArguments, config: Config| -> Result<Outcome> {

@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::arguments::MachineArguments;
+use crate::keys::has_method;
 pub use skipstone_files::machine::is_file;
 use skipstone_files::machine::load_with_omissions;
 use skipstone_kernel::{Config, Key, Multicore, Simulation};
@@ -46,6 +47,12 @@ impl MachineArguments {
         let is_of_machine =
             |name: &str| !Key::all().any(|key| !key.describes_machine() && key.to_string() == name);
         self.set.iter().filter(move |(name, _)| is_of_machine(name))
+    }
+
+    /// Whether the flags rule out the mesh that a program with threads gets by default.
+    pub fn is_one_core(&self, config: &Config) -> bool {
+        let is_usual = has_method(config, "systematic") || has_method(config, "full");
+        !is_mesh(config) && (self.machine.is_some() || !is_usual)
     }
 
     pub fn apply(&self, config: &mut Config) -> Result<()> {

@@ -31,7 +31,7 @@ pub fn plan(arguments: &PlanArguments) -> Result<()> {
     let takes_passes =
         Study::new(&experiment(&config, guide.as_ref()), Host::source(1, 1))?.takes_passes();
     if takes_passes || source.is_foreign() || machine::is_mesh(&config) {
-        source = source.repeatable(&destination)?;
+        source = source.repeatable_for(!machine::is_mesh(&config), &destination)?;
     }
     let config = configure(&source)?;
     let (study, mut warnings) =

@@ -74,7 +74,7 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
     let converts = source.is_foreign() && (needs_length || has_checkpoints);
     let is_split = !is_full && (jobs > 1 || arguments.shard.is_some());
     if takes_passes || is_split || converts || is_mesh(&config) {
-        source = source.repeatable(&destination)?;
+        source = source.repeatable_for(arguments.machine.is_one_core(&config), &destination)?;
     }
     let config = configure(&source)?;
     if arguments.shard.is_some() && plan.is_none() {

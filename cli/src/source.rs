@@ -142,11 +142,22 @@ impl Source {
     /// The same stream as a trace, for several passes. A program or another tool's trace is
     /// read once, into a temporary file.
     pub fn repeatable(self, destination: &Destination) -> Result<Self> {
+        self.repeatable_for(false, destination)
+    }
+
+    /// The same. For one core, a program is recorded as a run would see it, without idle helper threads.
+    pub fn repeatable_for(self, is_one_core: bool, destination: &Destination) -> Result<Self> {
         if self.trace().is_some() {
             return Ok(self);
         }
         let (mut recorder, path) = self.temporary_trace()?;
-        let warnings = self.record(&mut recorder, destination)?;
+        let warnings = if is_one_core {
+            // A copier takes no threads.
+            let mut sink = Copier { sink: &mut recorder, recorder: None, longest: 0 };
+            self.stream_window(self.window.with_warmup_inside(), &mut sink, destination)
+        } else {
+            self.record(&mut recorder, destination)
+        }?;
         self.copy(recorder, &path, &warnings)
     }
 

@@ -194,10 +194,12 @@ fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Results
         }
         arguments.grid.points(&base, &arguments.machine)
     };
+    let mut is_one_core = true;
     for point in configure(&source)? {
+        is_one_core &= arguments.machine.is_one_core(&point.config);
         machine::check(&point.config).map_err(|cause| arguments.grid.blame(&point.place, cause))?;
     }
-    let source = source.repeatable(destination)?;
+    let source = source.repeatable_for(is_one_core, destination)?;
     let (points, mut feeder) =
         (arguments.own(configure(&source)?), Feeder::new(&source, destination));
     feeder.is_alone = false;

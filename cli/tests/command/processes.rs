@@ -44,6 +44,13 @@ fn an_idle_thread_is_left_out_with_a_warning() {
     assert!(warns(&idle, "only the main thread is measured; 1 other thread(s)"));
     let [idle, twin] = [idle, twin].map(|result| result["instructions"].as_u64().unwrap());
     assert!(idle.abs_diff(twin) < twin / 100, "{idle} against {twin}");
+    // These record the program first.
+    for flags in ["--method regions", "--machine modern --error 50"] {
+        assert!(warns(
+            &sandbox.result(&format!("{flags} -- ./guest idle")),
+            "only the main thread"
+        ));
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ use skipstone_kernel::Value;
 fn changing_an_unread_key_changes_no_result() {
     for (preset, settings) in [
         ("ooo4", "memory.bus_width=0 btb.perfect=true ras.perfect=true l2.perfect=true"),
-        ("inorder", "branch.predictor=local"),
+        ("inorder", "branch.predictor=local branch.history=8"),
         ("modern", "dtlb.perfect=true"),
         ("ooo8", "branch.predictor=perfect l2.size=0"),
         ("simplescalar", ""),

@@ -2,7 +2,7 @@
 //!
 //! Each processor's own counters are read, because `simInsts` keeps counting across resets.
 
-use super::measured::Measured;
+use super::measured::{LENGTH_TOLERANCE, Measured};
 use crate::Error;
 use std::collections::BTreeMap;
 
@@ -160,7 +160,7 @@ fn chosen_work(
     ran.retain(|(cpu, _)| is_chosen(cpu));
     let most = ran.iter().map(|(_, [instructions, _])| *instructions).max().unwrap_or(0);
     ran.retain(|&(_, [instructions, _])| {
-        instructions > HANDFUL || instructions as f64 >= super::LENGTH_TOLERANCE * most as f64
+        instructions > HANDFUL || instructions as f64 >= LENGTH_TOLERANCE * most as f64
     });
     if let [(_, counts)] = ran[..] {
         return Ok(counts);

@@ -29,3 +29,6 @@ impl Measured {
         Error::new(format!("{}: {fault}", self.origin))
     }
 }
+
+/// A simulator may stop a few instructions late, or count no-ops differently.
+pub const LENGTH_TOLERANCE: f64 = 0.02;

@@ -12,14 +12,11 @@ use crate::destination::Destination;
 use crate::overwrite::Files;
 use crate::report::text;
 use crate::{Error, Result};
-use measured::{Measured, interval};
+use measured::{LENGTH_TOLERANCE, Measured, interval};
 use results::Given;
 use serde_json::json;
 use skipstone_kernel::{Plan, Point};
 use std::path::PathBuf;
-
-/// A simulator may stop a few instructions late, or count no-ops differently.
-const LENGTH_TOLERANCE: f64 = 0.02;
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {

@@ -3,7 +3,7 @@
 //! It sorts them by the start of their warm-up. That is 0 for every point within the first warm-up, so
 //! those keep the order of their file, and the others follow by rising interval.
 
-use super::measured::{Measured, interval};
+use super::measured::{LENGTH_TOLERANCE, Measured, interval};
 use crate::Result;
 use skipstone_kernel::Point;
 
@@ -95,7 +95,7 @@ impl Order<'_> {
         let longest =
             Some(results.iter().map(warmed).fold(0.0, f64::max)).filter(|&it| it > 0.0)?;
         // A simulator may stop a few instructions late, or count no-ops differently.
-        let reach = longest + (longest * super::LENGTH_TOLERANCE).min(0.5);
+        let reach = longest + (longest * LENGTH_TOLERANCE).min(0.5);
         let early = &intervals[..intervals.partition_point(|&number| number as f64 <= reach)];
         if early.len() < 2 {
             return Some(Vec::new());
