@@ -8,6 +8,7 @@ use skipstone_kernel::{Error, ErrorKind};
 /// The outcome of a call. The numbers are permanent.
 #[repr(u32)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(dead_code, reason = "a library without files never gives the last two")]
 pub enum sks_status {
     /// Success.
     SKS_OK = 0,
