@@ -1,10 +1,11 @@
 //! What a run says of its processes and threads: which was measured, and what was left out.
 
 use super::channel::Refusal;
+use super::emulator;
 use super::executable::Executable;
+use super::invocation::Invocation;
 use super::process::{End, Ended};
 use super::spool::Spool;
-use super::{Program, emulator};
 use crate::isa::InstructionSet;
 use skipstone_files::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet};
@@ -56,7 +57,7 @@ impl Account {
     /// The stream that the sink still lacks, and the warnings; or why there is no result.
     pub(super) fn conclude(
         mut self,
-        program: &Program,
+        program: &Invocation,
         first: &Executable,
         status: ExitStatus,
         winner: Option<Ended>,

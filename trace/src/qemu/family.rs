@@ -6,20 +6,23 @@
 
 use super::account::Account;
 use super::channel::{self, Channel};
+use super::emulator;
 use super::executable::{self, Executable};
+use super::invocation::Invocation;
 use super::launch::{self, Start};
 use super::lobby::{Exec, Lobby, Request};
 use super::process::{Ended, Process};
 use super::spool::Spool;
-use super::{PLUGIN, Program, emulator, failed};
 use crate::isa::InstructionSet;
 use crate::sink::Sink;
-use skipstone_files::Result;
+use skipstone_files::{Error, Result};
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
+
+const PLUGIN: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/plugin.so"));
 
 /// The instructions after which a program that has started no other is chosen, if nothing in its
 /// file suggests that it will, and if something does. The second covers an interpreter's start.
@@ -46,7 +49,7 @@ impl Drop for Emulator {
 }
 
 pub(super) struct Family<'a> {
-    program: &'a Program,
+    program: &'a Invocation,
     sink: &'a mut dyn Sink,
     lobby: Lobby,
     /// What each process runs, by its number.
@@ -60,7 +63,7 @@ pub(super) struct Family<'a> {
 }
 
 impl<'a> Family<'a> {
-    pub(super) fn new(program: &'a Program, sink: &'a mut dyn Sink) -> Self {
+    pub(super) fn new(program: &'a Invocation, sink: &'a mut dyn Sink) -> Self {
         Self {
             program,
             sink,
@@ -85,7 +88,7 @@ impl<'a> Family<'a> {
     }
 
     fn start(&mut self, output: Stdio) -> Result<Emulator> {
-        let Program { name, arguments, process, .. } = self.program;
+        let Invocation { name, arguments, process, .. } = self.program;
         let executable = executable::inspect(name)?;
         if process.is_none() && !executable.is_script() {
             let is_plain = !executable.may_start_others();
@@ -282,4 +285,8 @@ impl<'a> Family<'a> {
         words.insert(0, emulator.into());
         Ok((executable, channel, words))
     }
+}
+
+fn failed(cause: std::io::Error) -> Error {
+    Error::new(format!("cannot talk to QEMU: {cause}"))
 }

@@ -7,6 +7,7 @@ mod elf;
 mod emulator;
 mod executable;
 mod family;
+mod invocation;
 mod launch;
 mod lobby;
 mod outline;
@@ -19,23 +20,18 @@ pub use emulator::emulator_directory;
 
 use crate::sink::Sink;
 use family::Family;
-use skipstone_files::{Error, Result};
+use invocation::Invocation;
+use skipstone_files::Result;
 use std::ffi::{OsStr, OsString};
-use std::io;
 use std::process::Stdio;
-
-const PLUGIN: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/plugin.so"));
 
 /// An unmodified Linux program for x86-64, RV64GC or AArch64, or a script, with its arguments. The
 /// stream is that of its busiest process. It has that process's threads if they are for x86-64 and the
 /// sink [takes them](Sink::takes_threads), and otherwise the main one, if the others are idle.
 #[derive(Debug)]
 pub struct Program {
-    name: OsString,
-    arguments: Vec<OsString>,
+    invocation: Invocation,
     output: Option<Stdio>,
-    process: Option<OsString>,
-    is_main_thread_only: bool,
 }
 
 impl Program {
@@ -43,13 +39,9 @@ impl Program {
     pub fn new(name: impl AsRef<OsStr>, arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> Self {
         let arguments =
             arguments.into_iter().map(|argument| argument.as_ref().to_owned()).collect();
-        Self {
-            name: name.as_ref().to_owned(),
-            arguments,
-            output: None,
-            process: None,
-            is_main_thread_only: false,
-        }
+        let invocation =
+            Invocation { name: name.as_ref().to_owned(), arguments, ..Invocation::default() };
+        Self { invocation, output: None }
     }
 
     /// Sends the program's standard output here, and not to this process's.
@@ -61,23 +53,18 @@ impl Program {
     /// Follows the process that runs the program of this base name, and not the busiest.
     #[must_use]
     pub fn with_process(self, name: Option<OsString>) -> Self {
-        Self { process: name, ..self }
+        Self { invocation: Invocation { process: name, ..self.invocation }, ..self }
     }
 
     /// Whether to stream the main thread alone, however busy the others are.
     #[must_use]
     pub fn with_main_thread_only(self, is_main_thread_only: bool) -> Self {
-        Self { is_main_thread_only, ..self }
+        Self { invocation: Invocation { is_main_thread_only, ..self.invocation }, ..self }
     }
 
     /// Runs the program to its end, once, and streams one of its processes. Returns warnings about
     /// what the stream leaves out.
-    pub fn stream(mut self, sink: &mut dyn Sink) -> Result<Vec<String>> {
-        let output = self.output.take().unwrap_or_else(Stdio::inherit);
-        Family::new(&self, sink).run(output)
+    pub fn stream(self, sink: &mut dyn Sink) -> Result<Vec<String>> {
+        Family::new(&self.invocation, sink).run(self.output.unwrap_or_else(Stdio::inherit))
     }
-}
-
-fn failed(cause: io::Error) -> Error {
-    Error::new(format!("cannot talk to QEMU: {cause}"))
 }
