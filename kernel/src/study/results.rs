@@ -55,22 +55,21 @@ impl Study {
     }
 
     /// The keys are corrected where the method or the plan overrode them.
-    fn outcome(&self, number: usize, estimate: Estimate) -> Result<Outcome> {
+    fn outcome(&self, number: usize, mut estimate: Estimate) -> Result<Outcome> {
         let (request, mut config) = (&self.request, self.request.configs[number].clone());
         match (request.regimen.selection, request.followed) {
             (Selection::Full, _) => config.set("warming.method", "functional")?,
             (Selection::Guided, _) | (_, None) => {}
             (_, Some(method)) => config.set("sampling.method", method)?,
         }
+        // In the estimate, as a host may print that alone.
+        self.remark().map(|remark| estimate.warn(remark)).transpose()?;
         let mut outcome = Outcome::new(config, estimate)?;
         (outcome.guide, outcome.plan) = (self.guide().cloned(), request.followed);
         outcome.threads = request.host.threads.max(1);
         if outcome.guides_itself() {
             let warning = "the guide is the measured machine, which was thus simulated in full";
             storage::push(&mut outcome.warnings, storage::text(warning)?)?;
-        }
-        if let Some(remark) = self.remark() {
-            storage::push(&mut outcome.warnings, storage::text(&remark)?)?;
         }
         Ok(outcome)
     }

@@ -13,7 +13,7 @@ fn a_host_that_can_restart_gets_the_full_run_and_any_other_a_warning() {
         let result =
             Toy::default().conduct(&experiment(&config), host).unwrap().take_outcomes().remove(0);
         assert_eq!(result.estimate.cpi() == truth, restarts);
-        assert!(result.warnings.last().unwrap().contains(says), "{result}");
+        assert!(result.estimate.warnings().last().unwrap().contains(says), "{result}");
     }
     assert_eq!(outcome("units=2000").estimate.units(), 2000);
 }
