@@ -99,8 +99,10 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
     let mut outcome =
         Outcome { skews, ..Outcome::new(name, study.take_outcomes().remove(0), &warnings) };
     outcome.warnings.extend(usage::unread(arguments.machine.changed_keys(), &[&config]));
-    let found = outcome.estimate.instructions();
-    if let Some(length) = sampling.length.filter(|&length| is_full && found < length) {
+    // A sample has its own warning of this. A short stream may have been simulated in full.
+    let (found, ran_in_full) =
+        (outcome.estimate.instructions(), has_method(&outcome.config, "full"));
+    if let Some(length) = sampling.length.filter(|&length| ran_in_full && found < length) {
         outcome
             .warnings
             .push(format!("the stream ended early, after {found} of {length} instructions"));

@@ -34,6 +34,7 @@ fn a_window_is_exactly_its_instructions_wherever_its_edges_fall() {
     }
     sandbox.skipstone("run --skip 1G trace.sks").assert_ends(1, "but there are only");
     assert!(warns(&sandbox.result("--method full --length 1G trace.sks"), "ended early"));
+    assert!(warns(&sandbox.result("--length 2M trace.sks"), "ended early"));
 }
 
 #[test]
