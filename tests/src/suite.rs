@@ -15,19 +15,20 @@ pub struct Workload {
     directory: PathBuf,
 }
 
-/// The workloads in the directory `SUITE`: those that `PROGRAMS` names, or else the suite's eight.
+/// The workloads in the directory `SUITE`. `PROGRAMS` names programs or whole lists, `suite` or
+/// `aside`, and is the first of those by default.
 pub fn workloads() -> Vec<Workload> {
     let directory = fs::canonicalize(env::var("SUITE").expect("SUITE names the suite's directory"));
     let directory = directory.expect("the suite's directory exists");
-    let wanted = env::var("PROGRAMS").unwrap_or_default();
-    let lists = if wanted.is_empty() { &["suite.txt"][..] } else { &["suite.txt", "others.txt"] };
+    let wanted = env::var("PROGRAMS").ok().filter(|names| !names.is_empty());
+    let wanted = wanted.as_deref().unwrap_or("suite");
     let mut workloads = Vec::new();
-    for list in lists {
-        for line in fs::read_to_string(directory.join(list)).expect("the suite is prepared").lines()
-        {
+    for list in ["suite", "aside"] {
+        let text = fs::read_to_string(directory.join(format!("{list}.txt")));
+        for line in text.expect("the suite is prepared").lines() {
             let mut words: Vec<String> = line.split(' ').map(String::from).collect();
             let name = words.remove(0);
-            if wanted.is_empty() || wanted.split(' ').any(|word| word == name) {
+            if wanted.split(' ').any(|word| word == name || word == list) {
                 workloads.push(Workload { name, words, directory: directory.clone() });
             }
         }

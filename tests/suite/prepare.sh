@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
-# Makes the inputs of the suite in DIRECTORY, and lists its programs there: `suite.txt` has the eight
-# that the targets name, `others.txt` some that nothing was tuned on. A line is a name and a command.
-# Debian: apt install xz-utils bzip2 perl python3 sqlite3 gcc binutils mawk lame vorbis-tools
+# Makes the inputs of the suite in DIRECTORY, and lists its programs there. `suite.txt` has twelve, of
+# which the last four far exceed the L3 of `modern`. `aside.txt` has four on which nothing may be tuned,
+# of which the last two do. A line is a name and a command.
+# Debian: apt install xz-utils bzip2 perl python3 sqlite3 gcc binutils lame cadical
 set -euo pipefail
 export LC_ALL=C
 project=$(cd "$(dirname "$0")/../.." && pwd)
@@ -19,6 +20,17 @@ cat "$perl_library"/{perl5db.pl,CPAN.pm,Math/BigInt.pm} >manual.pod
 gcc -E -P -ffreestanding '-D__asm__(...)=' "$project/c-examples/riscv/guest/guest.c" | grep -v __asm__ >program.i
 
 gcc -O2 -fopenmp -Wall -Wextra -Werror "$project/tests/suite/heat.c" -o heat
+for program in graph stencil join particles events; do
+    gcc -O2 -Wall -Wextra -Werror "$project/tests/suite/$program.c" -o $program
+done
+
+# A random formula with three literals in a clause, and four clauses for each variable.
+/usr/bin/perl -e '
+    my ($variables, $state) = (80000, 1);
+    sub below { $state = $state * 48271 % 2147483647; return $state % shift }
+    print "p cnf $variables ", 4 * $variables, "\n";
+    print map({ (below(2) ? "-" : "") . (1 + below($variables)) . " " } 1 .. 3), "0\n"
+        for 1 .. 4 * $variables;' >formula.cnf
 
 # Twelve seconds of gliding tones over noise.
 /usr/bin/perl -e '
@@ -56,10 +68,14 @@ python3 /usr/bin/python3 -S -B -P -m ast module.py
 sqlite3 /usr/bin/sqlite3 -batch -init queries.sql :memory: .quit
 cc1 $(gcc -print-prog-name=cc1) -quiet -fpreprocessed -frandom-seed=1 -O3 -g program.i -o -
 lame /usr/bin/lame --quiet sound.wav -
+cadical /usr/bin/cadical -q --lucky=0 -c 500 formula.cnf
+graph ./graph
+stencil ./stencil
+join ./join
 LIST
-cat >others.txt <<LIST
+cat >aside.txt <<LIST
 bzip2 /usr/bin/bzip2 -9 -c text-small text-small text-small
-oggenc /usr/bin/oggenc --quiet --serial 1 -o - sound.wav
 objdump /usr/bin/objdump -d /usr/bin/bash
-mawk /usr/bin/mawk {for(i=1;i<=NF;i++)n[\$i]++}END{print(length(n))} text
+particles ./particles
+events ./events
 LIST

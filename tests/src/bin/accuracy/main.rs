@@ -2,12 +2,14 @@
 
 mod counts;
 mod guided;
+mod programs;
 mod regions;
 mod sampling;
 mod warming;
 
 fn main() {
     skipstone_tests::run_sections(&[
+        ("programs", programs::full_runs),
         ("counts", counts::against_cachegrind),
         ("sampling", sampling::plain),
         ("warming", warming::every_method),
