@@ -54,7 +54,7 @@ fn a_champsim_configuration_is_a_machine_and_what_it_loses_is_listed_once() {
         ("l1d.latency", 3),
         ("l2.size", 512 << 10),
         ("l3.size", 4 << 20),
-        ("l3.latency", 40),
+        ("l3.latency", 38),
         ("memory.latency", 190),
     ] {
         assert_eq!(config[key], value, "{key}");
@@ -64,6 +64,27 @@ fn a_champsim_configuration_is_a_machine_and_what_it_loses_is_listed_once() {
         assert_eq!(errors.matches(words).count(), 1, "{words} in {errors}");
     }
     assert!(!errors.contains("rob_size") && !errors.contains("executable_name"), "{errors}");
+}
+
+#[test]
+fn what_a_champsim_configuration_leaves_out_is_as_champsim_derives_it() {
+    let sandbox = Sandbox::new();
+    sandbox.generate("trace.sks", 50);
+    let config = |machine: serde_json::Value| {
+        sandbox.write("mine.json", machine.to_string());
+        sandbox.result("--machine mine.json trace.sks")["config"].clone()
+    };
+    let bare = config(json!({"rob_size": 64}));
+    let keys = ["l1d.latency", "l1d.mshrs", "l2.latency", "l3.latency", "memory.latency"];
+    assert_eq!(keys.map(|key| bare[key].as_u64().unwrap()), [4, 8, 9, 15, 190]);
+    // At 4 GHz: three times, and 10 cycles for the line.
+    for (memory, cycles) in [
+        (json!({"tCAS": 40}), 3 * 60 + 40 + 10),
+        (json!({"frequency": 3200, "tCAS": 20}), 2 * 50 + 80 + 10),
+        (json!({"data_rate": 3200, "tCAS": 12.5, "tRP": 12.5, "tRCD": 12.5}), 3 * 50 + 10),
+    ] {
+        assert_eq!(config(json!({"physical_memory": memory}))["memory.latency"], cycles);
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! ChampSim's JSON configuration, as a machine.
 //!
 //! Each setting that is used is taken out of the document, so what remains is the list of those that
-//! were not. A setting that is left out has the value of ChampSim's stock configuration.
+//! were not. A setting that is left out has the value that ChampSim then gives it.
 
 use crate::error::{Error, Result};
 use serde_json::{Map, Value};
@@ -16,16 +16,18 @@ const NOT_OF_MACHINE: [&str; 3] = ["executable_name", "heartbeat_frequency", "na
 /// What no setting changes. The BTB and the return stack are those of `basic_btb`.
 const FIXED: &str = "core.branches=0 units.alu=0 l1d.write_back=true l1d.write_allocate=true \
     l2.bus_width=0 btb.entries=8192 btb.ways=8 ras.entries=64 branch.entries=16384 branch.history=14";
-/// ChampSim's name and ours, then the stock sets, ways and latency.
-const CACHES: [(&str, &str, [u64; 3]); 4] = [
-    ("L1I", "l1i", [64, 8, 4]),
-    ("L1D", "l1d", [64, 12, 5]),
-    ("L2C", "l2", [1024, 8, 10]),
-    ("LLC", "l3", [2048, 16, 20]),
+/// ChampSim's name and ours, then the stock sets and ways.
+const CACHES: [(&str, &str, [u64; 2]); 4] = [
+    ("L1I", "l1i", [64, 8]),
+    ("L1D", "l1d", [64, 12]),
+    ("L2C", "l2", [1024, 8]),
+    ("LLC", "l3", [2048, 16]),
 ];
 
 /// The most that `memory.bus_cycles` can be.
 const LONGEST_BEAT: f64 = 100.0;
+/// A derived number of MSHRs is kept to this.
+const MOST_MSHRS: u64 = 64;
 
 /// The settings of one part of the machine that have not been used yet.
 struct Part {
@@ -232,34 +234,32 @@ impl Translation {
     fn predictor(&mut self) -> Result<()> {
         self.top.module("btb", &["basic_btb"]);
         let known = self.top.module("branch_predictor", &["bimodal", "gshare"]);
-        let other = self.top.settings.shift_remove("branch_predictor");
-        let stand_in = other.map(|name| {
+        if known.is_none() {
+            let other = self.top.settings.shift_remove("branch_predictor");
+            let name = other.unwrap_or("hashed_perceptron".into());
             self.omissions.push(format!("branch_predictor ({name}; TAGE stands in)"));
-            "tage"
-        });
-        self.set("branch.predictor", known.or(stand_in).unwrap_or("bimodal"))
+        }
+        self.set("branch.predictor", known.unwrap_or("tage"))
     }
 
     fn cache(
         &mut self,
-        (theirs, ours, stock): (&str, &str, [u64; 3]),
+        (theirs, ours, stock): (&str, &str, [u64; 2]),
         line: u64,
         megahertz: f64,
     ) -> Result<()> {
-        let [stock_sets, stock_ways, stock_latency] = stock;
+        let [stock_sets, stock_ways] = stock;
         let mut part = self.top.part(theirs)?;
         let (sets, ways) = (part.count("sets")?, part.count("ways")?);
         // A size counts only where sets and ways do not already give one.
         let size = if sets.and(ways).is_some() { None } else { part.count("size")? };
         let implied = size.zip(sets).and_then(|(size, sets)| size.checked_div(sets * line));
         let ways = ways.or(implied).unwrap_or(stock_ways);
-        let sets = sets.or_else(|| Some(size?.checked_div(ways * line)?.next_power_of_two()));
+        let sets = sets.or_else(|| size?.checked_div(ways * line)).unwrap_or(stock_sets);
+        let sets = if sets == 0 { 0 } else { sets.next_power_of_two() };
         self.set(&format!("{ours}.line"), line)?;
         self.set(&format!("{ours}.ways"), ways)?;
-        self.set(
-            &format!("{ours}.size"),
-            (sets.unwrap_or(stock_sets) * line).saturating_mul(ways),
-        )?;
+        self.set(&format!("{ours}.size"), sets.saturating_mul(line).saturating_mul(ways))?;
         let policy = part.module("replacement", &["lru", "srrip", "random"]);
         self.set(&format!("{ours}.policy"), policy.unwrap_or("lru"))?;
         part.module("prefetcher", &["no", "no_instr"]);
@@ -269,13 +269,18 @@ impl Translation {
                 "{theirs}.prefetcher (ip_stride; the stride prefetcher into L2 stands in)"
             ));
         }
-        if ours == "l1d" {
-            self.set("l1d.mshrs", part.count_or("mshr_size", 16)?)?;
-        }
         if ours != "l1i" {
-            let whole = part.count_or("latency", stock_latency)?;
+            // Without a latency or a number of MSHRs, ChampSim derives one from the geometry.
+            let by_size = ((sets as f64 * ways as f64).powf(0.343) * 0.416).round();
+            let whole = part.count_or("latency", by_size as u64)?.max(2);
             let fill = part.count_or("fill_latency", whole.div_ceil(2))?;
             let hit = part.count_or("hit_latency", whole.saturating_sub(fill))?;
+            if ours == "l1d" {
+                let stated = |name| part.settings.get(name).and_then(Value::as_u64);
+                let fills = stated("max_fill").or(stated("max_tag_check")).unwrap_or(sets / 512);
+                let derived = sets.saturating_mul(fill).saturating_mul(fills.max(1)) / 16;
+                self.set("l1d.mshrs", part.count_or("mshr_size", derived.clamp(1, MOST_MSHRS))?)?;
+            }
             let slowdown = part.real("frequency")?.map_or(1.0, |own| megahertz / own);
             self.set(
                 &format!("{ours}.latency"),
@@ -308,14 +313,15 @@ impl Translation {
     /// Every access takes as long as one that must close a row and open another.
     fn memory(&mut self, line: u64, megahertz: f64) -> Result<()> {
         let mut part = self.top.part("physical_memory")?;
-        // Files with `data_rate` give times in cycles of the DRAM's clock, and older ones in nanoseconds.
         let (data_rate, frequency) = (part.real("data_rate")?, part.real("frequency")?);
-        let transfers = data_rate.or(frequency).unwrap_or(3200.0);
-        let unit = data_rate.map_or(1.0, |rate| 2000.0 / rate);
-        let mut nanoseconds = 0.0;
-        for name in ["tRP", "tRCD", "tCAS"] {
-            nanoseconds += part.real(name)?.map_or(12.5, |time| time * unit);
-        }
+        let transfers = frequency.or(data_rate).unwrap_or(3200.0);
+        let times = [part.real("tRP")?, part.real("tRCD")?, part.real("tCAS")?];
+        // Times are in cycles of the DRAM's clock, which is half the rate of transfers. Older files
+        // give nanoseconds: they have fractions, or `frequency` without the newer `tRAS`.
+        let is_older = times.iter().flatten().any(|time| time.fract() != 0.0)
+            || (frequency.is_some() && !part.settings.contains_key("tRAS"));
+        let (stock, unit) = if is_older { (12.5, 1.0) } else { (24.0, 2000.0 / transfers) };
+        let nanoseconds: f64 = times.iter().map(|time| time.unwrap_or(stock) * unit).sum();
         let (width, channels) =
             (part.real("channel_width")?.unwrap_or(8.0), part.real("channels")?.unwrap_or(1.0));
         let burst = line as f64 / width * megahertz / transfers;
