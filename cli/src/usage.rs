@@ -3,6 +3,7 @@
 use crate::arguments::{
     MachineArguments, MethodArguments, PlanArguments, RunArguments, SamplingArguments,
 };
+use skipstone_files::machine::changed_keys;
 use skipstone_kernel::Config;
 
 /// The keys that a plan settles.
@@ -103,16 +104,17 @@ pub fn unused(user: &str, flags: &[(&str, bool)]) -> Option<String> {
 }
 
 impl MachineArguments {
-    pub fn changed_keys(&self) -> impl Iterator<Item = &String> {
-        self.changes().map(|(key, _)| key)
+    pub fn changed_keys(&self) -> impl Iterator<Item = String> {
+        let in_file = self.machine.iter().flat_map(|machine| changed_keys(machine));
+        in_file.chain(self.changes().map(|(key, _)| key.clone()))
     }
 }
 
 /// A warning for each of the keys that none of the machines reads.
-pub fn unread<'a>(keys: impl Iterator<Item = &'a String>, machines: &[&Config]) -> Vec<String> {
-    let warning = |key: &String| {
+pub fn unread(keys: impl Iterator<Item = String>, machines: &[&Config]) -> Vec<String> {
+    let warning = |key: String| {
         let reasons: Vec<_> =
-            machines.iter().map(|machine| machine.why_unread(key)).collect::<Option<_>>()?;
+            machines.iter().map(|machine| machine.why_unread(&key)).collect::<Option<_>>()?;
         Some(format!("{key} has no effect, as the machine {}", reasons.first()?))
     };
     keys.filter_map(warning).collect()

@@ -62,6 +62,29 @@ pub fn load_with_omissions(machine: &Path, config: &mut Config) -> Result<Vec<St
     apply_table("", &table, config).map(|()| Vec::new()).map_err(|cause| in_file(&cause))
 }
 
+/// The keys to which a TOML file gives another value than its base has. Other machines have none.
+pub fn changed_keys(machine: &Path) -> Vec<String> {
+    let changed = || {
+        let text =
+            text_file::read(Some(machine).filter(|path| is_file(path))?, LARGEST_FILE).ok()?;
+        let mut table: Table = text.replace('\u{a0}', " ").parse().ok()?;
+        let base = match table.remove("base") {
+            Some(name) => Config::preset(name.as_str()?).ok()?,
+            None => Config::default(),
+        };
+        let mut config = base.clone();
+        apply_table("", &table, &mut config).ok()?;
+        let pairs = config.iter().zip(base.iter()).filter(|(own, usual)| own.1 != usual.1);
+        Some(
+            pairs
+                .filter(|((key, _), _)| key.describes_machine())
+                .map(|((key, _), _)| key.to_string())
+                .collect(),
+        )
+    };
+    changed().unwrap_or_default()
+}
+
 fn apply_table(prefix: &str, table: &Table, config: &mut Config) -> Result<()> {
     for (name, value) in table {
         let key = format!("{prefix}{name}");

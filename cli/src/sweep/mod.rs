@@ -209,7 +209,7 @@ fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Results
     let keys = arguments
         .machine
         .changed_keys()
-        .chain(arguments.grid.vary.iter().flat_map(|axis| &axis.keys));
+        .chain(arguments.grid.vary.iter().flat_map(|axis| axis.keys.clone()));
     let unread = usage::unread(keys, &Vec::from_iter(points.iter().map(|point| &point.config)));
     // Machines that differ in timing alone can share functional warming, and so a pass.
     let shares = base.get("warming.method")? == Value::Choice("functional")
