@@ -19,9 +19,9 @@
 
 enum { REFUSAL_OVERFLOW = 2, REFUSAL_TOO_MANY = 3 };
 
-/* The system call with which a slot ends: none of note, one that starts the next thread, or a wait on
- * a futex. Slots are one stream up to the first that starts a thread. */
-enum { CALL_OTHER = 0, CALL_CLONE = 1, CALL_FUTEX_WAIT = 2 };
+/* The system call with which a slot ends: none of note, one that starts the next thread, a wait on
+ * a futex, or one that has mapped code. Slots are one stream up to the first that starts a thread. */
+enum { CALL_OTHER = 0, CALL_CLONE = 1, CALL_FUTEX_WAIT = 2, CALL_MAP = 3 };
 /* In place of a call: the slot holds only the first bytes of the next one's definitions. */
 #define ONLY_DEFINITIONS UINT32_MAX
 
@@ -30,7 +30,8 @@ struct slot {
     uint32_t definition_bytes;
     uint32_t thread;
     uint32_t call;
-    /* With CALL_CLONE: the word that is cleared when the new thread ends. */
+    /* With CALL_CLONE: the word that is cleared when the new thread ends. With CALL_MAP: where QEMU
+     * keeps the program's address 0. */
     uint64_t argument;
     uint8_t padding[40];
     /* The index of a block's first access, above its number in order of translation. One more
@@ -70,7 +71,10 @@ struct channel {
     uint32_t exit;
     /* Set by the command when it stops reading. */
     uint32_t is_abandoned;
-    uint8_t padding[40];
+    /* Set by the command if the process is to wait, at its start and whenever it has mapped code,
+     * until the command has looked at its mappings. */
+    uint32_t reports_mappings;
+    uint8_t padding[36];
     struct tally tallies[TALLIES];
     struct slot slots[SLOTS];
 };

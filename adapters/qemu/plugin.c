@@ -3,6 +3,7 @@
  * core. The layout in channel.h is mirrored by trace/src/qemu/channel.rs. */
 #define _GNU_SOURCE
 #include "family.h"
+#include "gem5.h"
 #include "plugin_api.h"
 #include "ring.h"
 #include "threads.h"
@@ -16,8 +17,10 @@
 static int api_version;
 /* The numbers of system calls. RISC-V and AArch64 share theirs. */
 static const struct calls {
-    int execve, execveat, exit, exit_group, setrlimit, prlimit;
-} x86_calls = {59, 322, 60, 231, 160, 302}, generic_calls = {221, 281, 93, 94, 164, 261}, *calls;
+    int execve, execveat, exit, exit_group, setrlimit, prlimit, mmap;
+} x86_calls = {59, 322, 60, 231, 160, 302, 9}, generic_calls = {221, 281, 93, 94, 164, 261, 222}, *calls;
+static const struct dialect *dialect;
+static qemu_plugin_id_t plugin_id;
 /* Only for x86-64. */
 static int takes_threads;
 /* Unless `threaded`, only this thread is streamed, and the others are counted. */
@@ -28,11 +31,47 @@ static uint32_t translated;
 /* Where QEMU's description of an access keeps its size and its direction. */
 static unsigned size_position, store_position;
 static bool splits_repetitions;
+/* Whether this thread's system call maps code, and whether the command has yet to hear of new code. */
+static _Thread_local bool is_mapping_code;
+static bool has_new_code;
+
+/* QEMU 10 runs all iterations of an x86 string instruction within one execution of its block, and
+ * leaves without the last test of the count. The plugin reports each iteration but the first, and
+ * that test, as a block of the one instruction, which is how older versions run them. */
+struct repeated {
+    uint64_t pc;
+    /* As their callbacks are given them: the block that it ends, and the one of it alone. */
+    uintptr_t block, iteration;
+    unsigned accesses_per_iteration;
+    bool has_last_test;
+};
+
+/* By thread: its latest such instruction. */
+#define REPETITIONS 4096
+static struct repetition {
+    _Alignas(64) const struct repeated *instruction;
+    unsigned accesses;
+    bool owes_last_test;
+} repetitions[REPETITIONS];
+
+/* Ends the slot before the main thread's next block. */
+static void note_new_code(void) {
+    pthread_mutex_lock(&ring_lock);
+    if (channel->reports_mappings) {
+        has_new_code = true, block_limit = slot->blocks;
+    }
+    pthread_mutex_unlock(&ring_lock);
+}
 
 __attribute__((noinline)) static void start_slot_with(uint32_t block) {
     pthread_mutex_lock(&ring_lock);
     if (!detached) {
+        if (has_new_code) {
+            slot->call = CALL_MAP, slot->argument = guest_base;
+        }
         close_slot(block);
+        await_command(has_new_code ? 1 : SLOTS);
+        has_new_code = false;
         open_slot();
         *next_block++ = block;
     }
@@ -57,12 +96,37 @@ static inline void take_block(unsigned vcpu, uintptr_t count_and_block, bool is_
     }
 }
 
+__attribute__((noinline)) static void add_iteration(unsigned vcpu, struct repetition *repetition) {
+    repetition->owes_last_test = false;
+    take_block(vcpu, repetition->instruction->iteration, false);
+}
+
+static inline void enter_block(unsigned vcpu, uintptr_t block, bool is_atomic) {
+    if (__builtin_expect(repetitions[vcpu % REPETITIONS].owes_last_test, false)) {
+        add_iteration(vcpu, &repetitions[vcpu % REPETITIONS]);
+    }
+    take_block(vcpu, block, is_atomic);
+}
+
 static void on_block(unsigned vcpu, void *block) {
     take_block(vcpu, (uintptr_t)block, false);
 }
 
 static void on_atomic_block(unsigned vcpu, void *block) {
-    take_block(vcpu, (uintptr_t)block, true);
+    enter_block(vcpu, (uintptr_t)block, true);
+}
+
+/* In place of on_block, where any block may follow a repetition. */
+static void on_block_after_any(unsigned vcpu, void *block) {
+    enter_block(vcpu, (uintptr_t)block, false);
+}
+
+/* A block that is only a repeated instruction, with which QEMU may go on with the same repetition. */
+static void on_repeated_block(unsigned vcpu, void *data) {
+    const struct repeated *instruction = data;
+    struct repetition *latest = &repetitions[vcpu % REPETITIONS];
+    latest->owes_last_test = latest->owes_last_test && latest->instruction->pc != instruction->pc;
+    enter_block(vcpu, instruction->block, false);
 }
 
 static void on_access(unsigned vcpu, uint32_t info, uint64_t address, void *instruction) {
@@ -75,25 +139,18 @@ static void on_access(unsigned vcpu, uint32_t info, uint64_t address, void *inst
     }
 }
 
-static struct repetition *repetition_of(unsigned vcpu) {
-    static struct repetition only;
-    static _Thread_local struct repetition of_helper;
-    return threaded ? &thread_of(vcpu)->repetition : vcpu == main_vcpu ? &only : &of_helper;
+static void on_repetition(unsigned vcpu, void *instruction) {
+    repetitions[vcpu % REPETITIONS] = (struct repetition){.instruction = instruction};
 }
 
-static void on_repetition(unsigned vcpu, void *block_and_accesses) {
-    uintptr_t both = (uintptr_t)block_and_accesses;
-    *repetition_of(vcpu) = (struct repetition){.block = both >> 2, .accesses_per_iteration = both & 3};
-}
-
-static void on_repeated_access(unsigned vcpu, uint32_t info, uint64_t address, void *instruction) {
-    struct repetition *repetition = repetition_of(vcpu);
-    unsigned earlier = repetition->accesses++;
-    bool in_first_iteration = earlier < repetition->accesses_per_iteration;
-    if (!in_first_iteration && earlier % repetition->accesses_per_iteration == 0) {
-        on_block(vcpu, (void *)(repetition->block | 1ul << 32));
+static void on_repeated_access(unsigned vcpu, uint32_t info, uint64_t address, void *index) {
+    struct repetition *repetition = &repetitions[vcpu % REPETITIONS];
+    unsigned earlier = repetition->accesses++, each = repetition->instruction->accesses_per_iteration;
+    if (earlier >= each && earlier % each == 0) {
+        add_iteration(vcpu, repetition);
     }
-    on_access(vcpu, info, address, in_first_iteration ? instruction : NULL);
+    on_access(vcpu, info, address, earlier < each ? index : NULL);
+    repetition->owes_last_test = repetition->instruction->has_last_test;
 }
 
 /* Starts a definition, and returns the block's number. */
@@ -127,11 +184,35 @@ static void find_guest_base(struct qemu_plugin_tb *block) {
     guest_base = first ? (uintptr_t)first - qemu_plugin_tb_vaddr(block) : 0;
 }
 
+/* Defines the block of one iteration. The result is never freed, as QEMU keeps its callbacks. */
+static struct repeated *define_repeated(uint64_t pc, struct code code, uintptr_t block) {
+    struct repeated *repeated = malloc(sizeof *repeated);
+    if (!repeated) {
+        stop(REFUSAL_OVERFLOW);
+    }
+    *repeated = (struct repeated){pc, block, define_block(pc, 1) | 1ul << 32,
+                                  accesses_per_iteration(code.bytes, code.length),
+                                  !compares(code.bytes, code.length)};
+    define(&code, 1u + code.length);
+    return repeated;
+}
+
+static void listen_to_qemu(void);
+
+/* Makes QEMU drop all its translations, the present one before it has run, and all our listeners. */
+static void translate_afresh(void) {
+    registration *reset = (registration *)dlsym(RTLD_DEFAULT, "qemu_plugin_reset");
+    if (reset) {
+        reset(plugin_id, listen_to_qemu, NULL);
+    }
+}
+
 static void translate(struct qemu_plugin_tb *block) {
     uint64_t pc = qemu_plugin_tb_vaddr(block);
     uint16_t count = (uint16_t)qemu_plugin_tb_n_insns(block);
-    uintptr_t number = define_block(pc, count);
+    uintptr_t number = define_block(pc, count) | (uintptr_t)count << 32;
     bool has_atomic = false;
+    struct repeated *repeated = NULL;
     for (uintptr_t index = 0; index < count; index++) {
         struct qemu_plugin_insn *instruction = qemu_plugin_tb_get_insn(block, index);
         struct code code = read_code(instruction);
@@ -140,21 +221,36 @@ static void translate(struct qemu_plugin_tb *block) {
         define(&(uint8_t){code.length | (atomic ? ATOMIC : 0)}, 1);
         define(code.bytes, code.length);
         /* A repeated instruction always ends its block. */
-        bool may_repeat = splits_repetitions && index + 1 == count;
-        unsigned repeated = may_repeat ? accesses_per_iteration(code.bytes, code.length) : 0;
-        if (repeated) {
-            uintptr_t iteration = define_block(pc, 1);
-            define(&code, 1u + code.length);
+        if (splits_repetitions && index + 1 == count && accesses_per_iteration(code.bytes, code.length)) {
+            repeated = define_repeated(pc, code, number);
             qemu_plugin_register_vcpu_insn_exec_cb(instruction, on_repetition, QEMU_PLUGIN_CB_NO_REGS,
-                                                   (void *)(iteration << 2 | repeated));
+                                                   repeated);
         }
         qemu_plugin_register_vcpu_mem_cb(instruction, repeated ? on_repeated_access : on_access,
                                          QEMU_PLUGIN_CB_NO_REGS, QEMU_PLUGIN_MEM_RW,
                                          (void *)(index << 4));
         pc += code.length;
     }
-    qemu_plugin_register_vcpu_tb_exec_cb(block, has_atomic ? on_atomic_block : on_block,
-                                         QEMU_PLUGIN_CB_NO_REGS, (void *)(number | (uintptr_t)count << 32));
+    if (repeated && count == 1) {
+        qemu_plugin_register_vcpu_tb_exec_cb(block, on_repeated_block, QEMU_PLUGIN_CB_NO_REGS, repeated);
+        return;
+    }
+    void (*on_plain_block)(unsigned, void *) = splits_repetitions ? on_block_after_any : on_block;
+    qemu_plugin_register_vcpu_tb_exec_cb(block, has_atomic ? on_atomic_block : on_plain_block,
+                                         QEMU_PLUGIN_CB_NO_REGS, (void *)number);
+}
+
+/* An instruction that QEMU does not know ends its block. */
+static void look_for_gem5(struct qemu_plugin_tb *block) {
+    uint64_t pc = qemu_plugin_tb_vaddr(block);
+    size_t count = qemu_plugin_tb_n_insns(block);
+    for (size_t index = 0; index + 1 < count; index++) {
+        pc += qemu_plugin_insn_size(qemu_plugin_tb_get_insn(block, index));
+    }
+    struct code last = read_code(qemu_plugin_tb_get_insn(block, count - 1));
+    if (replace_gem5_instruction(dialect, from_guest(pc), last.bytes, last.length)) {
+        translate_afresh();
+    }
 }
 
 static void on_translation(qemu_plugin_id_t id, struct qemu_plugin_tb *block) {
@@ -167,6 +263,7 @@ static void on_translation(qemu_plugin_id_t id, struct qemu_plugin_tb *block) {
         translate(block);
     }
     pthread_mutex_unlock(&ring_lock);
+    look_for_gem5(block);
 }
 
 /* A new thread is announced before it runs. */
@@ -229,8 +326,9 @@ static void note_limit(uint64_t resource, uint64_t limit) {
 
 static void on_syscall(qemu_plugin_id_t id, unsigned vcpu, int64_t number, uint64_t a1, uint64_t a2,
                        uint64_t a3, uint64_t a4, uint64_t a5, uint64_t a6, uint64_t a7, uint64_t a8) {
-    (void)id, (void)a5, (void)a6, (void)a7, (void)a8;
+    (void)id, (void)a6, (void)a7, (void)a8;
     calling_vcpu = vcpu;
+    is_mapping_code = number == calls->mmap && (a3 & PROT_EXEC) && (int)a5 >= 0;
     if (takes_threads && !detached && number == X86_CLONE && (a1 & CLONE_THREAD)) {
         begin_clone(vcpu, a4);
     } else if (threaded) {
@@ -259,6 +357,9 @@ static void on_syscall_return(qemu_plugin_id_t id, unsigned vcpu, int64_t number
     if (number == calls->execve || number == calls->execveat) {
         channel->in_exec = 0;
     }
+    if (is_mapping_code) {
+        note_new_code();
+    }
     if (threaded && number == X86_CLONE) {
         end_call(vcpu, result < 0);
     }
@@ -281,11 +382,20 @@ static void start_child(void) {
     if (detached || !join_as_child()) {
         detach();
     }
+    note_new_code();
+}
+
+static void listen_to_qemu(void) {
+    qemu_plugin_register_vcpu_tb_trans_cb(plugin_id, on_translation);
+    qemu_plugin_register_vcpu_init_cb(plugin_id, on_thread);
+    qemu_plugin_register_vcpu_syscall_cb(plugin_id, on_syscall);
+    qemu_plugin_register_vcpu_syscall_ret_cb(plugin_id, on_syscall_return);
+    qemu_plugin_register_atexit_cb(plugin_id, on_exit_of_program, NULL);
 }
 
 EXPORT int qemu_plugin_install(qemu_plugin_id_t id, const struct qemu_info *info, int argc,
                                char **argv) {
-    api_version = info->version;
+    plugin_id = id, api_version = info->version, dialect = dialect_of(info->target_name);
     splits_repetitions = api_version >= 4 && !strcmp(info->target_name, "x86_64");
     int channel_file, own_file;
     calls = strcmp(info->target_name, "x86_64") ? &generic_calls : &x86_calls;
@@ -307,11 +417,8 @@ EXPORT int qemu_plugin_install(qemu_plugin_id_t id, const struct qemu_info *info
         store_position = qemu_plugin_mem_is_store(1u << bit) ? bit : store_position;
     }
     open_slot();
+    note_new_code();
     pthread_atfork(count_fork, NULL, start_child);
-    qemu_plugin_register_vcpu_tb_trans_cb(id, on_translation);
-    qemu_plugin_register_vcpu_init_cb(id, on_thread);
-    qemu_plugin_register_vcpu_syscall_cb(id, on_syscall);
-    qemu_plugin_register_vcpu_syscall_ret_cb(id, on_syscall_return);
-    qemu_plugin_register_atexit_cb(id, on_exit_of_program, NULL);
+    listen_to_qemu();
     return 0;
 }

@@ -14,17 +14,9 @@
 #define OWN_BLOCKS 4096
 #define OWN_ACCESSES 16384
 
-/* QEMU 10 runs all iterations of an x86 string instruction within one execution of its block. The
- * plugin reports each but the first as a block of that one instruction, as older versions run it. */
-struct repetition {
-    uintptr_t block;
-    unsigned accesses_per_iteration, accesses;
-};
-
 struct thread {
     uint32_t number, block_count, access_count;
     bool is_cloning;
-    struct repetition repetition;
     uint64_t blocks[OWN_BLOCKS];
     uint64_t accesses[OWN_ACCESSES];
 };

@@ -39,6 +39,11 @@ static bool is_atomic(const uint8_t *bytes, unsigned length) {
     return prefixes.locks || (prefixes.length + 2 <= length && (rest[0] | 1) == 0x87 && rest[1] < 0xc0);
 }
 
+/* Whether a string instruction is cmps or scas. */
+static bool compares(const uint8_t *bytes, unsigned length) {
+    return (bytes[length - 1] | 9) == 0xaf;
+}
+
 /* How many accesses each iteration makes, or 0 for any other instruction. */
 static unsigned accesses_per_iteration(const uint8_t *bytes, unsigned length) {
     struct prefixes prefixes = read_prefixes(bytes, length);

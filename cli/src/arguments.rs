@@ -6,7 +6,7 @@ use crate::share::Share;
 use clap::Args;
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use skipstone_kernel::Key;
-use skipstone_trace::Format;
+use skipstone_trace::{Format, Region};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::LazyLock;
@@ -31,8 +31,15 @@ pub struct SourceArguments {
     #[arg(long, value_name = "NAME", requires = "program")]
     pub process: Option<OsString>,
     /// Measure the program's main thread alone
-    #[arg(long, value_parser = ["main"], requires = "program")]
+    #[arg(long, value_parser = ["main"], conflicts_with = "synthetic")]
     pub thread: Option<String>,
+    /// Measure only the program's calls of this function, with their callees; the rest warms
+    #[arg(long, value_name = "FUNCTION", conflicts_with_all = ["trace", "synthetic"])]
+    #[arg(value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    pub roi: Option<String>,
+    /// Measure only what runs between markers [default: on if the program's own file has some]
+    #[arg(long, value_parser = ["on", "off"], conflicts_with_all = ["roi", "trace", "synthetic"])]
+    pub markers: Option<String>,
     /// Pass over so many instructions first
     #[arg(long, value_name = "N", value_parser = count, conflicts_with = "synthetic")]
     pub skip: Option<u64>,
@@ -46,14 +53,23 @@ impl SourceArguments {
         !self.program.is_empty()
     }
 
+    pub fn region(&self) -> Region {
+        match (&self.roi, self.markers.as_deref()) {
+            (Some(function), _) => Region::Function(function.clone()),
+            (_, Some("on")) => Region::Markers,
+            (_, Some(_)) => Region::Whole,
+            (None, None) => Region::AsMarked,
+        }
+    }
+
     /// Refuses a window on a model, which has no instructions to count.
     pub fn refuse_window(&self, model: &str) -> crate::Result<()> {
         let refusal = |_| {
             Err(crate::Error::new(format!(
-                "--skip and --warmup belong to a trace or a program, not to {model}"
+                "--skip, --warmup and --thread belong to a trace or a program, not to {model}"
             )))
         };
-        self.skip.or(self.warmup).map_or(Ok(()), refusal)
+        self.skip.or(self.warmup).or(self.thread.as_ref().and(Some(0))).map_or(Ok(()), refusal)
     }
 }
 

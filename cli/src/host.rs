@@ -30,7 +30,10 @@ impl<'a> Feeder<'a> {
 
     /// Follows a study to its end. Returns it with the source's warnings.
     pub fn conduct(self, experiment: &Experiment<'_>) -> Result<(Study, Vec<String>)> {
-        let mut study = Study::new(experiment, Host::source(self.source.threads(), self.jobs))?;
+        let mut study = Study::new(
+            experiment,
+            Host::source(self.source.threads_on(experiment.config), self.jobs),
+        )?;
         let (mut warnings, mut store) = (Vec::<String>::new(), CheckpointStore::None);
         let (longest, mut copy) = (study.longest_in_full(), None);
         loop {

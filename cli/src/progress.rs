@@ -47,7 +47,7 @@ impl Meter {
             short_count(done as f64),
             done as f64 / seconds / 1e6
         );
-        if let Some(total) = self.total {
+        if let Some(total) = self.total.filter(|_| done != 0) {
             let share = done as f64 / total as f64;
             text +=
                 &format!(", {:.0}%, {:.0} s left", 100.0 * share, seconds * (1.0 - share) / share);
@@ -87,6 +87,16 @@ impl Sink for Progress<'_> {
         self.sink.execute(blocks, addresses, next_pc)?;
         self.meter.update(self.sink.instructions());
         Ok(())
+    }
+
+    fn warm_up(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
+        self.sink.warm_up(blocks, addresses, next_pc)?;
+        self.meter.update(self.sink.instructions());
+        Ok(())
+    }
+
+    fn is_satisfied(&self) -> bool {
+        self.sink.is_satisfied()
     }
 
     fn instructions(&self) -> u64 {

@@ -46,8 +46,7 @@ pub fn record(arguments: &RecordArguments) -> Result<()> {
     let source = Source::open(&arguments.source)?.with_length(arguments.length);
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let mut recorder = Recorder::with_content(&arguments.output, source.content())?;
-    let mut warnings = source.record(&mut recorder, &destination)?;
-    warnings.extend(source.note_for_trace());
+    let mut warnings = source.stream(&mut recorder, &destination)?;
     let (length, threads) = (recorder.instructions(), recorder.threads());
     let bytes = recorder.finish(&warnings)?;
     warnings.extend(source.limitation());

@@ -68,7 +68,8 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let page = Optional::create(arguments.html.as_deref())?;
     let trial = experiment(arguments, &config, plan.as_ref(), guide.as_ref());
-    let takes_passes = Study::new(&trial, Host::source(source.threads(), jobs))?.takes_passes();
+    let takes_passes =
+        Study::new(&trial, Host::source(source.threads_on(&config), jobs))?.takes_passes();
     // Conversion costs little beside decompression, and gives a trace its length and id.
     let needs_length = sampling.length.is_none() && !is_full;
     let converts = source.is_foreign() && (needs_length || has_checkpoints);

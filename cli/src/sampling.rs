@@ -42,6 +42,7 @@ impl SamplingArguments {
     ) -> Result<Config> {
         let mut config = Config::default();
         source.describe(&mut config)?;
+        source.check_points(plan);
         let method = self.implied(method, machine);
         let has_barriers = plan.map(Plan::method).or(method) == Some("barriers");
         let sets_mesh = machine.set.iter().any(|(key, _)| key.starts_with("mesh."));
@@ -54,6 +55,7 @@ impl SamplingArguments {
         machine.apply(&mut config)?;
         set_if_given(&mut config, "sampling.method", method)?;
         if has_barriers || has_method(&config, "barriers") || machine::is_mesh(&config) {
+            source.describe_for_mesh(&mut config)?;
             return self.configure_mesh(config, method, plan);
         }
         if self.warm.as_deref() == Some("timestamps") {

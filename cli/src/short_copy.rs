@@ -21,7 +21,7 @@ impl Sink for Copier<'_> {
     fn warm_up(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
         self.recorder
             .iter_mut()
-            .try_for_each(|recorder| recorder.execute(blocks, addresses, next_pc))?;
+            .try_for_each(|recorder| recorder.warm_up(blocks, addresses, next_pc))?;
         self.sink.warm_up(blocks, addresses, next_pc)
     }
 

@@ -2,20 +2,25 @@
 
 use crate::arguments::SourceArguments;
 use crate::destination::Destination;
-use crate::machine::set_if_given;
+use crate::machine::is_mesh;
+use crate::phases::provenance::{Imported, IterationCounter};
 use crate::progress::{Meter, Progress};
 use crate::recognise::{is_cist, is_profile};
 use crate::short_copy::Copier;
 use crate::window::{Cutter, Window};
 use crate::{Error, Result};
-use skipstone_kernel::{Config, Multicore};
-use skipstone_trace::{AnyTrace, Content, Foreign, Program, Recorder, Sink, Trace};
-use std::sync::Mutex;
+use skipstone_kernel::{Config, Multicore, Plan};
+use skipstone_trace::{AnyTrace, Content, Foreign, Program, Recorder, Region, Sink, Trace};
+use std::sync::{Mutex, OnceLock};
 use tempfile::TempPath;
 
 pub struct Source {
     origin: Origin,
+    /// The trace with all its threads, if `origin` leaves out idle ones.
+    threaded: Option<Trace>,
     window: Window,
+    /// The points that are measured in it, if they may have been chosen by another count.
+    imported: OnceLock<Imported>,
 }
 
 enum Origin {
@@ -29,7 +34,19 @@ enum Origin {
     Converted(Trace),
 }
 
+/// The trace to stream, and the whole of it if that has idle threads besides.
+fn for_one_core(trace: Trace, is_main_thread_only: bool) -> Result<(Trace, Option<Trace>)> {
+    if is_main_thread_only || trace.has_idle_helpers() {
+        return Ok((trace.main_thread()?, Some(trace).filter(|_| !is_main_thread_only)));
+    }
+    Ok((trace, None))
+}
+
 impl Source {
+    fn new(origin: Origin, threaded: Option<Trace>, window: Window) -> Self {
+        Self { origin, threaded, window, imported: OnceLock::new() }
+    }
+
     pub fn open(arguments: &SourceArguments) -> Result<Self> {
         if arguments.synthetic || arguments.trace.as_deref().is_some_and(is_profile) {
             return Err(Error::new(
@@ -39,20 +56,23 @@ impl Source {
         let [skip, warmup] = [arguments.skip, arguments.warmup].map(Option::unwrap_or_default);
         let window = Window { skip, warmup, length: None };
         let Some(path) = &arguments.trace else {
-            return Ok(Self { origin: Origin::Program(arguments.clone()), window });
+            return Ok(Self::new(Origin::Program(arguments.clone()), None, window));
         };
         if is_cist(path) {
             let name = path.display();
             return Err(Error::new(format!("{name} is a CIST, which only run and sweep can use")));
         }
-        let origin = match AnyTrace::open(path, arguments.format)? {
-            AnyTrace::Own(trace) => Origin::Trace(trace),
+        let (origin, threaded) = match AnyTrace::open(path, arguments.format)? {
+            AnyTrace::Own(trace) => {
+                let (trace, threaded) = for_one_core(trace, arguments.thread.is_some())?;
+                (Origin::Trace(trace), threaded)
+            }
             AnyTrace::Foreign(trace) => {
                 let content = trace.content();
-                Origin::Foreign(Mutex::new(Some(trace)), content)
+                (Origin::Foreign(Mutex::new(Some(trace)), content), None)
             }
         };
-        Ok(Self { origin, window })
+        Ok(Self::new(origin, threaded, window))
     }
 
     /// Ends the stream after `--length` instructions, if that is given and not 0.
@@ -122,15 +142,46 @@ impl Source {
         })
     }
 
-    /// 1 where that is not known yet.
+    /// The trace that a mesh runs.
+    fn all_threads(&self) -> Option<&Trace> {
+        self.threaded.as_ref().or(self.trace())
+    }
+
+    /// Those that need a core each; 1 where that is not known yet.
     pub fn threads(&self) -> usize {
         self.trace().map_or(1, Trace::threads)
     }
 
+    /// The same on this machine. A mesh runs idle threads too.
+    pub fn threads_on(&self, config: &Config) -> usize {
+        self.all_threads().filter(|_| is_mesh(config)).map_or(self.threads(), Trace::threads)
+    }
+
     /// Sets the keys that a trace knows. A program has no id, as its next run may differ a little.
     pub fn describe(&self, config: &mut Config) -> Result<()> {
-        set_if_given(config, "sampling.length", self.length())?;
-        let (Origin::Trace(trace) | Origin::Converted(trace)) = &self.origin else { return Ok(()) };
+        self.trace().map_or(Ok(()), |trace| self.describe_as(trace, config))
+    }
+
+    /// Has every pass refuse a plan whose points were placed by Valgrind's count of this stream.
+    pub fn check_points(&self, plan: Option<&Plan>) {
+        let is_in_doubt =
+            |points: &Imported| !self.length().is_some_and(|all| points.suggests(all));
+        if let Some(points) = plan.and_then(Imported::of).filter(is_in_doubt) {
+            self.imported.get_or_init(|| points);
+        }
+    }
+
+    /// Refuses what a mesh cannot do, and sets those keys anew if it runs more threads.
+    pub fn describe_for_mesh(&self, config: &mut Config) -> Result<()> {
+        self.check_mesh()?;
+        self.threaded.as_ref().map_or(Ok(()), |trace| self.describe_as(trace, config))
+    }
+
+    fn describe_as(&self, trace: &Trace, config: &mut Config) -> Result<()> {
+        config.set("sampling.length", &self.window.length_in(trace.instructions()).to_string())?;
+        if matches!(self.origin, Origin::Recording(_)) {
+            return Ok(());
+        }
         // Each window of a trace is another stream. Ids pass through a double unchanged.
         let Window { skip, warmup, length } = self.window;
         let mix =
@@ -154,9 +205,9 @@ impl Source {
         let warnings = if is_one_core {
             // A copier takes no threads.
             let mut sink = Copier { sink: &mut recorder, recorder: None, longest: 0 };
-            self.stream_window(self.window.with_warmup_inside(), &mut sink, destination)
+            self.stream(&mut sink, destination)
         } else {
-            self.record(&mut recorder, destination)
+            self.stream(&mut recorder, destination)
         }?;
         self.copy(recorder, &path, &warnings)
     }
@@ -192,24 +243,29 @@ impl Source {
     fn copy(&self, recorder: Recorder, path: &TempPath, warnings: &[String]) -> Result<Self> {
         recorder.finish(warnings)?;
         // The open file outlives its name.
-        let origin = Trace::open(path).map(if self.is_program() {
-            Origin::Recording
-        } else {
-            Origin::Converted
-        })?;
-        Ok(Self { origin, window: Window { warmup: self.window.warmup, ..Window::default() } })
+        let (trace, threaded) = for_one_core(Trace::open(path)?, false)?;
+        let origin =
+            if self.is_program() { Origin::Recording(trace) } else { Origin::Converted(trace) };
+        Ok(Self::new(origin, threaded, Window::default()))
+    }
+
+    fn check_mesh(&self) -> Result<()> {
+        let has_region = matches!(&self.origin, Origin::Program(given)
+            if matches!(given.region(), Region::Function(_) | Region::Markers));
+        if has_region || self.window != Window::default() {
+            return Err(Error::new(
+                "a mesh takes its whole trace, without --roi, --markers on, --skip, --warmup or --length",
+            ));
+        }
+        Ok(())
     }
 
     /// Takes a multicore simulation through a [`repeatable`](Self::repeatable) stream, showing
     /// progress. Returns the source's warnings.
     pub fn drive(&self, run: &mut Multicore) -> Result<Vec<String>> {
-        let trace = self.trace().ok_or(Error::new("a mesh needs a recorded stream"))?;
-        if self.window != Window::default() {
-            return Err(Error::new(
-                "a mesh takes its whole trace, without --skip, --warmup or --length",
-            ));
-        }
-        let mut meter = Meter::new(self.length());
+        let trace = self.all_threads().ok_or(Error::new("a mesh needs a recorded stream"))?;
+        self.check_mesh()?;
+        let mut meter = Meter::new(Some(trace.instructions()));
         trace.drive(run, |done| meter.update(done))?;
         Ok(trace.warnings().to_vec())
     }
@@ -217,37 +273,45 @@ impl Source {
     /// Sends the whole stream to `sink`, showing progress. Returns the source's warnings. A second
     /// pass needs [`repeatable`](Self::repeatable).
     pub fn stream(&self, sink: &mut dyn Sink, destination: &Destination) -> Result<Vec<String>> {
-        self.stream_window(self.window, sink, destination)
+        let Some(points) = self.imported.get() else { return self.stream_cut(sink, destination) };
+        let mut counter = IterationCounter::new(sink);
+        let warnings = self.stream_cut(&mut counter, destination)?;
+        points.check(&counter).map(|()| warnings)
     }
 
-    /// What a trace of this source must tell those who run it, if anything.
-    pub fn note_for_trace(&self) -> Option<String> {
-        self.window.note_for_trace()
+    fn stream_cut(&self, sink: &mut dyn Sink, destination: &Destination) -> Result<Vec<String>> {
+        if self.window == Window::default() {
+            return self.stream_whole(sink, destination);
+        }
+        self.stream_window(&mut Cutter::new(self.window, sink), destination)
     }
 
-    /// Streams it with the warm-up as the start of the stream.
-    pub fn record(
+    /// The same for a CIST or a profile, which can take nothing from outside the stream.
+    pub fn stream_unwarmed(
         &self,
-        recorder: &mut Recorder,
+        sink: &mut dyn Sink,
         destination: &Destination,
     ) -> Result<Vec<String>> {
-        self.stream_window(self.window.with_warmup_inside(), recorder, destination)
+        if !self.trace().map_or(self.is_program(), Trace::has_warm_up) {
+            return self.stream(sink, destination);
+        }
+        let mut cutter = Cutter::new(self.window, sink);
+        cutter.dropped_warm_up = Some(false);
+        let mut warnings = self.stream_window(&mut cutter, destination)?;
+        if cutter.dropped_warm_up == Some(true) {
+            warnings.push("what ran outside the stream has no effect on a CIST or a profile: it warms nothing, and the stream's parts are joined end to end".into());
+        }
+        Ok(warnings)
     }
 
     fn stream_window(
         &self,
-        window: Window,
-        sink: &mut dyn Sink,
+        cutter: &mut Cutter<'_>,
         destination: &Destination,
     ) -> Result<Vec<String>> {
-        if window == Window::default() {
-            return self.stream_whole(sink, destination);
-        }
-        let mut cutter = Cutter::new(window, sink);
-        let mut warnings = self.stream_whole(&mut cutter, destination)?;
-        warnings.retain(|warning| Some(warning) != self.window.note_for_trace().as_ref());
+        let warnings = self.stream_whole(cutter, destination)?;
         let (whole, before) = (cutter.instructions(), self.window.start());
-        if whole <= before {
+        if whole <= before && before != 0 {
             return Err(Error::new(format!(
                 "--skip and --warmup pass over {before} instructions, but there are only {whole}"
             )));
@@ -267,6 +331,7 @@ impl Source {
             Origin::Program(given) => Program::new(&given.program[0], &given.program[1..])
                 .with_process(given.process.clone())
                 .with_main_thread_only(given.thread.is_some())
+                .with_region(given.region())
                 .with_output(destination.program_output())
                 .stream(&mut progress),
         }

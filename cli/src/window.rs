@@ -23,20 +23,6 @@ impl Window {
         whole.saturating_sub(self.start()).min(self.length.unwrap_or(u64::MAX))
     }
 
-    /// The same with the warm-up as the start of the stream, which is how a trace keeps it.
-    pub fn with_warmup_inside(self) -> Self {
-        let length = self.length.map(|length| length.saturating_add(self.warmup));
-        Self { warmup: 0, length, ..self }
-    }
-
-    /// The warning that such a trace gives to a run without this warm-up.
-    pub fn note_for_trace(self) -> Option<String> {
-        let warmup = Some(self.warmup).filter(|&warmup| warmup != 0)?;
-        Some(format!(
-            "the trace begins with its warm-up; to leave that out of the figures, give --warmup {warmup}"
-        ))
-    }
-
     /// The part that an instruction is in, and how many are left of that part.
     fn part_at(self, position: u64) -> (Part, u64) {
         let end = self.length.map_or(u64::MAX, |length| self.start().saturating_add(length));
@@ -66,6 +52,8 @@ struct Block {
 pub struct Cutter<'a> {
     window: Window,
     sink: &'a mut dyn Sink,
+    /// `Some` if the source's own warm-up is not passed on: whether it had any.
+    pub dropped_warm_up: Option<bool>,
     position: u64,
     blocks: Vec<Block>,
     defined: u32,
@@ -74,7 +62,15 @@ pub struct Cutter<'a> {
 
 impl<'a> Cutter<'a> {
     pub fn new(window: Window, sink: &'a mut dyn Sink) -> Self {
-        Self { window, sink, position: 0, blocks: Vec::new(), defined: 0, ids: Vec::new() }
+        Self {
+            window,
+            sink,
+            dropped_warm_up: None,
+            position: 0,
+            blocks: Vec::new(),
+            defined: 0,
+            ids: Vec::new(),
+        }
     }
 
     fn define_inside(&mut self, ops: &[Op]) -> Result<u32> {
@@ -110,6 +106,10 @@ impl<'a> Cutter<'a> {
     }
 }
 
+fn garbled() -> crate::Error {
+    crate::Error::new("the stream has a block that is not defined, or lacks its addresses")
+}
+
 fn accesses(ops: &[Op]) -> usize {
     ops.iter().filter(|op| op.class.is_memory()).count()
 }
@@ -128,9 +128,6 @@ impl Sink for Cutter<'_> {
     }
 
     fn execute(&mut self, mut blocks: &[u32], mut addresses: &[u64], next_pc: u64) -> Result<()> {
-        let garbled = || {
-            crate::Error::new("the stream has a block that is not defined, or lacks its addresses")
-        };
         while let Some(&first) = blocks.first() {
             let (_, left) = self.window.part_at(self.position);
             let (mut instructions, mut used) = (0, 0);
@@ -155,6 +152,26 @@ impl Sink for Cutter<'_> {
             }?;
         }
         Ok(())
+    }
+
+    fn warm_up(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
+        if self.window.part_at(self.position).0 == Part::Outside {
+            return Ok(());
+        } else if let Some(has_dropped) = &mut self.dropped_warm_up {
+            *has_dropped = true;
+            return Ok(());
+        }
+        self.ids.clear();
+        for &id in blocks {
+            self.ids.push(self.blocks.get(id as usize).ok_or_else(garbled)?.id);
+        }
+        self.sink.warm_up(&self.ids, addresses, next_pc)
+    }
+
+    fn is_satisfied(&self) -> bool {
+        self.window
+            .length
+            .is_some_and(|length| self.position >= self.window.start().saturating_add(length))
     }
 
     fn instructions(&self) -> u64 {

@@ -1,5 +1,6 @@
 //! Where a source sends its stream.
 
+use crate::lead_in::LeadIn;
 use skipstone_files::{Error, Result};
 use skipstone_kernel::{Batch, Event, Op, Simulation};
 
@@ -23,7 +24,7 @@ pub trait Sink {
     /// Takes executed blocks, as [`Batch::new`] describes them.
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()>;
 
-    /// Takes blocks that come before the stream, only to warm caches and predictors with.
+    /// Takes blocks that ran before the stream or between its parts, only to warm the models with.
     fn warm_up(&mut self, _blocks: &[u32], _addresses: &[u64], _next_pc: u64) -> Result<()> {
         Ok(())
     }
@@ -34,6 +35,11 @@ pub trait Sink {
     /// What is wanted next.
     fn demand(&self) -> Demand {
         Demand::Blocks(u64::MAX)
+    }
+
+    /// Whether it has all that it wants, so that the source may stop.
+    fn is_satisfied(&self) -> bool {
+        false
     }
 
     /// Counts instructions without seeing them, as far as [`Demand::Count`] allowed.
@@ -115,26 +121,32 @@ impl Sink for Simulation {
 pub struct Answering<'a, F> {
     simulation: &'a mut Simulation,
     answer: F,
+    lead_in: LeadIn,
 }
 
 impl<'a, F: FnMut(&mut Simulation) -> Result<()>> Answering<'a, F> {
     /// `answer` is called as [`Simulation::execute_with`] says.
     pub fn new(simulation: &'a mut Simulation, answer: F) -> Self {
-        Self { simulation, answer }
+        Self { simulation, answer, lead_in: LeadIn::default() }
     }
 }
 
 impl<F: FnMut(&mut Simulation) -> Result<()>> Sink for Answering<'_, F> {
     fn define(&mut self, ops: &[Op]) -> Result<()> {
+        self.lead_in.define(ops);
         self.simulation.define(ops)
     }
 
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
+        if blocks.is_empty() {
+            return Ok(());
+        }
+        self.lead_in.release(self.simulation)?;
         self.simulation.execute_with(Batch::new(blocks, addresses, next_pc), &mut self.answer)
     }
 
     fn warm_up(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
-        Sink::warm_up(self.simulation, blocks, addresses, next_pc)
+        self.lead_in.hold(self.simulation, blocks, addresses, next_pc)
     }
 
     fn instructions(&self) -> u64 {
@@ -146,10 +158,12 @@ impl<F: FnMut(&mut Simulation) -> Result<()>> Sink for Answering<'_, F> {
     }
 
     fn skip(&mut self, instructions: u64) -> Result<()> {
+        self.lead_in.release(self.simulation)?;
         Sink::skip(self.simulation, instructions)
     }
 
     fn take_digest(&mut self, instructions: u64, digest: &[u8]) -> Result<()> {
+        self.lead_in.release(self.simulation)?;
         Sink::take_digest(self.simulation, instructions, digest)
     }
 }

@@ -12,7 +12,7 @@ use skipstone_kernel::{Config, Simulation};
 use std::path::Path;
 
 /// These flags, each with one value, choose what is recorded of a program. Shards get all others.
-const RECORD_FLAGS: [&str; 2] = ["--process", "--thread"];
+const RECORD_FLAGS: [&str; 4] = ["--process", "--thread", "--roi", "--markers"];
 
 /// What a shard runs.
 #[derive(Parser)]

@@ -5,6 +5,7 @@ pub mod combine;
 pub mod import;
 mod packed;
 mod points;
+pub mod provenance;
 pub mod show;
 pub mod simpoint;
 pub mod vectors;

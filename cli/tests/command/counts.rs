@@ -28,6 +28,13 @@ fn a_repeated_instruction_counts_each_iteration_and_the_last_test_and_is_no_bran
 }
 
 #[test]
+fn a_repeated_comparison_has_no_last_test_whatever_ends_it() {
+    assert_counts("COMPARE=20", [4 + 20, 40, 1, 0, 0]);
+    assert_counts("COMPARE=100", [4 + 50, 100, 1, 0, 0]);
+    assert_counts("COMPARE=0", [4 + 1, 0, 1, 0, 0]);
+}
+
+#[test]
 fn an_instruction_repeated_zero_times_counts_once() {
     assert_counts("REPEAT=0", [3 + 1, 0, 0, 0, 0]);
 }
@@ -67,5 +74,30 @@ fn instructions_and_l1d_misses_agree_with_cachegrind() {
         (&result["stats"]["l1d.misses"], sandbox.cachegrind("D1mr D1mw"), 0.03),
     ] {
         assert!((ours.as_f64().unwrap() / theirs - 1.0).abs() < tolerance, "{ours}, not {theirs}");
+    }
+}
+
+#[test]
+fn points_that_were_placed_by_counting_a_rep_once_are_refused() {
+    let Some(sandbox) = Sandbox::with_guest("counts.S", "-nostdlib -static -DPHASES") else {
+        return;
+    };
+    // It has 3,504 instructions as Valgrind counts, and 7,004 as we do: 5 or 11 intervals of 600, and 5 or 10 of 700.
+    sandbox.skipstone("record -o trace.sks -- ./guest").text();
+    sandbox.write("points", "0 0\n3 1\n");
+    for (interval, weights, status, words) in [
+        (600, "0.4 0\n0.6 1\n", 1, "a `rep` counts once"),
+        (700, "0.4 0\n0.6 1\n", 1, "a `rep` counts once"),
+        (600, "0.272727 0\n0.727273 1\n", 0, ""),
+    ] {
+        sandbox.write("weights", weights);
+        sandbox
+            .skipstone(&format!(
+                "import --simpoints points --weights weights --interval {interval} -o plan"
+            ))
+            .text();
+        for source in ["trace.sks", "-- ./guest"] {
+            sandbox.skipstone(&format!("run --plan plan {source}")).assert_ends(status, words);
+        }
     }
 }

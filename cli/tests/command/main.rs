@@ -21,6 +21,7 @@ mod plans;
 mod processes;
 mod profiles;
 mod recording;
+mod region_of_interest;
 mod regions;
 mod release;
 mod results;

@@ -131,7 +131,7 @@ fn the_plugin_works_with_each_version_of_qemus_interface() {
             stats["l1d.stores"],
             result["warnings"]
         ]);
-        assert_eq!(seen, json!([5, 7, 3, []]), "version {version}");
+        assert_eq!(seen, json!([6, 7, 3, []]), "version {version}");
     }
 }
 

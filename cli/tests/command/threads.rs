@@ -106,3 +106,25 @@ fn what_threads_cannot_do_is_refused_with_its_cause() {
         sandbox.skipstone(&format!("{words} trace.sks")).assert_ends(status, cause);
     }
 }
+
+#[test]
+fn a_recorded_idle_thread_does_not_need_a_mesh() {
+    let Some(sandbox) = Sandbox::with_guest("region.c", "-O2 -pthread -static -DIDLE") else {
+        return;
+    };
+    sandbox.skipstone("record -o trace.sks -- ./guest thread").text();
+    let live = sandbox.result("--method full -- ./guest thread");
+    let instructions = |result: &Value| result["instructions"].as_f64().unwrap();
+    let json = |words: &str| sandbox.skipstone(&format!("{words} --json - trace.sks")).json();
+    for result in [
+        json("run --method full"),
+        json("run --machine ooo4 --error 5"),
+        json("compare --set l2.size=2M")["baseline"].clone(),
+        json("sweep --vary l2.size=1M")["points"][0].clone(),
+    ] {
+        let error = instructions(&result) / instructions(&live) - 1.0;
+        assert!(error.abs() < 0.01 && warns(&result, "2 other thread(s) ran"), "{result}");
+    }
+    let mesh = json("run --machine mesh");
+    assert!(mesh["config"]["mesh.enabled"] == true && !warns(&mesh, "left out"), "{mesh}");
+}

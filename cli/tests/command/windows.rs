@@ -74,13 +74,21 @@ fn plans_checkpoints_and_jobs_keep_to_their_window() {
 }
 
 #[test]
-fn a_recorded_window_keeps_its_warm_up_and_says_so() {
+fn a_recorded_window_keeps_its_warm_up_outside_its_stream() {
     let sandbox = Sandbox::with_trace();
-    sandbox.skipstone("record -o cut.sks --skip 501 --warmup 3000 --length 4000 trace.sks").text();
-    let direct = sandbox.result("--method full --skip 501 --warmup 3000 --length 4000 trace.sks");
-    let recorded = sandbox.result("--method full --warmup 3000 cut.sks");
-    assert!(figures(&recorded) == figures(&direct) && !warns(&recorded, "warm-up"), "{recorded}");
-    assert!(warns(&sandbox.result("--method full cut.sks"), "give --warmup 3000"));
+    let window = "--skip 501 --warmup 3000 --length 4000 trace.sks";
+    sandbox.skipstone(&format!("record -o cut.sks {window}")).text();
+    let direct = sandbox.result(&format!("--method full {window}"));
+    assert_eq!(estimate(&sandbox.result("--method full cut.sks")), estimate(&direct));
+}
+
+#[test]
+fn a_program_is_stopped_when_its_window_has_ended() {
+    let Some(sandbox) = Sandbox::with_guest("counts.S", "-nostdlib -static -DFOREVER") else {
+        return;
+    };
+    let result = sandbox.result("--method full --length 1000 -- ./guest");
+    assert!(result["instructions"] == 1000 && warns(&result, "was stopped"), "{result}");
 }
 
 #[test]
@@ -118,6 +126,8 @@ fn a_key_that_the_machine_never_reads_is_named() {
     assert!(warns(&json("run --set tage.tables=4"), "tage.tables has no effect"));
     assert!(warns(&json("compare --set l3.latency=80")["machine"], "l3.latency has no effect"));
     assert!(warns(&json("sweep --vary prefetcher.degree=1,2")["points"][1], "has no prefetcher"));
+    sandbox.write("mine.toml", "[l3]\nlatency = 80\n");
+    assert!(warns(&json("run --machine mine.toml"), "l3.latency has no effect"));
     assert!(!warns(&json("run --machine modern --set l3.latency=80"), "no effect"));
     assert!(!warns(
         &json("sweep --vary l3.size=0,4M --set l3.latency=80")["points"][0],

@@ -19,6 +19,22 @@ _start:
         lea rdi, [rsi + 2048]
         mov ecx, REPEAT
         rep movsb
+#elif defined COMPARE
+        lea rsi, [rip + buffer]
+        lea rdi, [rsi + 2048]
+        mov byte ptr [rdi + 49], 1
+        mov ecx, COMPARE
+        repe cmpsb
+#elif defined FOREVER
+1:      .fill 50, 1, 0x90
+        jmp 1b
+#elif defined PHASES
+        mov edx, 700
+1:      lea rdi, [rip + buffer]
+        mov ecx, 5
+        rep stosb
+        dec edx
+        jnz 1b
 #elif defined SSE
         movups xmm0, [rip + buffer + 56]
         paddd xmm0, [rip + buffer]

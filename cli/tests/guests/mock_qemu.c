@@ -151,8 +151,9 @@ int main(int count, char **arguments) {
     if (at + 1 >= count || !load(arguments[at + 1])) {
         return 1;
     }
-    /* From version 4 on, one execution of the block may hold every iteration. */
-    unsigned at_once = API >= 4 ? 3 : 1;
+    /* From QEMU 10 on, one execution of the block holds many iterations, and none is only the last
+     * test of the count. Version 4 is played as by QEMU 9.2, and 5 with a repetition that is resumed. */
+    unsigned at_once = API >= 6 ? 3 : API == 5 ? 2 : 1;
     TELL(on_thread, (unsigned), 0);
     enter(&first);
     first.instructions[0].on_access(0, 2 << 4, 0x7000, first.instructions[0].access_data);
@@ -160,6 +161,10 @@ int main(int count, char **arguments) {
     for (unsigned done = at_once; done < 3; done++) {
         enter(&again);
         copy_bytes(&again.instructions[0], 1);
+    }
+    if (API <= 4) {
+        enter(&again);
+        copy_bytes(&again.instructions[0], 0);
     }
     enter(&last);
     TELL(on_call, (unsigned, int64_t, FOUR_WORDS, FOUR_WORDS), 0, GETPID, 1, 2, 3, 4, 5, 6, 7, 8);

@@ -103,6 +103,11 @@ impl Plan {
         self.units.len() as u64
     }
 
+    /// The instructions of the stream that it was made for. Imported points may not say.
+    pub fn stream_length(&self) -> Option<u64> {
+        Some(self.instructions).filter(|&length| length != 0)
+    }
+
     /// Instructions measured per unit: the most, where they differ.
     pub fn unit_size(&self) -> u64 {
         self.units.iter().map(|unit| unit.length).max().unwrap_or(0)

@@ -5,7 +5,6 @@ use super::Simulation;
 use super::stage::{Phase, Stage};
 use crate::block::{Batch, Extent};
 use crate::error::{Error, Result, ensure};
-use crate::methods::Observer;
 use crate::op::Op;
 
 /// Streams end here, well before any position could overflow.
@@ -83,28 +82,6 @@ impl Simulation {
         let instructions = self.blocks.check(batch)?.instructions;
         self.check_room(instructions)?;
         self.take_batch(batch, instructions, &mut |_| Ok(()))
-    }
-
-    /// Before the first instruction: warms the built-in caches and predictor on blocks that are no
-    /// part of the stream. Nothing counts them.
-    pub fn warm_up(&mut self, batch: Batch<'_>) -> Result<()> {
-        self.cursor.check_unstarted("a warm-up must come")?;
-        let models = &mut self.models;
-        let is_model =
-            matches!(models.observer, Some(Observer::Compressor(_) | Observer::Profiler(_)));
-        ensure!(
-            !is_model,
-            InvalidConfig,
-            "a CIST or a profile takes no warm-up; skip those instructions instead"
-        );
-        self.blocks.check(batch)?;
-        models
-            .machine
-            .iter_mut()
-            .chain(&mut models.guide)
-            .for_each(|each| each.warm_up(&self.blocks, batch));
-        models.saver.iter_mut().for_each(|saver| saver.take_blocks(&self.blocks, batch));
-        Ok(())
     }
 
     /// Takes executed blocks across any phases. Wherever one waits, even inside a block, `answer`

@@ -16,15 +16,17 @@ pub(super) struct Machine {
     /// Its own, and then those of its variants. Each has its counters at the start of the unit.
     pub(super) cores: Vec<(Core, Counters)>,
     at_unit_start: Counters,
-    /// What a warm-up before the stream has counted.
-    at_stream_start: Counters,
+    /// What the structures and each core have counted outside the stream.
+    outside: Counters,
+    outside_timing: Vec<Counters>,
 }
 
 impl Machine {
     pub(super) fn new(config: &Config, timed: bool) -> Result<Self> {
         let structures = Structures::new(config)?;
-        let (at_unit_start, at_stream_start) = (Counters::ZERO, Counters::ZERO);
-        let mut machine = Self { structures, cores: Vec::new(), at_unit_start, at_stream_start };
+        let (at_unit_start, outside, outside_timing) = (Counters::ZERO, Counters::ZERO, Vec::new());
+        let mut machine =
+            Self { structures, cores: Vec::new(), at_unit_start, outside, outside_timing };
         if timed {
             machine.add_core(config)?;
         }
@@ -32,20 +34,34 @@ impl Machine {
     }
 
     pub(super) fn add_core(&mut self, config: &Config) -> Result<()> {
+        storage::push(&mut self.outside_timing, Counters::ZERO)?;
         storage::push(&mut self.cores, (Core::new(config)?, Counters::ZERO))
     }
 
     /// With the timing of one core, if it has that.
     pub(super) fn counters(&self, core: usize) -> Counters {
-        let timed = self.cores.get(core).map_or(Counters::ZERO, |(core, _)| core.counters());
-        self.structures.counters().since(&self.at_stream_start).plus(&timed)
+        let timed = self.cores.get(core).zip(self.outside_timing.get(core));
+        let timed = timed.map(|((core, _), outside)| core.counters().wrapping_since(outside));
+        self.structures.counters().since(&self.outside).plus(&timed.unwrap_or(Counters::ZERO))
     }
 
-    /// Warms on blocks that come before the stream, and count for nothing.
-    pub(super) fn warm_up(&mut self, table: &BlockTable, batch: Batch<'_>) {
-        self.structures.warm_blocks(table, batch);
-        self.at_stream_start = self.structures.counters();
-        self.at_unit_start = self.at_stream_start;
+    /// Does work that counts for neither the unit nor the stream.
+    pub(super) fn uncounted(&mut self, work: impl FnOnce(&mut Self)) {
+        self.swap_starts_and_counts();
+        work(self);
+        self.swap_starts_and_counts();
+    }
+
+    /// Replaces each reading that counts start from with the count since, or the other way round.
+    /// A core that has been reset is behind its readings until the next unit, hence the wrapping.
+    fn swap_starts_and_counts(&mut self) {
+        let swap = |now: Counters, starts: [&mut Counters; 2]| {
+            starts.into_iter().for_each(|start| *start = now.wrapping_since(start));
+        };
+        swap(self.structures.counters(), [&mut self.at_unit_start, &mut self.outside]);
+        for ((core, at_start), outside) in self.cores.iter_mut().zip(&mut self.outside_timing) {
+            swap(core.counters(), [at_start, outside]);
+        }
     }
 
     pub(super) fn begin_unit(&mut self) {

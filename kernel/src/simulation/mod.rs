@@ -11,6 +11,7 @@ mod measuring;
 mod models;
 mod multicore;
 mod observing;
+mod outside;
 mod phases;
 mod planning;
 mod readings;

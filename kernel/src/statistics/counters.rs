@@ -128,4 +128,8 @@ impl Counters {
     pub(crate) fn since(&self, earlier: &Self) -> Self {
         Self(core::array::from_fn(|index| self.0[index] - earlier.0[index]))
     }
+
+    pub(crate) fn wrapping_since(&self, other: &Self) -> Self {
+        Self(core::array::from_fn(|index| self.0[index].wrapping_sub(other.0[index])))
+    }
 }

@@ -27,6 +27,7 @@ fn a_staged_installation_has_its_files_and_can_be_removed() {
 
     let listed = format!(
         "bin/skipstone include/skipstone.h include/skipstone.hpp include/skipstone_freestanding.h
+         include/skipstone_roi.h
          lib/x/libskipstone.a lib/x/libskipstone-freestanding.a lib/x/libskipstone.so lib/x/{SONAME}
          lib/x/libskipstone.so.{VERSION} lib/x/pkgconfig/skipstone.pc
          lib/x/cmake/skipstone/skipstone-config.cmake

@@ -26,6 +26,8 @@ pub(crate) struct Blocks<'a> {
     /// Where the last instruction said that execution goes, and whether it was a branch.
     next_pc: u64,
     has_branched: bool,
+    /// The sink wants no more, so the rest need not be read.
+    pub(super) is_satisfied: bool,
     batch: Vec<u32>,
     addresses: Vec<u64>,
 }
@@ -40,6 +42,7 @@ impl<'a> Blocks<'a> {
             key: Vec::new(),
             next_pc: 0,
             has_branched: false,
+            is_satisfied: false,
             batch: Vec::new(),
             addresses: Vec::new(),
         }
@@ -103,6 +106,7 @@ impl<'a> Blocks<'a> {
 
     fn send(&mut self, next_pc: u64) -> Result<()> {
         self.sink.execute(&self.batch, &self.addresses, next_pc)?;
+        self.is_satisfied = self.sink.is_satisfied();
         self.batch.clear();
         self.addresses.clear();
         Ok(())

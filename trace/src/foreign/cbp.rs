@@ -169,6 +169,9 @@ impl Dialect {
             let bytes = ahead.len() - fields.0.len();
             input.consume(bytes);
             offset += bytes as u64;
+            if blocks.is_satisfied {
+                break;
+            }
         }
         Ok(())
     }

@@ -111,6 +111,9 @@ impl Layout {
             record.lower(lengths.op(class, record.taken != 0, record.pc, next_pc), &mut ops);
             blocks.add(&ops)?;
             input.consume(size);
+            if blocks.is_satisfied {
+                break;
+            }
         }
         Ok(numbering.warnings())
     }

@@ -3,17 +3,16 @@
 use super::channel::Refusal;
 use super::emulator;
 use super::executable::Executable;
-use super::invocation::Invocation;
-use super::process::{End, Ended};
+use super::invocation::{Invocation, Region};
+use super::process::{End, Ended, Rank};
 use super::spool::Spool;
+use crate::helpers::{self, share};
 use crate::isa::InstructionSet;
 use skipstone_files::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet};
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
 
-/// Threads beside the main one are idle if together they run under this share of the instructions.
-const IDLE_PERCENT: u64 = 1;
 /// A warning names at most so many programs that were left out.
 const MOST_NAMES: usize = 5;
 
@@ -22,13 +21,15 @@ pub(super) struct Account {
     /// Forked processes that are followed, and calls of `exec` that are.
     pub(super) children: u32,
     pub(super) execs: u32,
+    /// We ended the program.
+    pub(super) is_cut: bool,
     /// By the processes that have ended.
     forks: u32,
     first_pid: Option<u32>,
     /// By program, the processes that ran it and their instructions.
     programs: BTreeMap<String, (u32, u64)>,
-    /// The instructions and the program of the busiest that could have been chosen.
-    busiest: (u64, String),
+    /// The rank and the program of the best that could have been chosen.
+    busiest: (Rank, String),
     mishaps: BTreeSet<String>,
 }
 
@@ -45,8 +46,8 @@ impl Account {
     pub(super) fn enter(&mut self, ended: &Ended, forks: u32, is_candidate: bool) {
         let name = ended.executable.name();
         self.forks += forks;
-        if is_candidate && ended.instructions > self.busiest.0 {
-            self.busiest = (ended.instructions, name.clone());
+        if is_candidate && ended.rank() > self.busiest.0 {
+            self.busiest = (ended.rank(), name.clone());
         }
         self.mishaps.extend(mishap(ended).map(|mishap| format!("a process of {name} {mishap}")));
         let (processes, instructions) = self.programs.entry(name).or_default();
@@ -90,6 +91,12 @@ impl Account {
         } else if first.is_script() {
             warnings.push(format!("{given} is a script; the figures are those of {name}"));
         }
+        warnings.extend(
+            region(&winner, &program.region, self.is_cut).map_err(|cause| refused(cause + hint))?,
+        );
+        if self.is_cut {
+            warnings.push("the program was stopped once the stream had its length, so its output is incomplete".into());
+        }
         warnings.extend(helpers(&winner, program.is_main_thread_only).map_err(refused)?);
         if let End::Whole(code @ 1..) = winner.end
             && Some(winner.pid) != self.first_pid
@@ -99,7 +106,7 @@ impl Account {
         if let Some(code) = status.code().filter(|&code| code != 0) {
             warnings.push(format!("the program exited with status {code}"));
         }
-        if self.awaits_a_child() {
+        if self.awaits_a_child() && !self.is_cut {
             let lost = self.forks - self.children;
             warnings
                 .push(format!("{lost} fork(s) failed, or made a child that could not be followed"));
@@ -138,7 +145,7 @@ impl Account {
             list.join(", ")
         )];
         let (most, busiest) = &self.busiest;
-        if *most > winner.instructions {
+        if *most > winner.rank() {
             warnings.push(format!(
                 "{name} was chosen for its long lead, but a process of {busiest} went on to run \
                  more instructions; --process {busiest} picks that program"
@@ -151,7 +158,7 @@ impl Account {
 /// The rest of a sentence about a process whose stream is not that of a whole run.
 fn mishap(ended: &Ended) -> Option<String> {
     Some(match &ended.end {
-        End::Whole(_) => return None,
+        End::Whole(_) | End::Cut => return None,
         End::Stopped(Refusal::TooManyThreads) => "started more than 512 threads and was stopped; \
             each needs a core, and a mesh has at most 512"
             .into(),
@@ -167,19 +174,44 @@ fn mishap(ended: &Ended) -> Option<String> {
     })
 }
 
+/// A warning about what part of a process is the stream, or the rest of a sentence that says why none is.
+fn region(
+    ended: &Ended,
+    wanted: &Region,
+    is_cut: bool,
+) -> std::result::Result<Option<String>, String> {
+    let whole = "the whole process is measured";
+    Ok(match (&ended.region, wanted, ended.begins) {
+        (Some(region), ..) => {
+            Some(region.conclude(&ended.executable.real_path, ended.helpers, is_cut)?)
+        }
+        (None, Region::AsMarked, 0) => (ended.executable.has_markers()).then(|| {
+            format!("{whole}: its main thread ran no marker that begins a region of interest")
+        }),
+        (None, Region::AsMarked, begins) => Some(format!(
+            "{whole}, though it ran {begins} marker(s) of a region of interest that were not found in its own file; --markers on heeds them"
+        )),
+        (None, _, 0) => None,
+        (None, ..) => Some(format!("{whole}, without regard to its markers")),
+    })
+}
+
 /// A warning about threads that were not streamed, or the rest of a sentence that refuses them.
 fn helpers(
     ended: &Ended,
     is_main_thread_only: bool,
 ) -> std::result::Result<Option<String>, String> {
     let Ended { helpers, helper_instructions, instructions, .. } = *ended;
-    let share = share(helper_instructions, instructions);
-    if is_main_thread_only || helper_instructions * 100 < instructions * IDLE_PERCENT {
-        return Ok((helpers != 0).then(|| {
-            format!("only the main thread is measured; {helpers} other thread(s) ran {share}, which are left out")
-        }));
+    if is_main_thread_only || helpers::are_idle(helper_instructions, instructions) {
+        return Ok(
+            (helpers != 0).then(|| helpers::left_out(helpers, helper_instructions, instructions))
+        );
     }
+    let share = share(helper_instructions, instructions);
     let other_way = match ended.executable.target.set {
+        InstructionSet::X86 if ended.region.is_some() || ended.executable.has_markers() => {
+            "all threads need a multicore machine, such as --machine mesh, which takes no --roi and needs --markers off"
+        }
         InstructionSet::X86 => "all threads need a multicore machine, such as --machine mesh",
         _ => "only programs for x86-64 can have all their threads simulated",
     };
@@ -187,10 +219,6 @@ fn helpers(
         "started a second thread, and ran {share} outside its main thread; --thread main measures \
          that one alone, and {other_way}"
     ))
-}
-
-fn share(part: u64, all: u64) -> String {
-    format!("{part} of {all} instructions ({:.2}%)", 100.0 * part as f64 / all as f64)
 }
 
 fn killed(signal: i32, instructions: u64) -> String {

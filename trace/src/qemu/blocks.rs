@@ -5,10 +5,13 @@
 //! kernel block of its own, a *variant*. Nearly all blocks have one, known by its count alone.
 
 use super::channel::{Slot, garbled};
+use super::markers::Marker;
 use super::outline::{Atomic, Outline};
 use crate::isa::{Access, Decoder, Instruction, InstructionSet};
 use crate::sink::Sink;
 use skipstone_files::Result;
+use skipstone_kernel::Op;
+use std::ops::Range;
 
 const NO_BLOCK: u32 = u32::MAX;
 /// Added to the length of an atomic instruction.
@@ -68,8 +71,13 @@ impl Plain {
 }
 
 struct Variant {
-    /// `None` if a fault struck the first instruction.
-    id: Option<u32>,
+    /// Usually one kernel block: none if a fault struck the first instruction, and more around markers.
+    ids: Range<u32>,
+    /// It is only a `cmps` or `scas` that found its count at zero.
+    is_empty_comparison: bool,
+    /// Of work begin, and of gem5's instructions that are no markers.
+    begins: u64,
+    others: u64,
     /// One for each raw access.
     pieces: Vec<Piece>,
     gaps: Gaps,
@@ -119,6 +127,11 @@ pub(super) struct Blocks {
     /// By kernel block.
     pub(super) outlines: Vec<Outline>,
     gaps: Gaps,
+    /// How many markers began a region, and how many of gem5's other instructions ran.
+    pub(super) begins: u64,
+    pub(super) others: u64,
+    /// The last block of the batch before.
+    previous: Option<u32>,
     /// The batch being built.
     pub(super) ids: Vec<u32>,
     pub(super) addresses: Vec<u64>,
@@ -132,6 +145,9 @@ impl Blocks {
             plain: Vec::new(),
             outlines: Vec::new(),
             gaps: Gaps::default(),
+            begins: 0,
+            others: 0,
+            previous: None,
             ids: Vec::new(),
             addresses: Vec::new(),
         }
@@ -140,6 +156,7 @@ impl Blocks {
     pub(super) fn warnings(&self, instructions: u64) -> impl Iterator<Item = String> {
         [
             (self.gaps.unknown, "were not decoded, and count as independent integer ops"),
+            (self.others, "were gem5's, for statistics, checkpoints or an exit, and did nothing; only work begin and work end mark a region"),
             (
                 self.gaps.hidden_stores,
                 "were dc zva, whose stores QEMU does not report; the caches never see them",
@@ -164,6 +181,7 @@ impl Blocks {
         sink: &mut dyn Sink,
     ) -> Result<Option<u64>> {
         self.read_definitions(slot.definitions).ok_or_else(garbled)?;
+        self.previous = self.ids.last().copied().or(self.previous);
         self.ids.clear();
         self.addresses.clear();
         let mut rest = slot.blocks;
@@ -208,6 +226,14 @@ impl Blocks {
         let known = variants.iter().rposition(|variant| variant.fits(accesses));
         let index = known.map_or_else(|| self.learn(block, accesses, sink), Ok)?;
         let variant = &self.translated[block].variants[index];
+        // Before QEMU 10, a repeated comparison has a last test unless its result ends it. Later
+        // versions do not show which ended it, so the test is never counted.
+        if variant.is_empty_comparison
+            && let Some(previous) = self.ids.last().copied().or(self.previous)
+            && self.outlines[previous as usize].end == self.outlines[variant.ids.start as usize].end
+        {
+            return Ok(());
+        }
         for (&word, piece) in accesses.iter().zip(&variant.pieces) {
             match piece.role {
                 Role::First => self.addresses.push(Raw(word).address()),
@@ -215,7 +241,9 @@ impl Blocks {
                 Role::Continuation | Role::Stray => {}
             }
         }
-        self.ids.extend(variant.id);
+        self.ids.extend(variant.ids.clone());
+        self.begins += variant.begins;
+        self.others += variant.others;
         self.gaps.unknown += variant.gaps.unknown;
         self.gaps.hidden_stores += variant.gaps.hidden_stores;
         self.gaps.hidden_vectors += variant.gaps.hidden_vectors;
@@ -234,6 +262,15 @@ impl Blocks {
         let is_x86 = self.decoder.set == InstructionSet::X86;
         let smallest = if is_x86 { VECTOR_PIECE } else { 1 };
         let (mut made, mut atomic) = (0, None);
+        let (first_id, mut begins, mut others) = (self.outlines.len() as u32, 0, 0);
+        let mut end_block = |ops: &mut Vec<Op>, atomic, marker| -> Result<()> {
+            if !ops.is_empty() {
+                sink.define(ops)?;
+                self.outlines.push(Outline::new(ops, atomic, marker));
+                ops.clear();
+            }
+            Ok(())
+        };
         for (index, (bytes, is_atomic)) in instructions(code).enumerate() {
             let end = pc + bytes.len() as u64;
             if bytes.is_empty() {
@@ -253,6 +290,15 @@ impl Blocks {
                 regular = false;
                 break;
             }
+            if let Some(marker) = Marker::of(self.decoder.set, bytes) {
+                end_block(&mut ops, atomic.take(), None)?;
+                instruction.lower(&[], &mut ops);
+                end_block(&mut ops, None, Some(marker))?;
+                begins += u64::from(marker == Marker::Begin);
+                others += u64::from(marker == Marker::Other);
+                (pc, made, regular) = (end, 0, false);
+                continue;
+            }
             let words = &accesses[used..];
             let count = words.iter().take_while(|&&word| Raw(word).instruction() == index).count();
             gather(&instruction, smallest, &words[..count], &mut pieces[used..], &mut own);
@@ -268,17 +314,26 @@ impl Blocks {
             gaps.hidden_vectors += u64::from(instruction.is_unknown_access() && own.is_empty());
             pc = end;
         }
-        let id = (!ops.is_empty()).then_some(self.outlines.len() as u32);
-        if let Some(id) = id {
-            sink.define(&ops)?;
-            self.outlines.push(Outline::new(&ops, atomic));
-            if regular && pieces.iter().all(|piece| piece.role == Role::First) {
-                self.plain[block] = Plain { id, accesses: accesses.len() as u32 };
-            }
+        end_block(&mut ops, atomic, None)?;
+        let ids = first_id..self.outlines.len() as u32;
+        let is_empty_comparison = is_x86
+            && accesses.is_empty()
+            && ids.len() == 1
+            && instructions(code).all(|(bytes, _)| is_repeated_comparison(bytes));
+        let is_plain = regular && !is_empty_comparison && ids.len() == 1;
+        if is_plain && pieces.iter().all(|piece| piece.role == Role::First) {
+            self.plain[block] = Plain { id: first_id, accesses: accesses.len() as u32 };
         }
-        variants.push(Variant { id, pieces, gaps });
+        variants.push(Variant { ids, is_empty_comparison, begins, others, pieces, gaps });
         Ok(variants.len() - 1)
     }
+}
+
+/// Whether an x86-64 instruction is a `cmps` or `scas` with a prefix that repeats it.
+fn is_repeated_comparison(bytes: &[u8]) -> bool {
+    let is_prefix = |byte: &u8| matches!(byte, 0xf2 | 0xf3 | 0x40..=0x4f | 0x64..=0x67 | 0x26 | 0x2e | 0x36 | 0x3e);
+    matches!(bytes, [prefixes @ .., 0xa6 | 0xa7 | 0xae | 0xaf]
+        if prefixes.iter().all(is_prefix) && prefixes.iter().any(|&byte| byte >= 0xf2))
 }
 
 /// Collects one instruction's accesses. A piece of at least `smallest` bytes can be continued.

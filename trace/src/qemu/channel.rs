@@ -39,6 +39,7 @@ struct Control {
     helpers: AtomicU32,
     exit: AtomicU32,
     is_abandoned: AtomicU32,
+    reports_mappings: AtomicU32,
     tallies: [Tally; TALLIES],
 }
 
@@ -77,6 +78,9 @@ pub(super) enum SystemCall {
     /// Starts the next thread, at whose end this word is cleared.
     Clone(u64),
     FutexWait,
+    /// Has mapped code, or is the start. The process waits while the slot is lent. QEMU keeps the
+    /// program's address 0 at this one.
+    Map(u64),
 }
 
 /// A filled slot, in the encodings of `channel.h`. Dropping it hands it back to the plugin.
@@ -136,6 +140,12 @@ impl Channel {
         let shared = NonNull::new(mapped.cast()).filter(|_| mapped != libc::MAP_FAILED);
         let shared = shared.ok_or_else(io::Error::last_os_error)?;
         Ok(Self { shared, memory, plugin, ahead: Vec::new(), definitions: Vec::new() })
+    }
+
+    /// Asks for the slots with [`SystemCall::Map`].
+    pub(super) fn with_mappings(self, is_wanted: bool) -> Self {
+        self.control().reports_mappings.store(is_wanted.into(), SeqCst);
+        self
     }
 
     pub(super) fn descriptor(&self) -> i32 {
@@ -210,6 +220,7 @@ impl Channel {
             call: match raw.call {
                 1 => SystemCall::Clone(raw.argument),
                 2 => SystemCall::FutexWait,
+                3 => SystemCall::Map(raw.argument),
                 _ => SystemCall::Other,
             },
             consumed: &self.control().consumed,

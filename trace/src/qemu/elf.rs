@@ -1,6 +1,6 @@
 //! The few fields of an ELF file that say how to run it.
 
-use object::{Object, ObjectSymbol, ReadCache};
+use object::{Object, ObjectSegment, ObjectSymbol, ReadCache};
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
@@ -70,6 +70,14 @@ pub(super) fn may_call(file: File, functions: &[&str]) -> bool {
     }
     symbols.is_empty()
         || symbols.iter().any(|symbol| symbol.name().is_ok_and(|name| functions.contains(&name)))
+}
+
+/// Where in a file an address of its own is.
+pub(super) fn file_offset<'a>(file: &impl Object<'a>, address: u64) -> Option<u64> {
+    file.segments().find_map(|segment| {
+        let (start, size) = segment.file_range();
+        address.checked_sub(segment.address()).filter(|&within| within < size)?.checked_add(start)
+    })
 }
 
 fn number(little_endian: &[u8]) -> u64 {

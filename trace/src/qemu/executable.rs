@@ -1,8 +1,10 @@
 //! Finding a program or a script's interpreter, its instruction set, and its dynamic loader.
 
 use super::elf::{self, Header};
+use super::markers;
 use super::target::Target;
 use skipstone_files::{Error, Result};
+use std::cell::OnceCell;
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::Read;
@@ -46,12 +48,13 @@ pub(super) struct Executable {
     /// The same, as both QEMU and we can open it.
     pub(super) file: PathBuf,
     /// Without symbolic links.
-    real_path: PathBuf,
+    pub(super) real_path: PathBuf,
     /// What an interpreter gets before the script's own arguments.
     pub(super) script_arguments: Vec<OsString>,
     pub(super) target: &'static Target,
     /// Where the loader and libraries are, if QEMU has to be told.
     pub(super) library_root: Option<PathBuf>,
+    has_markers: OnceCell<bool>,
 }
 
 impl Executable {
@@ -68,6 +71,10 @@ impl Executable {
         [&self.file, &self.real_path]
             .iter()
             .any(|path| path.file_name() == Path::new(name).file_name())
+    }
+
+    pub(super) fn has_markers(&self) -> bool {
+        *self.has_markers.get_or_init(|| markers::are_in(&self.file, self.target.set))
     }
 
     pub(super) fn may_start_others(&self) -> bool {
@@ -121,6 +128,7 @@ fn interpret(mut path: PathBuf, resolve: &dyn Fn(&Path) -> PathBuf) -> Result<Ex
                 script_arguments,
                 target,
                 library_root,
+                has_markers: OnceCell::new(),
             });
         };
         let (interpreter, argument) = split_first_line(line);

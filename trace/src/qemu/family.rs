@@ -8,10 +8,11 @@ use super::account::Account;
 use super::channel::{self, Channel};
 use super::emulator;
 use super::executable::{self, Executable};
-use super::invocation::Invocation;
+use super::invocation::{Invocation, Region};
 use super::launch::{self, Start};
 use super::lobby::{Exec, Lobby, Request};
-use super::process::{Ended, Process};
+use super::process::{End, Ended, Process};
+use super::region::{Divider, Search};
 use super::spool::Spool;
 use crate::isa::InstructionSet;
 use crate::sink::Sink;
@@ -59,6 +60,8 @@ pub(super) struct Family<'a> {
     winner: Option<Ended>,
     is_chosen: bool,
     first_lead: u64,
+    /// For a region that is a function.
+    search: Option<Rc<Search>>,
     account: Account,
 }
 
@@ -73,6 +76,10 @@ impl<'a> Family<'a> {
             winner: None,
             is_chosen: false,
             first_lead: LEAD,
+            search: match &program.region {
+                Region::Function(name) => Some(Rc::new(Search::new(name))),
+                _ => None,
+            },
             account: Account::default(),
         }
     }
@@ -95,7 +102,7 @@ impl<'a> Family<'a> {
             self.first_lead =
                 if is_plain { LEAD_OF_PLAIN_PROGRAM } else { LEAD_OF_POSSIBLE_WRAPPER };
         }
-        let channel = Channel::new(PLUGIN).map_err(failed)?;
+        let channel = self.channel(PLUGIN)?;
         let start = Start {
             name,
             is_stack_unlimited: channel::is_stack_unlimited(),
@@ -111,6 +118,21 @@ impl<'a> Family<'a> {
         Ok(Emulator(child))
     }
 
+    fn channel(&self, plugin: &[u8]) -> Result<Channel> {
+        Ok(Channel::new(plugin).map_err(failed)?.with_mappings(self.search.is_some()))
+    }
+
+    /// For a new process, unless all of it is the stream.
+    fn divider(&self, executable: &Executable) -> Option<Divider> {
+        match &self.program.region {
+            _ if !self.may_choose(executable) => None,
+            Region::Whole => None,
+            Region::AsMarked => executable.has_markers().then(|| Divider::by_markers(true)),
+            Region::Markers => Some(Divider::by_markers(false)),
+            Region::Function(_) => self.search.clone().map(Divider::by_function),
+        }
+    }
+
     /// For the QEMU of the next process.
     fn arguments(
         &self,
@@ -121,7 +143,8 @@ impl<'a> Family<'a> {
         let takes_threads = self.sink.takes_threads()
             && executable.target.set == InstructionSet::X86
             && !self.program.is_main_thread_only
-            && self.may_choose(executable);
+            && self.may_choose(executable)
+            && self.divider(executable).is_none();
         let plugin =
             channel.plugin_option(self.executables.len(), takes_threads, &self.lobby.address);
         launch::arguments(executable, start, plugin)
@@ -132,7 +155,8 @@ impl<'a> Family<'a> {
     }
 
     fn add(&mut self, pid: u32, executable: Rc<Executable>, channel: Channel) {
-        let mut process = Process::new(self.executables.len(), pid, executable.clone(), channel);
+        let (number, region) = (self.executables.len(), self.divider(&executable));
+        let mut process = Process::new(number, pid, executable.clone(), channel, region);
         if self.is_chosen || !self.may_choose(&executable) {
             process.spool.iter_mut().for_each(Spool::discard);
         }
@@ -152,6 +176,9 @@ impl<'a> Family<'a> {
             let is_roll_call = called.elapsed() >= ROLL_CALL;
             let is_busy = self.take_turns(is_alone, is_roll_call)?;
             self.choose_early(is_alone)?;
+            if self.is_pointless() {
+                return self.cut_short(first);
+            }
             if is_roll_call {
                 called = Instant::now();
                 let has_ended = first.try_wait().map_err(failed)?.is_some();
@@ -170,9 +197,34 @@ impl<'a> Family<'a> {
             }
         }
         while let Some(process) = self.running.pop() {
-            self.retire(process, true)?;
+            self.retire(process, Some(End::Running))?;
         }
         first.wait().map_err(failed)
+    }
+
+    /// Whether the rest of the run could change nothing: the sink has all that it wants of a process
+    /// that is still running, or the only process lacks the function.
+    fn is_pointless(&self) -> bool {
+        let is_hopeless =
+            |process: &Process| process.region.as_ref().is_some_and(Divider::is_hopeless);
+        let is_plain = self.first_lead == LEAD_OF_PLAIN_PROGRAM && self.is_alone();
+        (self.sink.is_satisfied() && self.running.iter().any(|process| process.spool.is_none()))
+            || (is_plain && self.running.iter().any(is_hopeless))
+    }
+
+    /// Ends every process, the oldest first, so that no wrapper goes on to its next command.
+    fn cut_short(&mut self, first: &mut Child) -> Result<ExitStatus> {
+        for process in self.running.iter().filter(|process| process.is_alive()) {
+            let pid = rustix::process::Pid::from_raw(process.pid as i32);
+            let _ =
+                pid.map(|pid| rustix::process::kill_process(pid, rustix::process::Signal::KILL));
+        }
+        let _ = first.kill();
+        self.account.is_cut = true;
+        while let Some(process) = self.running.pop() {
+            self.retire(process, Some(End::Cut))?;
+        }
+        first.wait().map(|_| ExitStatus::default()).map_err(failed)
     }
 
     /// Whether the first process has neither forked nor tried to call `exec`.
@@ -203,7 +255,7 @@ impl<'a> Family<'a> {
             let has_taken = process.take_turn(may_wait, self.sink)?;
             if process.is_complete || (is_dead && !has_taken) {
                 let process = self.running.remove(index);
-                self.retire(process, false)?;
+                self.retire(process, None)?;
             }
             is_busy |= has_taken;
         }
@@ -212,10 +264,13 @@ impl<'a> Family<'a> {
 
     fn choose_early(&mut self, was_alone: bool) -> Result<()> {
         let lead = if was_alone && self.is_alone() { self.first_lead } else { LEAD };
-        let lead = self.winner.as_ref().map_or(lead, |winner| lead.max(winner.instructions));
+        let best = self.winner.as_ref().map(Ended::rank);
         let leads = |process: &&mut Process| {
+            // Another process may have the region, or its markers may never run.
+            let is_in_doubt = process.region.as_ref().is_some_and(|region| !region.is_found());
             process.spool.as_ref().is_some_and(Spool::is_kept)
-                && process.instructions(self.sink) > lead
+                && process.instructions(self.sink) > if is_in_doubt { LEAD } else { lead }
+                && Some(process.rank(self.sink)) > best
         };
         let leader = self.running.iter_mut().find(leads);
         let Some(spool) = leader.and_then(|leader| leader.spool.take()) else { return Ok(()) };
@@ -224,15 +279,16 @@ impl<'a> Family<'a> {
         spool.replay(self.sink)
     }
 
-    fn retire(&mut self, process: Process, is_running: bool) -> Result<()> {
+    /// `unfinished` is the end of a process that has not come to its own.
+    fn retire(&mut self, process: Process, unfinished: Option<End>) -> Result<()> {
+        let is_running = unfinished.is_some();
         let forks = process.channel.forks();
-        let ended = process.finish(is_running, self.sink)?;
+        let ended = process.finish(unfinished, self.sink)?;
         // A stream without an end gives no result, so it must not displace one that does.
         let is_candidate =
             self.may_choose(&ended.executable) && !(is_running && self.winner.is_some());
         self.account.enter(&ended, forks, is_candidate);
-        let is_best =
-            self.winner.as_ref().is_none_or(|best| ended.instructions > best.instructions);
+        let is_best = self.winner.as_ref().is_none_or(|best| ended.rank() > best.rank());
         if ended.spool.as_ref().is_none_or(|spool| spool.is_kept() && is_candidate && is_best) {
             self.winner = Some(ended);
         }
@@ -243,7 +299,7 @@ impl<'a> Family<'a> {
         let Some(origin) = self.executables.get(request.origin).cloned() else { return };
         let Some(exec) = &request.exec else {
             // Without a channel, as when descriptors run out, the child counts as lost.
-            if let Ok(channel) = Channel::new(&[]) {
+            if let Ok(channel) = self.channel(&[]) {
                 let reply = format!("{}:{}", self.executables.len(), channel.descriptor());
                 self.add(request.pid, origin, channel);
                 self.account.children += 1;
@@ -275,7 +331,7 @@ impl<'a> Family<'a> {
         let executable = executable::inspect_for(pid, caller, Path::new(&exec.path))?;
         let emulator = executable::locate(Path::new(&emulator::find(executable.target)))?;
         let emulator = std::path::absolute(emulator).map_err(failed)?;
-        let channel = Channel::new(PLUGIN).map_err(failed)?;
+        let channel = self.channel(PLUGIN)?;
         let start = Start {
             name: &exec.name,
             is_stack_unlimited: exec.is_stack_unlimited,

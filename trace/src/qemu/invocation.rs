@@ -9,4 +9,21 @@ pub(super) struct Invocation {
     /// The base name of the program whose process is wanted, in place of the busiest.
     pub(super) process: Option<OsString>,
     pub(super) is_main_thread_only: bool,
+    pub(super) region: Region,
+}
+
+/// The region of interest: which instructions of a process are the stream. The others go to
+/// [`Sink::warm_up`](crate::Sink::warm_up).
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Region {
+    /// As `Markers` if the program's own file has some and they run, and otherwise `Whole`.
+    #[default]
+    AsMarked,
+    /// All of them.
+    Whole,
+    /// Those between the markers of `skipstone_roi.h`, or between gem5's work begin and work end.
+    Markers,
+    /// Those of every call of the functions of this name, with their callees.
+    Function(String),
 }

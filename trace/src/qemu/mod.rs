@@ -10,13 +10,17 @@ mod family;
 mod invocation;
 mod launch;
 mod lobby;
+mod mappings;
+mod markers;
 mod outline;
 mod process;
+mod region;
 mod spool;
 mod target;
 mod threads;
 
 pub use emulator::emulator_directory;
+pub use invocation::Region;
 
 use crate::sink::Sink;
 use family::Family;
@@ -62,8 +66,14 @@ impl Program {
         Self { invocation: Invocation { is_main_thread_only, ..self.invocation }, ..self }
     }
 
-    /// Runs the program to its end, once, and streams one of its processes. Returns warnings about
-    /// what the stream leaves out.
+    /// Streams only this part of the main thread. The process that runs most of it is followed.
+    #[must_use]
+    pub fn with_region(self, region: Region) -> Self {
+        Self { invocation: Invocation { region, ..self.invocation }, ..self }
+    }
+
+    /// Runs the program once, to its end or until the sink is satisfied, and streams one of its
+    /// processes. Returns warnings about what the stream leaves out.
     pub fn stream(self, sink: &mut dyn Sink) -> Result<Vec<String>> {
         Family::new(&self.invocation, sink).run(self.output.unwrap_or_else(Stdio::inherit))
     }

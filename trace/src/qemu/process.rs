@@ -3,6 +3,7 @@
 use super::blocks::Blocks;
 use super::channel::{Channel, Refusal, SystemCall};
 use super::executable::Executable;
+use super::region::Divider;
 use super::spool::Spool;
 use super::threads::Threads;
 use crate::sink::Sink;
@@ -24,9 +25,15 @@ pub(super) struct Process {
     pub(super) is_replaced: bool,
     /// Why its last `exec` could not be followed.
     pub(super) obstacle: Option<String>,
+    /// `None` if all of it is the stream.
+    pub(super) region: Option<Divider>,
     blocks: Blocks,
     threads: Option<Threads>,
 }
+
+/// The process of the highest rank is measured: by its instructions in a region of interest, then by
+/// whether it has that region at all, and then by all its instructions.
+pub(super) type Rank = (u64, bool, u64);
 
 /// What is kept of a process after its end.
 pub(super) struct Ended {
@@ -39,7 +46,21 @@ pub(super) struct Ended {
     pub(super) helpers: u32,
     pub(super) helper_instructions: u64,
     pub(super) end: End,
+    pub(super) region: Option<Divider>,
+    /// How many markers began a region, whether or not they were heeded.
+    pub(super) begins: u64,
     pub(super) warnings: Vec<String>,
+}
+
+impl Ended {
+    pub(super) fn rank(&self) -> Rank {
+        rank(self.region.as_ref(), self.instructions)
+    }
+}
+
+fn rank(region: Option<&Divider>, instructions: u64) -> Rank {
+    region
+        .map_or((0, false, instructions), |region| (region.inside, region.is_found(), instructions))
 }
 
 pub(super) enum End {
@@ -51,6 +72,8 @@ pub(super) enum End {
     Killed,
     /// It outlived the program.
     Running,
+    /// We ended it, as the rest of its run was of no use.
+    Cut,
 }
 
 impl Process {
@@ -59,6 +82,7 @@ impl Process {
         pid: u32,
         executable: Rc<Executable>,
         channel: Channel,
+        region: Option<Divider>,
     ) -> Self {
         Self {
             number,
@@ -70,6 +94,7 @@ impl Process {
             is_complete: false,
             is_replaced: false,
             obstacle: None,
+            region,
             threads: None,
         }
     }
@@ -77,7 +102,12 @@ impl Process {
     /// Of all its threads, so far.
     pub(super) fn instructions(&self, sink: &dyn Sink) -> u64 {
         let streamed = self.spool.as_ref().map_or_else(|| sink.instructions(), Sink::instructions);
-        streamed + self.channel.helpers().1
+        let outside = self.region.as_ref().map_or(0, |region| region.outside);
+        streamed + outside + self.channel.helpers().1
+    }
+
+    pub(super) fn rank(&self, sink: &dyn Sink) -> Rank {
+        rank(self.region.as_ref(), self.instructions(sink))
     }
 
     /// Takes some slots, and returns whether there were any. It may wait a while for the first.
@@ -92,13 +122,20 @@ impl Process {
             && let Some(slot) = self.channel.receive(may_wait && taken == 0)
         {
             let next_pc = blocks.translate(&slot, sink)?;
-            match &mut self.threads {
-                Some(threads) => threads.take(slot.thread, blocks, sink)?,
-                None => sink.execute(&blocks.ids, &blocks.addresses, next_pc.unwrap_or(0))?,
+            match (&mut self.threads, &mut self.region) {
+                (Some(threads), _) => threads.take(slot.thread, blocks, sink)?,
+                (_, Some(region)) => region.take(blocks, next_pc.unwrap_or(0), sink)?,
+                _ => sink.execute(&blocks.ids, &blocks.addresses, next_pc.unwrap_or(0))?,
             }
-            if slot.call != SystemCall::Other {
-                let first = || Threads::new(self.pid, sink.instructions());
-                self.threads.get_or_insert_with(first).take_system_call(slot.thread, slot.call)?;
+            match slot.call {
+                SystemCall::Other => {}
+                SystemCall::Map(base) => {
+                    self.region.iter_mut().for_each(|region| region.look_at(self.pid, base))
+                }
+                call => {
+                    let first = || Threads::new(self.pid, sink.instructions());
+                    self.threads.get_or_insert_with(first).take_system_call(slot.thread, call)?;
+                }
             }
             (self.is_complete, taken) = (next_pc.is_none(), taken + 1);
         }
@@ -123,7 +160,7 @@ impl Process {
         !status.is_empty() && !is_zombie
     }
 
-    pub(super) fn finish(mut self, is_running: bool, sink: &mut dyn Sink) -> Result<Ended> {
+    pub(super) fn finish(mut self, unfinished: Option<End>, sink: &mut dyn Sink) -> Result<Ended> {
         let instructions = self.instructions(sink);
         let (helpers, helper_instructions) = self.channel.helpers();
         let end = match (self.channel.refusal(), self.channel.exit_status()) {
@@ -133,12 +170,17 @@ impl Process {
                 self.obstacle
                     .unwrap_or("it was out of Skipstone's reach, as in a container".into()),
             ),
-            _ if is_running => End::Running,
+            _ if unfinished.is_some() => unfinished.unwrap_or(End::Running),
             (_, status) if self.is_complete && (status.is_some() || self.number == 0) => {
                 End::Whole(status.unwrap_or(0))
             }
             _ => End::Killed,
         };
+        if let Some(spool) = &mut self.spool
+            && let Some(unmarked) = self.region.take_if(|region| region.is_void())
+        {
+            spool.take_in_warm_up(unmarked.outside);
+        }
         let sink: &mut dyn Sink = match &mut self.spool {
             Some(spool) => spool,
             None => sink,
@@ -147,8 +189,8 @@ impl Process {
             Some(threads) if matches!(end, End::Whole(_)) => threads.finish(sink)?,
             _ => Vec::new(),
         };
-        warnings.extend(self.blocks.warnings(sink.instructions()));
-        let Self { pid, executable, spool, .. } = self;
+        warnings.extend(self.blocks.warnings(instructions - helper_instructions));
+        let Self { pid, executable, spool, region, blocks, .. } = self;
         Ok(Ended {
             pid,
             executable,
@@ -157,6 +199,8 @@ impl Process {
             helpers,
             helper_instructions,
             end,
+            region,
+            begins: blocks.begins,
             warnings,
         })
     }

@@ -15,10 +15,14 @@ const MEMORY_BYTES: usize = 32 << 20;
 const COMPRESSION_LEVEL: i32 = -1;
 /// In place of a thread, for a batch that came through `execute`.
 const NO_THREAD: u64 = u64::MAX;
+/// The same for `warm_up`.
+const OUTSIDE: u64 = u64::MAX - 1;
 
 #[derive(Default)]
 pub(super) struct Spool {
     only_counts: bool,
+    /// What came through `warm_up` is a part of the stream after all.
+    is_all_inside: bool,
     instructions: u64,
     /// Both by block.
     lengths: Vec<u32>,
@@ -36,6 +40,12 @@ impl Spool {
     pub(super) fn discard(&mut self) {
         let (instructions, lengths) = (self.instructions, std::mem::take(&mut self.lengths));
         *self = Self { only_counts: true, instructions, lengths, ..Self::default() };
+    }
+
+    /// Makes what came through `warm_up`, which was so many instructions, a part of the stream.
+    pub(super) fn take_in_warm_up(&mut self, instructions: u64) {
+        self.is_all_inside = true;
+        self.instructions += instructions;
     }
 
     pub(super) fn is_kept(&self) -> bool {
@@ -58,7 +68,8 @@ impl Spool {
             let ids = numbers(ids, u32::from_ne_bytes);
             let addresses = numbers(addresses, u64::from_ne_bytes);
             match thread {
-                NO_THREAD => sink.execute(&ids, &addresses, next_pc)?,
+                OUTSIDE if !self.is_all_inside => sink.warm_up(&ids, &addresses, next_pc)?,
+                OUTSIDE | NO_THREAD => sink.execute(&ids, &addresses, next_pc)?,
                 _ => sink.execute_thread(thread as usize, &ids, &addresses)?,
             }
         }
@@ -68,8 +79,10 @@ impl Spool {
     }
 
     fn add(&mut self, thread: u64, ids: &[u32], addresses: &[u64], next_pc: u64) -> io::Result<()> {
-        self.instructions +=
-            ids.iter().map(|&id| u64::from(self.lengths[id as usize])).sum::<u64>();
+        if thread != OUTSIDE {
+            self.instructions +=
+                ids.iter().map(|&id| u64::from(self.lengths[id as usize])).sum::<u64>();
+        }
         if self.only_counts {
             return Ok(());
         }
@@ -100,6 +113,10 @@ impl Sink for Spool {
 
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
         self.add(NO_THREAD, blocks, addresses, next_pc).map_err(failed)
+    }
+
+    fn warm_up(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
+        self.add(OUTSIDE, blocks, addresses, next_pc).map_err(failed)
     }
 
     fn instructions(&self) -> u64 {

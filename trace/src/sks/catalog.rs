@@ -3,7 +3,7 @@
 
 use super::events::{self, Events};
 use super::wire::take_count;
-use super::{CONTENT_VERSION, FIRST_VERSION, MOST_THREADS, VERSION};
+use super::{CONTENT_VERSION, FIRST_VERSION, MOST_THREADS, THREADS_VERSION, VERSION};
 use crate::content::Content;
 use skipstone_kernel::varint::{put_number, take_number, unzigzag, zigzag};
 use skipstone_kernel::{Class, Op};
@@ -26,10 +26,15 @@ pub(super) struct ChunkEntry {
     /// The digest follows the chunk. One of no bytes is absent.
     pub(super) digest_bytes: usize,
     pub(super) digest_checksum: u32,
+    /// Its stretches follow the digest. Without them, all its blocks are in the stream.
+    pub(super) stretch_bytes: usize,
+    pub(super) stretch_checksum: u32,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Catalog {
+    /// Whether any block was executed outside the stream.
+    pub(super) has_outside: bool,
     pub(super) content: Content,
     pub(super) chunks: Vec<ChunkEntry>,
     pub(super) warnings: Vec<String>,
@@ -46,7 +51,8 @@ impl Catalog {
     /// The oldest version of the format that can hold it.
     pub(super) fn version(&self) -> u32 {
         match self.content {
-            _ if !self.events.is_empty() => VERSION,
+            _ if !self.events.is_empty() => THREADS_VERSION,
+            _ if self.has_outside => VERSION,
             Content::Instructions => FIRST_VERSION,
             _ => CONTENT_VERSION,
         }
@@ -82,13 +88,13 @@ impl Catalog {
         if self.version() != FIRST_VERSION {
             put_number(&mut bytes, self.content as u64);
         }
-        if self.version() == VERSION {
+        if self.version() == THREADS_VERSION {
             put_number(&mut bytes, self.events.len() as u64);
             self.events.iter().for_each(|events| events::encode(events, &mut bytes));
         }
         put_number(&mut bytes, self.chunks.len() as u64);
         for chunk in &self.chunks {
-            if self.version() == VERSION {
+            if self.version() == THREADS_VERSION {
                 put_number(&mut bytes, chunk.thread as u64);
             }
             put_number(&mut bytes, chunk.bytes as u64);
@@ -96,6 +102,10 @@ impl Catalog {
             bytes.extend(chunk.checksum.to_le_bytes());
             put_number(&mut bytes, chunk.digest_bytes as u64);
             bytes.extend(chunk.digest_checksum.to_le_bytes());
+            if self.has_outside {
+                put_number(&mut bytes, chunk.stretch_bytes as u64);
+                bytes.extend(chunk.stretch_checksum.to_le_bytes());
+            }
         }
         put_number(&mut bytes, self.warnings.len() as u64);
         for warning in &self.warnings {
@@ -107,11 +117,12 @@ impl Catalog {
     }
 
     pub(super) fn decode(mut bytes: &[u8], version: u32) -> Option<Self> {
-        let mut catalog = Self::default();
+        let has_outside = version == VERSION;
+        let mut catalog = Self { has_outside, ..Self::default() };
         if version != FIRST_VERSION {
             catalog.content = CONTENTS[take_count(&mut bytes, CONTENTS.len() - 1)?];
         }
-        if version == VERSION {
+        if version == THREADS_VERSION {
             for _ in 0..take_count(&mut bytes, MOST_THREADS)? {
                 catalog.events.push(events::decode(&mut bytes)?);
             }
@@ -121,7 +132,7 @@ impl Catalog {
                 Some(u32::from_le_bytes(bytes.split_off(..4)?.try_into().ok()?))
             };
             catalog.chunks.push(ChunkEntry {
-                thread: if version == VERSION {
+                thread: if version == THREADS_VERSION {
                     take_count(&mut bytes, catalog.events.len().checked_sub(1)?)?
                 } else {
                     0
@@ -131,6 +142,12 @@ impl Catalog {
                 checksum: checksum(&mut bytes)?,
                 digest_bytes: take_count(&mut bytes, MAX_CHUNK_BYTES)?,
                 digest_checksum: checksum(&mut bytes)?,
+                stretch_bytes: if has_outside {
+                    take_count(&mut bytes, MAX_CHUNK_BYTES)?
+                } else {
+                    0
+                },
+                stretch_checksum: if has_outside { checksum(&mut bytes)? } else { 0 },
             });
         }
         for _ in 0..take_number(&mut bytes)? {

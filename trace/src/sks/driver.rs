@@ -34,6 +34,11 @@ impl Trace {
     /// is told now and then where in the program that is.
     pub fn drive(&self, run: &mut Multicore, mut progress: impl FnMut(u64)) -> Result<()> {
         let (path, threads) = (self.path.display(), self.threads());
+        if self.has_warm_up() {
+            return Err(Error::new(
+                "a mesh takes a whole program, not a region of interest or a warm-up; --markers off passes over a program's markers",
+            ));
+        }
         if run.threads() != threads {
             return Err(Error::new(format!(
                 "{path} has {threads} threads, but the plan or simulation is for {}",

@@ -7,6 +7,7 @@ mod events;
 mod prefetch;
 mod reader;
 mod steps;
+mod stretches;
 mod wire;
 mod writer;
 
@@ -14,10 +15,12 @@ pub use reader::Trace;
 pub use writer::Recorder;
 
 const MAGIC: &[u8; 8] = b"SKSTRACE";
-/// A trace is written in the first version that can hold it: 2 states a content, and 3 has threads.
+/// A trace is written in the first version that can hold it: 2 states a content, 3 has threads, and
+/// 4 has blocks that are outside the stream.
 const FIRST_VERSION: u32 = 1;
 const CONTENT_VERSION: u32 = 2;
-const VERSION: u32 = 3;
+const THREADS_VERSION: u32 = 3;
+const VERSION: u32 = 4;
 const MOST_THREADS: usize = 512;
 /// The magic and the version.
 const HEADER_BYTES: u64 = 12;

@@ -3,9 +3,11 @@
 use super::catalog::{self, Catalog};
 use super::chunk::{Chunk, Decoder};
 use super::prefetch::Prefetcher;
+use super::stretches::Stretches;
 use super::wire::take_section;
 use super::{FIRST_VERSION, HEADER_BYTES, MAGIC, TRAILER_BYTES, VERSION};
 use crate::content::Content;
+use crate::helpers;
 use crate::sink::{Demand, Sink};
 use skipstone_files::{Error, Result};
 use std::fs::File;
@@ -18,8 +20,9 @@ pub struct Trace {
     pub(super) path: PathBuf,
     file: File,
     pub(super) catalog: Catalog,
-    /// For each chunk and for the end: the offset in the file, and the instructions before it.
+    /// For each chunk: its offset in the file.
     offsets: Vec<u64>,
+    /// For each chunk and for the end: the instructions before it.
     starts: Vec<u64>,
 }
 
@@ -41,10 +44,11 @@ impl Trace {
         let (catalog, catalog_offset) = read_catalog(&file, path)?;
         let (mut offsets, mut starts) = (vec![HEADER_BYTES], vec![0]);
         for (index, chunk) in catalog.chunks.iter().enumerate() {
-            offsets.push(offsets[index] + (chunk.bytes + chunk.digest_bytes) as u64);
+            let bytes = chunk.bytes + chunk.digest_bytes + chunk.stretch_bytes;
+            offsets.push(offsets[index] + bytes as u64);
             starts.push(starts[index] + chunk.instructions);
         }
-        if offsets.last() != Some(&catalog_offset) {
+        if offsets.pop() != Some(catalog_offset) {
             return Err(corrupt(path, "bytes are missing or have been added"));
         }
         Ok(Self { path: path.to_owned(), file, catalog, offsets, starts })
@@ -65,6 +69,42 @@ impl Trace {
         self.catalog.events.len().max(1)
     }
 
+    /// Whether it also holds what ran outside its stream: a warm-up, or all around a region of interest.
+    pub fn has_warm_up(&self) -> bool {
+        self.catalog.has_outside
+    }
+
+    /// Whether it has other threads than the main one, which together are too idle to need a core.
+    pub fn has_idle_helpers(&self) -> bool {
+        self.threads() > 1 && helpers::are_idle(self.helper_instructions(), self.instructions())
+    }
+
+    fn helper_instructions(&self) -> u64 {
+        let others = self.catalog.chunks.iter().filter(|chunk| chunk.thread != 0);
+        others.map(|chunk| chunk.instructions).sum()
+    }
+
+    /// The trace of the main thread alone, with a warning that says what is left out.
+    pub fn main_thread(&self) -> Result<Self> {
+        let mut catalog = Catalog::clone(&self.catalog);
+        let (mut offsets, mut starts) = (Vec::new(), vec![0]);
+        for (chunk, &offset) in self.catalog.chunks.iter().zip(&self.offsets) {
+            if chunk.thread == 0 {
+                starts.push(starts[offsets.len()] + chunk.instructions);
+                offsets.push(offset);
+            }
+        }
+        catalog.chunks.retain(|chunk| chunk.thread == 0);
+        catalog.events.clear();
+        if let others @ 1.. = self.threads() as u32 - 1 {
+            let left_out =
+                helpers::left_out(others, self.helper_instructions(), self.instructions());
+            catalog.warnings.push(format!("{left_out}, as are its own calls that lock or wait"));
+        }
+        let file = self.file.try_clone().map_err(Error::file("read", &self.path))?;
+        Ok(Self { path: self.path.clone(), file, catalog, offsets, starts })
+    }
+
     /// The warnings of the recorded run.
     pub fn warnings(&self) -> &[String] {
         &self.catalog.warnings
@@ -73,7 +113,9 @@ impl Trace {
     /// A number for `sampling.stream_id`, from the checksums of the trace's chunks. Never 0.
     pub fn id(&self) -> u64 {
         let mut hasher = crc32fast::Hasher::new();
-        self.catalog.chunks.iter().for_each(|chunk| hasher.update(&chunk.checksum.to_le_bytes()));
+        for chunk in &self.catalog.chunks {
+            hasher.update(&(chunk.checksum ^ chunk.stretch_checksum).to_le_bytes());
+        }
         (1 + self.instructions() % 0xffff) << 32 | u64::from(hasher.finalize())
     }
 
@@ -82,7 +124,7 @@ impl Trace {
     pub fn stream(&self, sink: &mut dyn Sink) -> Result<Vec<String>> {
         if self.threads() > 1 {
             return Err(Error::new(format!(
-                "{} has {} threads, which only a multicore machine such as mesh can run, in full or by barrier intervals",
+                "{} has {} threads, which only a multicore machine such as mesh can run, in full or by barrier intervals; --thread main takes the main one alone",
                 self.path.display(),
                 self.threads()
             )));
@@ -95,7 +137,16 @@ impl Trace {
             let (mut index, mut has_skipped, mut digest) = (0, false, Vec::new());
             while index < self.catalog.chunks.len() {
                 let position = self.starts[index];
+                if position == self.instructions() && self.has_warm_up() {
+                    break;
+                }
                 let reached = |count: u64| {
+                    // What only warms is wanted before the first instruction, and before any that is.
+                    let count = match self.has_warm_up() {
+                        true if position == 0 => return index + 1,
+                        true => count.saturating_sub(1),
+                        false => count,
+                    };
                     self.starts.partition_point(|&start| start <= position.saturating_add(count))
                 };
                 let wanted_until = match sink.demand() {
@@ -107,6 +158,7 @@ impl Trace {
                     }
                     Demand::Digests(count)
                         if reached(count) > index + 1
+                            && self.catalog.chunks[index].instructions != 0
                             && self.catalog.chunks[index].digest_bytes != 0 =>
                     {
                         prefetcher.expect(reached(count) - 1, self.catalog.chunks.len());
@@ -121,7 +173,10 @@ impl Trace {
                     _ => usize::MAX,
                 };
                 let chunk = prefetcher.take(index, wanted_until.min(self.catalog.chunks.len()))?;
-                sink.execute(&chunk.blocks, chunk.addresses(), chunk.next_pc)?;
+                match self.read_stretches(index, chunk.blocks.len())? {
+                    Some(stretches) => stretches.send(chunk, &self.catalog, sink)?,
+                    None => sink.execute(&chunk.blocks, chunk.addresses(), chunk.next_pc)?,
+                }
                 index += 1;
                 if sink.instructions() != self.starts[index] {
                     return Err(corrupt(&self.path, "a chunk's length is not as listed"));
@@ -129,6 +184,18 @@ impl Trace {
             }
             Ok(self.catalog.warnings.clone())
         })
+    }
+
+    fn read_stretches(&self, index: usize, blocks: usize) -> Result<Option<Stretches>> {
+        let entry = self.catalog.chunks[index];
+        if entry.stretch_bytes == 0 {
+            return Ok(None);
+        }
+        let offset = self.offsets[index] + (entry.bytes + entry.digest_bytes) as u64;
+        let mut bytes = vec![0; entry.stretch_bytes];
+        self.read_checked(index, offset, entry.stretch_checksum, &mut bytes)?;
+        let stretches = Stretches::decode(&bytes, blocks);
+        stretches.map(Some).ok_or_else(|| self.bad_chunk(index, "cannot be decoded"))
     }
 
     fn read_digest(&self, index: usize, bytes: &mut Vec<u8>) -> Result<()> {

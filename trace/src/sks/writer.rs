@@ -2,6 +2,7 @@
 
 use super::catalog::{self, Catalog, ChunkEntry};
 use super::chunk::{self, Encoder};
+use super::stretches::Stretches;
 use super::wire::put_section;
 use super::{MAGIC, MOST_THREADS, events};
 use crate::content::Content;
@@ -32,12 +33,17 @@ pub struct Recorder {
     compressor: Compressor<'static>,
     threads: Vec<Thread>,
     digester: Digester,
+    stretches: Stretches,
     /// Where the last batch said that execution went.
     next_pc: u64,
 }
 
 fn compression_failed(cause: std::io::Error) -> Error {
     Error::new(format!("cannot compress the trace: {cause}"))
+}
+
+fn threads_and_warm_up() -> Error {
+    Error::new("a trace cannot have both threads and blocks that only warm")
 }
 
 impl Recorder {
@@ -55,6 +61,7 @@ impl Recorder {
             compressor: chunk::compressor().map_err(compression_failed)?,
             threads: vec![Thread::default()],
             digester: Digester::new(DIGEST_USES)?,
+            stretches: Stretches::default(),
             next_pc: 0,
         };
         recorder.catalog.content = content;
@@ -98,6 +105,9 @@ impl Recorder {
                 "only a trace of instructions has threads, and at most {MOST_THREADS}"
             )));
         }
+        if self.catalog.has_outside {
+            return Err(threads_and_warm_up());
+        }
         if self.catalog.events.is_empty() {
             self.end_chunk(0)?;
         }
@@ -119,51 +129,14 @@ impl Recorder {
         Ok(())
     }
 
-    /// Returns how many of the addresses were the block's.
-    fn push(&mut self, thread: usize, id: u32, addresses: &[u64]) -> usize {
-        let (thread, count) =
-            (&mut self.threads[thread], self.catalog.accesses[id as usize].into());
-        thread.encoder.push(id, &addresses[..count]);
-        thread.instructions += u64::from(self.catalog.extents[id as usize].1);
-        count
-    }
-
-    fn end_chunk(&mut self, thread: usize) -> Result<()> {
-        let own = &mut self.threads[thread];
-        if own.encoder.is_empty() {
-            return Ok(());
-        }
-        let bytes =
-            own.encoder.finish(self.next_pc, &mut self.compressor).map_err(compression_failed)?;
-        let instructions =
-            own.instructions - std::mem::replace(&mut own.chunk_start, own.instructions);
-        let digest = match self.catalog.events.is_empty() {
-            true => self.digester.finish()?.unwrap_or_default().to_vec(),
-            false => Vec::new(),
-        };
-        self.catalog.chunks.push(ChunkEntry {
-            thread,
-            bytes: bytes.len(),
-            instructions,
-            checksum: crc32fast::hash(&bytes),
-            digest_bytes: digest.len(),
-            digest_checksum: crc32fast::hash(&digest),
-        });
-        self.write(&[bytes, digest].concat())
-    }
-}
-
-impl Sink for Recorder {
-    fn define(&mut self, ops: &[Op]) -> Result<()> {
-        self.digester.register_block(ops)?;
-        self.catalog.define(ops);
-        Ok(())
-    }
-
-    fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
-        if !self.catalog.events.is_empty() {
-            return self.execute_thread(0, blocks, addresses);
-        }
+    /// Adds a batch to a trace without threads.
+    fn add(
+        &mut self,
+        blocks: &[u32],
+        addresses: &[u64],
+        next_pc: u64,
+        is_outside: bool,
+    ) -> Result<()> {
         self.check(blocks, addresses)?;
         // The blocks and addresses that are digested, and the addresses that are encoded.
         let (mut digested, mut encoded) = ((0, 0), 0);
@@ -180,7 +153,8 @@ impl Sink for Recorder {
                 digested = (index, encoded);
                 self.end_chunk(0)?;
             }
-            encoded += self.push(0, id, &addresses[encoded..]);
+            self.stretches.push(is_outside);
+            encoded += self.push(0, id, &addresses[encoded..], is_outside);
         }
         if !blocks.is_empty() {
             self.next_pc = next_pc;
@@ -190,6 +164,67 @@ impl Sink for Recorder {
             &addresses[digested.1..],
             next_pc,
         ))?)
+    }
+
+    /// Returns how many of the addresses were the block's.
+    fn push(&mut self, thread: usize, id: u32, addresses: &[u64], is_outside: bool) -> usize {
+        let (thread, count) =
+            (&mut self.threads[thread], self.catalog.accesses[id as usize].into());
+        thread.encoder.push(id, &addresses[..count]);
+        if !is_outside {
+            thread.instructions += u64::from(self.catalog.extents[id as usize].1);
+        }
+        count
+    }
+
+    fn end_chunk(&mut self, thread: usize) -> Result<()> {
+        let own = &mut self.threads[thread];
+        if own.encoder.is_empty() {
+            return Ok(());
+        }
+        let bytes =
+            own.encoder.finish(self.next_pc, &mut self.compressor).map_err(compression_failed)?;
+        let instructions =
+            own.instructions - std::mem::replace(&mut own.chunk_start, own.instructions);
+        let digest = match self.catalog.events.is_empty() {
+            true => self.digester.finish()?.unwrap_or_default().to_vec(),
+            false => Vec::new(),
+        };
+        let stretches = self.stretches.finish(&mut self.compressor).map_err(compression_failed)?;
+        self.catalog.chunks.push(ChunkEntry {
+            thread,
+            bytes: bytes.len(),
+            instructions,
+            checksum: crc32fast::hash(&bytes),
+            digest_bytes: digest.len(),
+            digest_checksum: crc32fast::hash(&digest),
+            stretch_bytes: stretches.len(),
+            stretch_checksum: crc32fast::hash(&stretches),
+        });
+        self.write(&[bytes, digest, stretches].concat())
+    }
+}
+
+impl Sink for Recorder {
+    fn define(&mut self, ops: &[Op]) -> Result<()> {
+        self.digester.register_block(ops)?;
+        self.catalog.define(ops);
+        Ok(())
+    }
+
+    fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
+        if !self.catalog.events.is_empty() {
+            return self.execute_thread(0, blocks, addresses);
+        }
+        self.add(blocks, addresses, next_pc, false)
+    }
+
+    fn warm_up(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
+        if !self.catalog.events.is_empty() {
+            return Err(threads_and_warm_up());
+        }
+        self.catalog.has_outside |= !blocks.is_empty();
+        self.add(blocks, addresses, next_pc, true)
     }
 
     fn instructions(&self) -> u64 {
@@ -212,7 +247,7 @@ impl Sink for Recorder {
                 self.next_pc = self.catalog.extents[id as usize].0;
                 self.end_chunk(thread)?;
             }
-            addresses = &addresses[self.push(thread, id, addresses)..];
+            addresses = &addresses[self.push(thread, id, addresses, false)..];
         }
         self.next_pc = 0;
         Ok(())

@@ -49,7 +49,7 @@ fn blocks() -> Vec<Vec<Op>> {
     ]
 }
 
-fn executions() -> Vec<Execution> {
+pub fn executions() -> Vec<Execution> {
     let run =
         |id, addresses: &[u64], next_pc| Execution { id, addresses: addresses.into(), next_pc };
     let mut list = vec![run(0, &[], LOOP)];

@@ -3,7 +3,9 @@
 use super::functions::{
     Function, is_of_runtime, is_runtime_export, marks_library, marks_musl, marks_runtime,
 };
-use object::{Object, ObjectSegment, ObjectSymbol, SymbolKind};
+use crate::qemu::elf::file_offset;
+use crate::qemu::mappings::{self, Mapping};
+use object::{Object, ObjectSymbol, SymbolKind};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -36,25 +38,15 @@ struct Symbols {
 
 #[derive(Default)]
 pub(super) struct Code {
-    /// Addresses, with the offset and the file of the first.
-    mappings: Vec<(Range<u64>, u64, PathBuf)>,
+    mappings: Vec<Mapping>,
     files: HashMap<PathBuf, Symbols>,
 }
 
 impl Code {
     /// User-mode QEMU maps the program's files at the addresses that the program sees.
     pub(super) fn look_at(&mut self, process: u32) {
-        let mapping = |line: &str| {
-            let (mut fields, number) = (line.split(' '), |text| u64::from_str_radix(text, 16).ok());
-            let (start, end) = fields.next()?.split_once('-')?;
-            Some((
-                number(start)?..number(end)?,
-                number(fields.nth(1)?)?,
-                line[line.find('/')?..].into(),
-            ))
-        };
-        if let Ok(maps) = std::fs::read(format!("/proc/{process}/maps")) {
-            self.mappings = String::from_utf8_lossy(&maps).lines().filter_map(mapping).collect();
+        if let Some(mappings) = mappings::all(process) {
+            self.mappings = mappings;
         }
     }
 
@@ -64,8 +56,8 @@ impl Code {
     }
 
     pub(super) fn place(&mut self, pc: u64) -> Place {
-        let Some((range, offset, path)) =
-            self.mappings.iter().find(|(range, ..)| range.contains(&pc))
+        let Some(Mapping { addresses, offset, path, .. }) =
+            self.mappings.iter().find(|mapping| mapping.addresses.contains(&pc))
         else {
             return Place::default();
         };
@@ -73,7 +65,7 @@ impl Code {
             .files
             .entry(path.clone())
             .or_insert_with(|| Symbols::read(path).unwrap_or_default());
-        let offset = pc - range.start + offset;
+        let offset = pc - addresses.start + offset;
         let is_runtime = symbols.runtime.iter().any(|function| function.contains(&offset));
         Place {
             owner: if is_runtime { Owner::Runtime } else { symbols.owner },
@@ -120,19 +112,10 @@ fn functions<'a>(
     file: &object::File<'a>,
     symbols: impl Iterator<Item: ObjectSymbol<'a>>,
 ) -> Vec<(&'a str, Range<u64>)> {
-    let offset = |address: u64| {
-        file.segments().find_map(|segment| {
-            let (start, size) = segment.file_range();
-            address
-                .checked_sub(segment.address())
-                .filter(|&within| within < size)?
-                .checked_add(start)
-        })
-    };
     symbols
         .filter(|symbol| symbol.kind() == SymbolKind::Text && symbol.is_definition())
         .filter_map(|symbol| {
-            let start = offset(symbol.address())?;
+            let start = file_offset(file, symbol.address())?;
             Some((symbol.name().ok()?, start..start.saturating_add(symbol.size())))
         })
         .collect()
