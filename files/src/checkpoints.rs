@@ -64,6 +64,8 @@ pub struct CheckpointReader {
     decompressor: Decompressor<'static>,
     frame: Vec<u8>,
     content: Vec<u8>,
+    /// Records that have been read or passed, the plan among them.
+    records: usize,
 }
 
 impl CheckpointReader {
@@ -94,6 +96,7 @@ impl CheckpointReader {
             decompressor: Decompressor::default(),
             frame: Vec::new(),
             content: Vec::new(),
+            records: 0,
         };
         reader.read_record()?;
         let plan = Plan::parse(&String::from_utf8_lossy(&reader.content));
@@ -118,6 +121,11 @@ impl CheckpointReader {
         Ok(())
     }
 
+    /// The number of the unit whose checkpoint is next.
+    pub(crate) fn next_unit(&self) -> usize {
+        self.records - 1
+    }
+
     fn refused(&self, cause: &skipstone_kernel::Error) -> Error {
         Error::new(format!("{}: {cause}", self.path.display()))
     }
@@ -132,6 +140,7 @@ impl CheckpointReader {
         self.file
             .read_exact(head.as_flattened_mut())
             .map_err(|_| self.corrupt("a checkpoint is missing"))?;
+        self.records += 1;
         Ok(head.map(|word| u32::from_le_bytes(word) as usize))
     }
 

@@ -22,13 +22,14 @@ impl CheckpointStore {
     pub fn answer(&mut self, simulation: &mut Simulation) -> Result<()> {
         match (&mut *self, simulation.followed_plan()) {
             (Self::Save(_, Some(writer)), _) => return writer.save(simulation),
-            (Self::Load(_, Some(reader)), _) => return reader.load(simulation),
+            (Self::Load(_, Some(reader)), _) if reader.next_unit() <= simulation.coming_unit() => {
+                reader.skip(simulation.coming_unit() - reader.next_unit())?;
+                return reader.load(simulation);
+            }
             (Self::Save(path, writer), Some(plan)) => {
                 *writer = Some(CheckpointWriter::create(path, plan)?)
             }
-            (Self::Load(path, reader), _) => {
-                reader.insert(CheckpointReader::open(path)?.0).skip(simulation.coming_unit())?
-            }
+            (Self::Load(path, reader), _) => *reader = Some(CheckpointReader::open(path)?.0),
             _ => {
                 return Err(Error::new(
                     "checkpoints need a file: use --checkpoints or --save-checkpoints",

@@ -11,7 +11,7 @@ pub(crate) fn mix(key: u64) -> u64 {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Random(u64);
+pub(crate) struct Random(pub(crate) u64);
 
 impl Random {
     /// A generator that depends on every word of `key`, such as a seed, a purpose and an index.

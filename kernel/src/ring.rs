@@ -42,15 +42,17 @@ impl<T> Ring<T> {
         1.0 - lost / (lost + self.capacity as f64)
     }
 
+    /// Returns the entry that was dropped to make room.
     #[inline(always)]
-    pub(crate) fn push(&mut self, item: T) {
+    pub(crate) fn push(&mut self, item: T) -> Option<T> {
         if self.items.len() < self.capacity {
             self.items.push(item);
-        } else {
-            self.items[self.oldest] = item;
-            self.oldest = if self.oldest + 1 == self.capacity { 0 } else { self.oldest + 1 };
-            self.dropped += 1;
+            return None;
         }
+        let dropped = core::mem::replace(&mut self.items[self.oldest], item);
+        self.oldest = if self.oldest + 1 == self.capacity { 0 } else { self.oldest + 1 };
+        self.dropped += 1;
+        Some(dropped)
     }
 
     /// Drops all but the `count` entries with the latest times. The order of the rest is lost.

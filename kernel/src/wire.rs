@@ -51,7 +51,7 @@ pub mod varint {
 }
 
 /// In bytes.
-const LONGEST_NUMBER: usize = 10;
+pub(crate) const LONGEST_NUMBER: usize = 10;
 
 pub(crate) trait Codec {
     /// Writes `value` and returns it, or returns what was written in its place.
@@ -98,6 +98,22 @@ impl Writer {
         Ok(self.bytes)
     }
 
+    /// Makes room for so many more bytes.
+    pub(crate) fn reserve(&mut self, bytes: usize) -> Result<()> {
+        crate::storage::reserve(&mut self.bytes, bytes)
+    }
+
+    /// Writes the length of what `write` writes, as a u32, and then that.
+    pub(crate) fn section(&mut self, write: impl FnOnce(&mut Self)) {
+        self.put(&[0; 4]);
+        let start = self.bytes.len();
+        write(self);
+        match u32::try_from(self.bytes.len() - start).ok().filter(|_| !self.failed) {
+            Some(length) => self.bytes[start - 4..start].copy_from_slice(&length.to_le_bytes()),
+            None => self.failed = true,
+        }
+    }
+
     pub(crate) fn text(&mut self, text: &str) {
         self.number(text.len() as u64);
         self.put(text.as_bytes());
@@ -127,6 +143,14 @@ impl<'a> Reader<'a> {
     pub(crate) fn text(&mut self) -> &'a str {
         let length = self.count();
         str::from_utf8(self.0.split_off(..length).unwrap_or_default()).unwrap_or_default()
+    }
+
+    /// Takes what `Writer::section` wrote.
+    pub(crate) fn section(&mut self) -> Self {
+        let (length, rest) = self.0.split_first_chunk().unwrap_or((&[0; 4], &[]));
+        let section;
+        (section, self.0) = rest.split_at(rest.len().min(u32::from_le_bytes(*length) as usize));
+        Self(section)
     }
 
     /// The length of a list whose items take at least a byte each.

@@ -13,7 +13,7 @@ use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 /// The lowest bit of a stamp; time advances in steps of two.
-const DIRTY: u64 = 1;
+pub(super) const DIRTY: u64 = 1;
 /// A probability of 1, in the fixed point of `Cache::at_stake`.
 pub(super) const CERTAIN: u64 = 256;
 
@@ -57,14 +57,16 @@ impl Geometry {
 #[derive(Debug)]
 pub struct Cache {
     pub(super) line_shift: u32,
-    set_mask: usize,
-    associativity: usize,
-    policy: Policy,
-    perfect: bool,
+    pub(super) set_mask: usize,
+    pub(super) associativity: usize,
+    pub(super) policy: Policy,
+    pub(super) perfect: bool,
     pub(super) write_back: bool,
-    write_allocate: bool,
+    pub(super) write_allocate: bool,
     /// Set by set.
-    ways: Vec<Way>,
+    pub(super) ways: Vec<Way>,
+    /// By set, during a rebuild: none of its ways is stale.
+    pub(super) is_rebuilt: Vec<bool>,
     pub(super) front: Front,
     pub(super) clock: u64,
     /// A way with an earlier stamp may be wrong: accesses went by unseen since its last use.
@@ -76,7 +78,7 @@ pub struct Cache {
     pub(super) at_stake: u64,
     stale_hit_weight: u64,
     /// Lines brought in since accesses last went by unseen.
-    fills: u64,
+    pub(super) fills: u64,
 }
 
 impl Cache {
@@ -131,6 +133,21 @@ impl Cache {
             true => (2, 1, 63, "lru"),
             false => (sets, keys.count("ways") as usize, line.trailing_zeros(), policy),
         };
+        Self::of_shape((sets, associativity, line_shift), policy, perfect)
+    }
+
+    /// An LRU cache of this shape.
+    pub(crate) fn of_geometry(geometry: Geometry) -> Result<Self> {
+        let Geometry { sets, ways, shift, write_back, write_allocate, .. } = geometry;
+        Ok(Self {
+            write_back,
+            write_allocate,
+            ..Self::of_shape((sets, ways, shift), "lru", false)?
+        })
+    }
+
+    fn of_shape(shape: (usize, usize, u32), policy: &str, perfect: bool) -> Result<Self> {
+        let (sets, associativity, line_shift) = shape;
         let mut cache = Self {
             line_shift,
             set_mask: sets - 1,
@@ -140,6 +157,7 @@ impl Cache {
             write_back: true,
             write_allocate: true,
             ways: storage::table(sets * associativity, Way::EMPTY)?,
+            is_rebuilt: storage::table(sets, false)?,
             front: Front::new(line_shift)?,
             clock: 0,
             established: 0,
@@ -166,7 +184,7 @@ impl Cache {
     /// Notes that accesses went by unseen: no way is established until it is used again.
     pub(super) fn mark_stale(&mut self) {
         if !self.perfect {
-            (0..SLOTS).for_each(|slot| self.vacate(slot));
+            self.vacate_front();
             (self.established, self.fills) = (self.clock + 2, 0);
         }
     }
@@ -176,6 +194,11 @@ impl Cache {
     pub(super) fn weigh_staleness(&mut self, times_longer: f64) {
         let replaced = (self.fills + 1) as f64 * times_longer / self.ways.len() as f64;
         self.stale_hit_weight = libm::ceil(replaced.min(1.0) * CERTAIN as f64) as u64;
+    }
+
+    /// Empties the front, so that every way has the time of its last use.
+    pub(super) fn vacate_front(&mut self) {
+        (0..SLOTS).for_each(|slot| self.vacate(slot));
     }
 
     /// Takes a line out of the front, leaving its time in its way.
@@ -204,10 +227,14 @@ impl Cache {
             shift: self.line_shift,
             sets: self.set_mask + 1,
             ways: self.associativity,
-            is_lru: matches!(self.policy, Policy::Lru) || self.associativity == 1,
+            is_lru: self.is_lru(),
             write_back: self.write_back,
             write_allocate: self.write_allocate,
         })
+    }
+
+    pub(super) fn is_lru(&self) -> bool {
+        matches!(self.policy, Policy::Lru) || self.associativity == 1
     }
 
     pub(super) fn contains(&self, address: u64) -> bool {
@@ -279,24 +306,6 @@ impl Cache {
         };
         self.front.slots[slot] = Known { key: end ^ state, stamp: self.clock };
         lookup
-    }
-
-    /// For a cleared cache that is given the uses of lines newest first, with falling even `time`s.
-    #[inline(always)]
-    pub(super) fn install_older(&mut self, address: u64, store: bool, time: u64) {
-        let (line, dirty) = (address >> self.line_shift, store & self.write_back);
-        let first = self.first_way(line);
-        let set = &mut self.ways[first..][..self.associativity];
-        // Sets fill from the back, as `find` gives the last match.
-        if set[0].is_empty() | dirty {
-            match find(set, line) {
-                Some(place) => set[place].stamp |= u64::from(dirty),
-                None if store && !self.write_allocate => {}
-                None => find(set, Way::EMPTY.line)
-                    .into_iter()
-                    .for_each(|place| set[place] = Way { line, stamp: time | u64::from(dirty) }),
-            }
-        }
     }
 
     /// `access`, for the paths on which a call is better than a copy.

@@ -142,9 +142,15 @@ impl Hierarchy {
         first.chain(["l2", "l3"].into_iter().zip(&self.outer)).chain(tlbs)
     }
 
+    pub(super) fn named_caches_mut(&mut self) -> impl Iterator<Item = (&'static str, &mut Cache)> {
+        let first = [("l1i", &mut self.l1i), ("l1d", &mut self.l1d)].into_iter();
+        let tlbs = [("itlb", &mut self.itlb), ("dtlb", &mut self.dtlb)].into_iter();
+        let tlbs = tlbs.filter_map(|(name, tlb)| Some((name, tlb.as_mut()?)));
+        first.chain(["l2", "l3"].into_iter().zip(&mut self.outer)).chain(tlbs)
+    }
+
     pub(super) fn caches(&mut self) -> impl Iterator<Item = &mut Cache> {
-        let first = [&mut self.l1i, &mut self.l1d].into_iter();
-        first.chain(&mut self.outer).chain(&mut self.itlb).chain(&mut self.dtlb)
+        self.named_caches_mut().map(|(_, cache)| cache)
     }
 
     pub(crate) fn clear(&mut self) {

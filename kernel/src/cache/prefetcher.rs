@@ -4,6 +4,7 @@
 use crate::config::Config;
 use crate::error::Result;
 use crate::storage;
+use crate::wire::Codec;
 use alloc::vec::Vec;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,6 +32,24 @@ impl Prefetcher {
 
     pub(super) fn clear(&mut self) {
         self.streams.fill(Stream::default());
+    }
+
+    /// Its entries and its degree.
+    pub(super) fn shape(&self) -> [u64; 2] {
+        [self.streams.len() as u64, self.degree.into()]
+    }
+
+    /// Writes or reads all that has been learnt.
+    pub(super) fn exchange(&mut self, codec: &mut impl Codec) {
+        for Stream { pc_bits, stride, line } in &mut self.streams {
+            *pc_bits = codec.number((*pc_bits).into()) as u32;
+            *stride = codec.near(*stride as u64, 0) as i16;
+            *line = codec.number(*line);
+        }
+    }
+
+    pub(super) fn copy(&mut self, other: &Self) {
+        self.streams.copy_from_slice(&other.streams);
     }
 
     /// Learns from a miss. Returns the stride to prefetch along, if there is one.

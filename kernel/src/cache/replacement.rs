@@ -7,6 +7,7 @@
 use crate::error::Result;
 use crate::random::Random;
 use crate::storage;
+use crate::wire::Codec;
 use alloc::vec::Vec;
 
 const DISTANT: u8 = 3;
@@ -57,8 +58,62 @@ impl Policy {
     }
 
     pub(super) fn clear(&mut self) {
-        if let Self::Fifo(next) = self {
-            next.fill(0);
+        match self {
+            Self::Fifo(next) => next.fill(0),
+            Self::Random(random) => *random = Random::new(&[0]),
+            _ => {}
+        }
+    }
+
+    /// As checkpoints know it.
+    pub(super) fn number(&self) -> u64 {
+        match self {
+            Self::Lru => 0,
+            Self::Fifo(_) => 1,
+            Self::Random(_) => 2,
+            Self::Plru => 3,
+            Self::Srrip { .. } => 4,
+        }
+    }
+
+    /// Writes or reads what the policy keeps of set `index`, whose stamps are up to date.
+    #[inline]
+    pub(super) fn exchange_set(&mut self, codec: &mut impl Codec, index: usize, set: &[Way]) {
+        match self {
+            Self::Fifo(next) => {
+                next[index] = (codec.number(next[index].into()) % set.len() as u64) as u16;
+            }
+            Self::Srrip { predictions, filled } => {
+                for (prediction, way) in predictions[index * set.len()..].iter_mut().zip(set) {
+                    let now = if way.stamp > filled[index] { 0 } else { *prediction };
+                    *prediction = codec.number(now.into()) as u8 & DISTANT;
+                }
+                filled[index] = set.iter().fold(0, |latest, way| way.stamp.max(latest)) | 1;
+            }
+            _ => {}
+        }
+    }
+
+    /// The same for what it keeps of the whole cache.
+    pub(super) fn exchange_generator(&mut self, codec: &mut impl Codec) {
+        if let Self::Random(Random(state)) = self {
+            *state = codec.number(*state);
+        }
+    }
+
+    /// Takes over the state of the same policy in a cache of the same shape.
+    pub(super) fn copy(&mut self, other: &Self) {
+        match (self, other) {
+            (Self::Fifo(ours), Self::Fifo(theirs)) => ours.copy_from_slice(theirs),
+            (Self::Random(ours), Self::Random(theirs)) => ours.clone_from(theirs),
+            (
+                Self::Srrip { predictions, filled },
+                Self::Srrip { predictions: their_predictions, filled: their_filled },
+            ) => {
+                predictions.copy_from_slice(their_predictions);
+                filled.copy_from_slice(their_filled);
+            }
+            _ => {}
         }
     }
 

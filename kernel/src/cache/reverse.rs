@@ -1,99 +1,192 @@
-//! What reverse reconstruction needs of caches: their shapes, an LRU set that is filled newest
-//! first, and the replay of the references that were found to matter.
+//! Rebuilding LRU caches from the last uses of lines, newest first (dissertation, section 3.1).
+//!
+//! A use matters to a cache if its line is new to a set that is not yet full. It takes the way of its
+//! stale self, or else the oldest stale way. Each cache is rebuilt alone, as if it saw every use.
+//!
+//! A line is dirty if it was stored to and has stayed in the cache since. The uses between the store
+//! and the line's last use are not known, so it is taken to have stayed if those two are closer than
+//! the time that its set takes to turn over.
 
-use super::array::Geometry;
+use super::array::{Cache, DIRTY, Geometry};
 use super::hierarchy::Hierarchy;
-use crate::op::{AccessInfo, Class, Op};
+use super::reference::{Earlier, Effect, Kind, Use};
+use super::replacement::Way;
+use crate::error::Result;
+use crate::op::AccessInfo;
+use crate::storage;
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+use core::ops::Range;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Load,
-    Store,
-    Fetch,
+/// In the stamp of a rebuilt way: it is dirty only because its stale self was.
+const INHERITED: u64 = 2;
+/// Ages are stamped in steps that leave room for `DIRTY` and `INHERITED`.
+const STEP: u64 = 4;
+
+/// By kind of reference: whether it goes through the cache or TLB of this name.
+fn kinds_seen_by(name: &str) -> [bool; 3] {
+    match name {
+        "l1i" | "itlb" => [false, false, true],
+        "l1d" | "dtlb" => [true, true, false],
+        _ => [true; 3],
+    }
 }
 
-impl Kind {
-    /// Whether such a reference can take a way of a cache.
-    pub(crate) fn reaches(self, cache: &Geometry) -> bool {
-        let is_its_side = match cache.name {
-            "l1i" | "itlb" => self == Self::Fetch,
-            "l1d" | "dtlb" => self != Self::Fetch,
-            _ => true,
+impl Cache {
+    /// Takes `uses`, whose ages rise, and notes their effects. The stale contents have the age
+    /// `stale_age`. Says whether any set was filled.
+    fn rebuild(&mut self, name: &str, uses: &mut [Earlier], stale_age: u64) -> bool {
+        // The common associativities get loops of a known length.
+        match self.associativity {
+            4 => self.rebuild_ways(4, name, uses, stale_age),
+            8 => self.rebuild_ways(8, name, uses, stale_age),
+            16 => self.rebuild_ways(16, name, uses, stale_age),
+            ways => self.rebuild_ways(ways, name, uses, stale_age),
+        }
+    }
+
+    #[inline(always)]
+    fn rebuild_ways(
+        &mut self,
+        ways: usize,
+        name: &str,
+        uses: &mut [Earlier],
+        stale_age: u64,
+    ) -> bool {
+        self.vacate_front();
+        let Some(oldest_use) = uses.last().filter(|_| !self.perfect) else { return false };
+        // Rebuilt ways have stamps from `floor` up to `now`, and stale ones have less.
+        let floor = (self.clock + STEP).next_multiple_of(STEP);
+        let now = floor + STEP * oldest_use.age();
+        let age_of = |way: &Way| (now - way.stamp / STEP * STEP) / STEP;
+        self.clock = now + STEP;
+        self.is_rebuilt.fill(false);
+        let (seen, keeps_dirt) = (kinds_seen_by(name), self.write_back && !name.ends_with("tlb"));
+        let (mut open_sets, mut last_age) = (self.set_mask + 1, u64::MAX);
+        for earlier in uses.iter_mut().filter(|earlier| seen[earlier.reference.kind() as usize]) {
+            let (line, age) = (earlier.reference.address() >> self.line_shift, earlier.age());
+            if age > last_age {
+                break;
+            }
+            let is_store = earlier.reference.kind() == Kind::Store;
+            let dirt = u64::from(is_store & keeps_dirt);
+            let index = line as usize & self.set_mask;
+            if dirt == 0 && self.is_rebuilt[index] {
+                continue;
+            }
+            let set = &mut self.ways[index * ways..][..ways];
+            let (mut found, mut oldest, mut least, mut stale) = (usize::MAX, 0, u64::MAX, 0);
+            for (place, way) in set.iter().enumerate() {
+                found = select_unpredictable(way.line == line, place, found);
+                oldest = select_unpredictable(way.stamp < least, place, oldest);
+                (least, stale) = (least.min(way.stamp), stale + usize::from(way.stamp < floor));
+            }
+            if let Some(way) = set.get(found).filter(|way| way.stamp >= floor) {
+                let has_stayed = stale != 0 || age - age_of(way) < age_of(&set[oldest]);
+                if dirt != 0 && way.stamp % STEP != DIRTY && has_stayed {
+                    set[found].stamp = way.stamp / STEP * STEP | DIRTY;
+                    earlier.note(Effect::Matters);
+                }
+            } else if stale != 0 && (self.write_allocate || !is_store) {
+                let inherited = set.get(found).map_or(0, |way| way.stamp & DIRTY & !dirt);
+                let stamp = (now - STEP * age) | dirt | (inherited * (INHERITED | DIRTY));
+                self.fills += u64::from(found >= ways);
+                earlier.note(if found < ways { Effect::Matters } else { Effect::Changes });
+                set[select_unpredictable(found < ways, found, oldest)] = Way { line, stamp };
+                if stale == 1 {
+                    for way in set.iter_mut().filter(|way| way.stamp & INHERITED != 0) {
+                        way.stamp &= !u64::from(stale_age.saturating_sub(age_of(way)) >= age);
+                    }
+                    (self.is_rebuilt[index], open_sets) = (true, open_sets - 1);
+                    if open_sets == 0 {
+                        last_age = if keeps_dirt { 2 * age } else { age };
+                    }
+                }
+            }
+        }
+        open_sets <= self.set_mask
+    }
+
+    fn set_of(&self, address: u64) -> Range<usize> {
+        let first = ((address >> self.line_shift) as usize & self.set_mask) * self.associativity;
+        first..first + self.associativity
+    }
+
+    /// Marks as dirty, or as clean, the lines that are dirty in a cache above.
+    fn mark_lines_of(&mut self, above: &Self, is_dirty: bool) {
+        let marks = u64::from(is_dirty & self.write_back & !self.perfect);
+        for dirty in above.ways.iter().filter(|way| way.stamp & DIRTY != 0 && !above.perfect) {
+            let address = dirty.line << above.line_shift;
+            let (set, line) = (self.set_of(address), address >> self.line_shift);
+            for way in &mut self.ways[set] {
+                way.stamp =
+                    select_unpredictable(way.line == line, way.stamp & !DIRTY | marks, way.stamp);
+            }
+        }
+    }
+
+    /// Where conflicts make a set forget about as fast as the cache above, it also holds lines that
+    /// have come back as write-backs. Puts those in, once both caches are rebuilt from `uses`. A line is
+    /// taken to have left the cache above as long after its store as its set's lines there are apart.
+    fn take_writebacks(&mut self, above: &Self, uses: &[Earlier]) {
+        if [&*self, above].iter().any(|cache| !cache.is_lru() || !cache.write_back || cache.perfect)
+        {
+            return;
+        }
+        // Whether a set holds the line, and the stamps of its oldest and newest.
+        let look_up = |cache: &Self, address: u64| {
+            let set = cache.ways[cache.set_of(address)].iter();
+            set.fold((false, u64::MAX, 0), |(holds, least, most), way| {
+                let is_it = way.line == address >> cache.line_shift;
+                (holds | is_it, least.min(way.stamp), most.max(way.stamp))
+            })
         };
-        is_its_side && (self != Self::Store || cache.write_allocate)
-    }
-
-    /// From the low two bits of `bits`.
-    #[inline]
-    pub(crate) fn of(bits: u64) -> Self {
-        [Self::Load, Self::Store, Self::Fetch, Self::Fetch][bits as usize & 3]
-    }
-}
-
-/// A use of a line: its first address, with the kind in the low bits that a line leaves free.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Reference(u64);
-
-impl Reference {
-    #[inline]
-    pub(crate) fn new(line_address: u64, kind: Kind) -> Self {
-        Self(line_address & !3 | kind as u64)
-    }
-
-    #[inline]
-    pub(crate) fn address(self) -> u64 {
-        self.0 & !3
-    }
-
-    #[inline]
-    pub(crate) fn kind(self) -> Kind {
-        Kind::of(self.0)
-    }
-
-    /// As a host is handed it.
-    pub(crate) fn op(self) -> Op {
-        match self.kind() {
-            Kind::Fetch => Op::new(Class::Nop, self.address(), 1),
-            Kind::Load => Op::new(Class::Load, 0, 1).with_access(self.address(), 1),
-            Kind::Store => Op::new(Class::Store, 0, 1).with_access(self.address(), 1),
+        let oldest = above.ways.iter().fold(above.clock, |least, way| way.stamp.min(least));
+        let horizon = 2 * ((above.clock - oldest) / STEP);
+        let lately = uses.iter().filter(|earlier| earlier.reference.kind() == Kind::Store);
+        for store in lately.take_while(|store| store.age() <= horizon) {
+            let address = store.reference.address();
+            let (holds, least, most) = look_up(self, address);
+            if holds {
+                continue;
+            }
+            let (is_above, least_above, most_above) = look_up(above, address);
+            let apart = most_above - least_above;
+            let stamp =
+                (self.clock - STEP * (1 + store.age().saturating_sub(apart / STEP))) | DIRTY;
+            if !is_above && (most - least) / 2 < apart && least < stamp {
+                let (set, line) = (self.set_of(address), address >> self.line_shift);
+                let oldest = self.ways[set].iter_mut().find(|way| way.stamp == least);
+                oldest.into_iter().for_each(|way| *way = Way { line, stamp });
+            }
         }
     }
 }
 
-pub(crate) enum Promotion<T> {
-    /// A newer use has put the entry in this way.
-    Seen(usize),
-    /// Every way holds something newer.
-    Full,
-    /// It took the newest stale way. This is its stale self, or else what fell out.
-    Placed(T),
-}
+/// LRU caches that serve only to find out which uses matter to them.
+#[derive(Debug)]
+pub(crate) struct Sieve(Vec<(&'static str, Cache)>);
 
-/// One backward step on an LRU set that is ordered newest first, and whose first `rebuilt` ways
-/// hold newer uses. The others are stale, and keep their order behind.
-#[inline(always)]
-pub(crate) fn promote<T: Copy>(
-    set: &mut [T],
-    rebuilt: &mut u16,
-    entry: T,
-    is_same: impl Fn(&T) -> bool,
-) -> Promotion<T> {
-    let (newer, stale) = set.split_at_mut(usize::from(*rebuilt));
-    if let Some(way) = newer.iter().position(&is_same) {
-        return Promotion::Seen(way);
+impl Sieve {
+    pub(crate) fn new(geometries: impl Iterator<Item = Geometry>) -> Result<Self> {
+        let mut caches = Vec::new();
+        for geometry in geometries {
+            storage::push(&mut caches, (geometry.name, Cache::of_geometry(geometry)?))?;
+        }
+        Ok(Self(caches))
     }
-    if stale.is_empty() {
-        return Promotion::Full;
-    }
-    *rebuilt += 1;
-    let mut carried = entry;
-    for way in stale {
-        core::mem::swap(way, &mut carried);
-        if is_same(&carried) {
-            break;
+
+    /// Notes the effects of `uses`, whose ages rise. Where a cache has room for every line, those
+    /// that follow it and see the same uses can add nothing.
+    pub(crate) fn sift(&mut self, uses: &mut [Earlier]) {
+        let mut has_room = None;
+        for (name, cache) in &mut self.0 {
+            let sight = Some((*name, cache.write_allocate));
+            if has_room != sight && !cache.rebuild(name, uses, u64::MAX) {
+                has_room = sight;
+            }
         }
     }
-    Promotion::Placed(carried)
 }
 
 impl Hierarchy {
@@ -106,37 +199,49 @@ impl Hierarchy {
         self.prefetcher.is_some()
     }
 
-    /// Fills cleared LRU caches from references, newest first. This is quicker than `replay`.
-    pub(crate) fn install(&mut self, references: impl ExactSizeIterator<Item = Reference>) {
-        let latest = self.caches().map(|cache| cache.clock).max().unwrap_or(0);
-        let mut time = latest + 2 * (references.len() as u64 + 1);
-        self.caches().for_each(|cache| cache.clock = time);
-        for reference in references {
-            let (address, store) = (reference.address(), reference.kind() == Kind::Store);
-            if reference.kind() == Kind::Fetch && self.fetched_line == u64::MAX {
-                self.fetched_line = address >> self.fetch_shift;
+    /// Brings the caches up to date with `uses`, whose ages rise, and notes their effects. What the
+    /// caches hold has the age `stale_age`. One that is not LRU takes the uses oldest first.
+    pub(crate) fn rebuild(&mut self, uses: &mut [Earlier], stale_age: u64) {
+        self.mark_below(true);
+        for (name, cache) in self.named_caches_mut() {
+            if cache.is_lru() {
+                cache.rebuild(name, uses, stale_age);
+                continue;
             }
-            let (first, tlb) = match reference.kind() {
-                Kind::Fetch => (&mut self.l1i, &mut self.itlb),
-                _ => (&mut self.l1d, &mut self.dtlb),
-            };
-            time -= 2;
-            first.install_older(address, store, time);
-            tlb.iter_mut().for_each(|tlb| tlb.install_older(address, false, time));
-            self.outer.iter_mut().for_each(|cache| cache.install_older(address, store, time));
+            let seen = kinds_seen_by(name);
+            for earlier in uses.iter_mut().rev().filter(|each| seen[each.reference.kind() as usize])
+            {
+                let is_store = earlier.reference.kind() == Kind::Store;
+                cache.access_slowly(earlier.reference.address(), is_store);
+                earlier.note(Effect::Matters);
+            }
+            cache.vacate_front();
+        }
+        if let [l2, l3] = &mut self.outer[..] {
+            l3.take_writebacks(l2, uses);
+        }
+        self.mark_below(false);
+        if let Some(fetch) = uses.iter().find(|earlier| earlier.reference.kind() == Kind::Fetch) {
+            self.fetched_line = fetch.reference.address() >> self.fetch_shift;
         }
     }
 
-    /// Performs references in order. They have no PC, so the prefetcher does not see them.
-    pub(crate) fn replay(&mut self, references: impl Iterator<Item = Reference>) {
-        let prefetcher = self.prefetcher.take();
-        for reference in references {
-            let address = reference.address();
-            match reference.kind() {
+    /// Marks the copies that lower levels have of dirty lines. They are dirty before a rebuild, which
+    /// writes nothing back, and clean after it, as they have yet to be written back.
+    fn mark_below(&mut self, is_dirty: bool) {
+        self.outer.iter_mut().for_each(|cache| cache.mark_lines_of(&self.l1d, is_dirty));
+        if let [l2, l3] = &mut self.outer[..] {
+            l3.mark_lines_of(l2, is_dirty);
+        }
+    }
+
+    /// Performs uses in order.
+    pub(crate) fn replay(&mut self, uses: &[Use]) {
+        for &Use { address, pc, size, kind } in uses {
+            match kind {
                 Kind::Fetch => self.fetch(address, address),
-                kind => self.access(address, AccessInfo::new(0, 1, kind == Kind::Store)),
+                _ => self.access(address, AccessInfo::new(pc, size, kind == Kind::Store)),
             };
         }
-        self.prefetcher = prefetcher;
     }
 }

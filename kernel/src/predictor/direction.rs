@@ -113,9 +113,9 @@ pub(super) struct Gshare {
 }
 
 impl Gshare {
-    pub(super) fn with_bits(bits: u32) -> Result<Self> {
+    pub(super) fn bimodal(bits: u32) -> Result<Self> {
         let table = CounterTable::with_entries(1 << bits)?;
-        Ok(Self { table, history: 0, history_mask: (1 << bits) - 1 })
+        Ok(Self { table, history: 0, history_mask: 0 })
     }
 
     fn exchange(&mut self, codec: &mut impl Codec) {

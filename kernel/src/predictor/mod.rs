@@ -82,6 +82,11 @@ impl Predictor {
         matches!(self.direction, Direction::Perfect)
     }
 
+    /// Whether its counters can be rebuilt from the newest end of a log.
+    pub(crate) fn runs_backwards(&self) -> bool {
+        matches!(self.direction, Direction::Gshare(_) | Direction::Perfect)
+    }
+
     /// Writes or reads all that has been learnt.
     pub(crate) fn exchange(&mut self, codec: &mut impl Codec) {
         self.direction.exchange(codec);

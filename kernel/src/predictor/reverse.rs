@@ -2,7 +2,7 @@
 //!
 //! The history, the BTB and the return stack are rebuilt before the unit; the counters of bimodal
 //! and gshare when the unit first asks for each. Other predictors cannot run backwards: they take
-//! the log forwards, while a stand-in gshare tells how long the log should be.
+//! the log forwards, while a stand-in bimodal predictor tells how long the log should be.
 
 use super::composition::Composition;
 use super::direction::{Direction, Gshare};
@@ -39,7 +39,7 @@ impl Rebuilder {
         let (bits, stand_in) = match direction {
             Direction::Gshare(gshare) => (gshare.table.index_bits(), None),
             Direction::Perfect => (0, None),
-            _ => (STAND_IN_BITS, Some(Gshare::with_bits(STAND_IN_BITS)?)),
+            _ => (STAND_IN_BITS, Some(Gshare::bimodal(STAND_IN_BITS)?)),
         };
         let stack_entries = targets.stack.as_ref().map_or(0, |stack| stack.entries());
         Ok(Self {

@@ -1,7 +1,7 @@
 //! The branch target buffer: the last target of recently taken branches, in LRU sets.
 
 use super::log::Logged;
-use crate::cache::{Promotion, promote, sets_of};
+use crate::cache::sets_of;
 use crate::config::Config;
 use crate::error::Result;
 use crate::op::{Class, Transfer};
@@ -75,11 +75,13 @@ impl TargetBuffer {
             let (index, entry) = (site as usize & self.set_mask, Entry { pc, target });
             let (set, rebuilt) =
                 (&mut self.entries[index * self.ways..][..self.ways], &mut rebuilt[index]);
-            if let Promotion::Placed(old) = promote(set, rebuilt, entry, |way| way.pc == pc) {
-                branch.matters = true;
-                if old != entry {
-                    changes.note(age as u64, span);
-                }
+            let (newer, stale) = set.split_at_mut(usize::from(*rebuilt));
+            if stale.is_empty() || newer.iter().any(|way| way.pc == pc) {
+                continue;
+            }
+            (*rebuilt, branch.matters) = (*rebuilt + 1, true);
+            if !put_first(stale, entry) {
+                changes.note(age as u64, span);
             }
         }
     }
@@ -95,13 +97,19 @@ impl TargetBuffer {
 
     #[inline(never)]
     fn move_to_front(&mut self, first: usize, entry: Entry) -> bool {
-        let mut carried = entry;
-        for way in &mut self.entries[first..][..self.ways] {
-            core::mem::swap(way, &mut carried);
-            if carried.pc == entry.pc {
-                return carried.target == entry.target;
-            }
-        }
-        false
+        put_first(&mut self.entries[first..][..self.ways], entry)
     }
+}
+
+/// Puts an entry first, in place of its old self or else of the last. Says whether its target was there.
+#[inline(always)]
+fn put_first(ways: &mut [Entry], entry: Entry) -> bool {
+    let mut carried = entry;
+    for way in ways {
+        core::mem::swap(way, &mut carried);
+        if carried.pc == entry.pc {
+            return carried.target == entry.target;
+        }
+    }
+    false
 }

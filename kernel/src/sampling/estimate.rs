@@ -165,7 +165,9 @@ impl Run {
 pub struct Estimate {
     pub(super) run: Run,
     pub(super) estimator: Estimator,
-    cpi: Figure,
+    pub(super) cpi: Figure,
+    /// Warm-up may have moved the CPI by more than the sampling error.
+    pub(crate) is_biased: bool,
     pub(super) statistics: Vec<Statistic>,
     pub(super) warnings: Vec<Message>,
 }
@@ -198,7 +200,14 @@ impl Estimate {
             }
         }
         let (statistics, warnings) = (Vec::new(), Vec::new());
-        let mut estimate = Self { run, estimator, cpi: Figure::point(0.0), statistics, warnings };
+        let mut estimate = Self {
+            run,
+            estimator,
+            cpi: Figure::point(0.0),
+            is_biased: false,
+            statistics,
+            warnings,
+        };
         estimate.cpi = estimate.per_instruction(0);
         ensure!(estimate.cpi.value > 0.0, NoEstimate, "the measured units took zero cycles");
         estimate.list_statistics()?;
@@ -330,6 +339,7 @@ impl Estimate {
         };
         for (index, column) in self.run.sample.columns.iter().enumerate() {
             let figure = match column.source {
+                Source::Paired => continue,
                 Source::Machine(Counter::Unwarmed) => {
                     Figure::point((0..self.run.units.len()).map(self.values(index)).sum())
                 }

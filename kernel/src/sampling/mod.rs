@@ -1,5 +1,6 @@
 //! Choosing units, keeping what they measured, and estimating the whole stream from them.
 
+mod bias;
 mod candidates;
 mod clustered;
 mod division;
@@ -7,6 +8,7 @@ mod estimate;
 mod estimator;
 mod listing;
 mod modelled;
+mod pairing;
 mod regimen;
 mod regression;
 mod rounds;
@@ -21,7 +23,8 @@ pub(crate) use candidates::{Candidates, budget};
 pub(crate) use division::Division;
 pub use estimate::{Estimate, Statistic};
 pub(crate) use estimate::{Run, Sums};
-pub(crate) use regimen::{FEW_UNITS, Regimen, Selection, Warming};
+pub(crate) use pairing::Pairing;
+pub(crate) use regimen::{DEFAULT_TAIL, FEW_UNITS, Regimen, Selection, Warming};
 pub(crate) use regression::GUIDING;
 pub(crate) use sample::{Column, Name, Sample, Source};
 pub(crate) use schedule::Schedule;

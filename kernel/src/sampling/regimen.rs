@@ -46,8 +46,11 @@ impl Warming {
 
 /// With fewer units than this, a sample says too little about its own tail.
 pub(crate) const FEW_UNITS: usize = 30;
+/// Over a shorter gap, logging and rebuilding take about as long as functional warming. The second is
+/// for caches that are not LRU, which are warmed forwards over a long tail.
+const SHORTEST_LOGGED_GAPS: [u64; 2] = [1_000_000, 100_000_000];
 /// The tail of fixed-period warming when none is set, in percent of the gap.
-const DEFAULT_TAIL: f64 = 20.0;
+pub(crate) const DEFAULT_TAIL: f64 = 20.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Regimen {
@@ -71,6 +74,12 @@ pub(crate) struct Regimen {
     pub(crate) machine: u64,
     pub(crate) guide: u64,
     pub(crate) warming: Warming,
+    /// With `warming.method=auto`, gaps shorter than this are warmed functionally; else it is 0.
+    pub(crate) shortest_logged_gap: u64,
+    /// Whether a few units get a much longer warm-up too, where that is possible.
+    pub(crate) checks_warmup: bool,
+    /// Whether the machine has state that the last uses of lines do not determine.
+    pub(crate) learns_from_misses: bool,
     pub(crate) saves_checkpoints: bool,
     pub(crate) block_ops: usize,
     pub(crate) tail_percent: f64,
@@ -85,6 +94,9 @@ impl Regimen {
             InvalidConfig,
             "barrier intervals need a multicore simulation, of the preset mesh or another with mesh.enabled"
         );
+        let is_auto = warming.choice("method") == "auto";
+        let policies = ["l1i", "l1d", "l2", "l3"].map(|name| config.section(name).choice("policy"));
+        let is_lru = policies == ["lru"; 4];
         let regimen = Self {
             method: sampling.choice("method"),
             selection: match sampling.choice("method") {
@@ -107,11 +119,14 @@ impl Regimen {
                 "fresh" => Warming::Fresh,
                 "stale" => Warming::Stale,
                 "fixed" => Warming::Fixed,
-                "reverse" => Warming::Reverse,
+                "reverse" | "auto" => Warming::Reverse,
                 name @ ("mrrl" | "blrl") => Warming::Profiled(name),
                 "checkpoints" => Warming::Checkpoints,
                 _ => Warming::Functional,
             },
+            shortest_logged_gap: u64::from(is_auto) * SHORTEST_LOGGED_GAPS[usize::from(!is_lru)],
+            checks_warmup: warming.flag("check"),
+            learns_from_misses: config.section("prefetcher").choice("kind") != "none" || !is_lru,
             stream_id: sampling.count("stream_id"),
             machine: config.signature(Key::describes_machine),
             guide: 0,
@@ -120,6 +135,8 @@ impl Regimen {
             tail_percent: warming.real("percent"),
             tail_length: warming.count("length"),
         };
+        let regimen =
+            if is_auto && regimen.must_warm_all() { regimen.functional() } else { regimen };
         ensure!(
             regimen.period == 0 || regimen.selection != Selection::Random,
             InvalidConfig,
@@ -132,7 +149,7 @@ impl Regimen {
             regimen.period
         );
         ensure!(
-            matches!(regimen.warming, Warming::Fixed | Warming::Reverse)
+            (matches!(regimen.warming, Warming::Fixed | Warming::Reverse) && !is_auto)
                 || regimen.set_tail(0).is_none(),
             InvalidConfig,
             "warming.percent and warming.length set a tail, but {} warming has none",
@@ -165,7 +182,17 @@ impl Regimen {
             InvalidConfig,
             "a full simulation has no use for checkpoints"
         );
-        Ok(Self { warming: Warming::Functional, ..regimen })
+        Ok(regimen.functional())
+    }
+
+    /// Checkpoints are saved from functional warming, and a guided sample needs its counts. A host's
+    /// own structures cannot be seen, so functional warming alone is known to be right for them.
+    fn must_warm_all(&self) -> bool {
+        self.saves_checkpoints || self.selection == Selection::Guided || self.host_timing
+    }
+
+    pub(crate) fn functional(self) -> Self {
+        Self { warming: Warming::Functional, shortest_logged_gap: 0, ..self }
     }
 
     /// Spaces a sample's units so that at most this percentage of the stream is simulated in detail.
@@ -235,6 +262,13 @@ impl Regimen {
             length: None,
             ..self
         })
+    }
+
+    /// Settles `warming.method=auto` on functional warming, if the gaps are known to be short.
+    pub(crate) fn for_gaps(self, plan: Option<&Plan>) -> Self {
+        let last = plan.and_then(|plan| plan.units.last()).map(|unit| unit.end());
+        let gap = last.or(self.length).map(|length| (length / self.units as u64).max(self.period));
+        if gap.is_some_and(|gap| gap < self.shortest_logged_gap) { self.functional() } else { self }
     }
 
     pub(crate) fn has_checkpoints(&self) -> bool {

@@ -19,6 +19,8 @@ pub(crate) enum Source {
     Host(usize),
     /// The same, for a counter that the host keeps over the whole stream.
     HostGuide(usize),
+    /// The unit's cycles after a much longer warm-up, or 0 if it had none.
+    Paired,
 }
 
 #[derive(Clone, Debug)]
@@ -38,6 +40,11 @@ impl Column {
             unit: counter.unit(),
             description: counter.description(),
         }
+    }
+
+    pub(crate) fn paired() -> Self {
+        let name = Name::try_from("warming.paired_cycles").unwrap_or_default();
+        Self { source: Source::Paired, name, ..Self::of(Counter::Cycles) }
     }
 
     pub(crate) fn of_guide(counter: Counter) -> Self {
@@ -101,6 +108,10 @@ impl Sample {
         for (value, column) in self.values[row * width..].iter_mut().zip(&self.columns) {
             *value = count(column.source);
         }
+    }
+
+    pub(crate) fn set(&mut self, row: usize, column: usize, value: u64) {
+        self.values[row * self.columns.len() + column] = value;
     }
 
     /// Replaces rows `2n` and `2n + 1` by their sum, as row `n`.

@@ -3,7 +3,7 @@
 
 use super::estimate::{Estimate, Run, Sums};
 use super::regimen::Regimen;
-use super::sample::{Name, Sample};
+use super::sample::{Column, Name, Sample};
 use crate::config::Config;
 use crate::error::{Result, ensure, error};
 use crate::json::{Json, check_version, list, optional};
@@ -106,6 +106,11 @@ impl Shard {
     /// The shards of its run.
     pub fn count(&self) -> usize {
         self.share.count
+    }
+
+    /// Whether its run checked the warm-up, which those of the first release did not.
+    pub(crate) fn has_pairs(&self) -> bool {
+        self.columns.contains(&Column::paired().name)
     }
 
     /// Checks that shards are all those of one run. Returns the last, their sums, and the rows of the
@@ -231,7 +236,7 @@ impl Shard {
 }
 
 impl Estimate {
-    /// A plain sample's units, for storing. Each row is numbered by its unit's start.
+    /// The units, for storing. Each row is numbered by its unit's start.
     pub(crate) fn as_shard(&self) -> Result<Shard> {
         let Run { instructions, detailed_instructions, facts, cut_unit, .. } = self.run;
         let units = self.run.units.iter().map(|unit| unit.start).zip(0..);

@@ -2,10 +2,8 @@
 
 use super::estimate::Estimate;
 use super::regimen::{FEW_UNITS, Selection};
-use super::sample::Source;
 use crate::error::{Result, message};
 use crate::plan::{REP, ROUNDING, fewest_intervals, lengths_agree};
-use crate::statistics::{Counter, Fact};
 use crate::storage;
 
 macro_rules! warn {
@@ -122,38 +120,6 @@ impl Estimate {
             warn!(
                 self,
                 "the interval is wider than the wanted ±{wanted}%; about {more} more units are needed"
-            );
-        }
-        Ok(())
-    }
-
-    /// The interval covers sampling error alone. This says when warm-up could add more.
-    pub(super) fn check_warmup(&mut self) -> Result<()> {
-        let cpi = self.cpi();
-        let half_width = cpi.bounds.map_or(0.0, |(low, high)| (high - low) / 2.0);
-        match self.run.sample.column_of(Source::Machine(Counter::CyclesAtStake)) {
-            Some(column) if self.per_instruction(column).value > half_width => {
-                let at_stake = 100.0 * self.per_instruction(column).value / cpi.value;
-                let unwarmed = self.statistic(Counter::Unwarmed.name())?.figure().value;
-                warn!(
-                    self,
-                    "{unwarmed} measured lookups met state that warm-up had not established; \
-                     they could move the CPI by up to {at_stake:.1}%, which is more than the interval"
-                );
-            }
-            None if self.run.regimen.warming.is_partial() => {
-                warn!(
-                    self,
-                    "this warm-up leaves some of the host's state unestablished, and the interval does not allow for it"
-                )
-            }
-            _ => {}
-        }
-        let dropped = self.run.facts[Fact::Dropped];
-        if dropped != 0 && self.run.regimen.saves_checkpoints {
-            warn!(
-                self,
-                "the checkpoints lack the {dropped} oldest entries of full logs; raise warming.log_entries"
             );
         }
         Ok(())

@@ -7,8 +7,11 @@ use crate::error::{Result, ensure};
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Bounds {
     pub(super) gap: u64,
+    pub(super) gap_start: u64,
+    pub(super) witnessed_start: u64,
     pub(super) line_tail_start: u64,
     pub(super) tail_start: u64,
+    pub(super) recent_start: u64,
     pub(super) detail_start: u64,
     pub(super) unit_start: u64,
     pub(super) unit_end: u64,
@@ -27,7 +30,7 @@ pub(super) struct Cursor {
     /// Before this position an op is only logged, and ends no stage.
     pub(super) logs_until: u64,
     pub(super) bounds: Bounds,
-    /// Whether a gap's tail is logged, so that a host need not warm in it.
+    /// Whether the gap's tail is logged, so that a host need not warm in it.
     pub(super) logs_tails: bool,
     /// By stage: its instructions, without those of the present one.
     spent: [u64; Stage::ReportEnd as usize + 1],
@@ -37,8 +40,8 @@ impl Cursor {
     #[inline]
     pub(super) fn phase(&self) -> Phase {
         match self.stage {
-            Stage::Skip => Phase::Skip,
-            Stage::LineTail | Stage::Tail => self.tail_phase(),
+            Stage::Skip | Stage::Witnessed => Phase::Skip,
+            Stage::LineTail | Stage::Tail | Stage::RecentTail => self.tail_phase(),
             Stage::Checkpoint => Phase::Checkpoint,
             Stage::Replay => Phase::Replay,
             Stage::Detail => Phase::Detail,

@@ -13,7 +13,8 @@ impl Simulation {
     /// call that takes the last.
     ///
     /// References come first and then branches, each oldest first. A no-op stands for a fetch from
-    /// its `pc`. A load or store has only its `address`, and a branch needs no fetch.
+    /// its `pc`, and no other op needs a fetch. The most recent loads and stores have their `pc`, for
+    /// a prefetcher to learn from; in older ones it is 0.
     pub fn replay(&mut self, ops: &mut [Op]) -> Result<usize> {
         let rebuilding = self.models.reconstructor.as_mut().zip(self.models.machine.as_mut());
         let Some((work, machine)) = rebuilding.filter(|_| self.cursor.stage == Stage::Replay)
@@ -36,9 +37,8 @@ impl Simulation {
     pub fn save_checkpoint(&mut self) -> Result<&[u8]> {
         let label = self.label()?;
         let not_saving = || error!(OutOfOrder, "a checkpoint must be loaded here, not saved");
-        let predictor =
-            self.models.machine.as_mut().map(|machine| &mut machine.structures.predictor);
-        self.models.saver.as_mut().ok_or_else(not_saving)?.save(label, predictor)?;
+        let own = self.models.machine.as_mut().map(|machine| &mut machine.structures);
+        self.models.saver.as_mut().ok_or_else(not_saving)?.save(label, own)?;
         self.resume();
         self.models.saver.as_ref().ok_or_else(not_saving)?.bytes()
     }
@@ -50,7 +50,8 @@ impl Simulation {
         let rebuilding = self.models.reconstructor.as_mut().zip(self.models.machine.as_mut());
         let (work, machine) = rebuilding
             .ok_or_else(|| error!(OutOfOrder, "a checkpoint must be saved here, not loaded"))?;
-        work.load(&mut machine.structures, label, checkpoint)?;
+        let is_exact = work.load(&mut machine.structures, label, checkpoint)?;
+        self.models.witness.iter_mut().for_each(|witness| witness.is_needless = is_exact);
         self.resume();
         Ok(())
     }

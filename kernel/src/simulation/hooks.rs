@@ -32,7 +32,9 @@ impl Simulation {
             .reconstructor
             .as_mut()
             .filter(|_| self.cursor.position < self.cursor.logs_until)?;
-        let needs_only_lines = !op.class.is_control() || self.cursor.stage == Stage::LineTail;
+        let stage = self.cursor.stage;
+        let needs_only_lines =
+            stage == Stage::LineTail || (stage == Stage::Tail && !op.class.is_control());
         (needs_only_lines
             && op.fault().is_none()
             && work.try_log_lines(op, !self.cursor.mid_instruction))

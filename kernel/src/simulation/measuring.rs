@@ -25,7 +25,7 @@ impl Simulation {
         regimen: Regimen,
         plan: Option<&Plan>,
     ) -> Result<Self> {
-        let regimen = regimen.following(plan)?;
+        let regimen = regimen.following(plan)?.for_gaps(plan);
         if plan.is_none() {
             ensure!(
                 !methods::named(regimen.method).plans_first,

@@ -18,6 +18,7 @@ mod readings;
 mod sharding;
 mod stage;
 mod variants;
+mod witness;
 
 pub use multicore::{Multicore, Turn};
 pub use stage::{Phase, Step};
@@ -28,7 +29,7 @@ use crate::error::{Result, ensure};
 use crate::join::Join;
 use crate::methods::{Findings, Method};
 use crate::plan::Plan;
-use crate::sampling::{Regimen, Run, Sample, Schedule, Selection, Source, Sums};
+use crate::sampling::{Pairing, Regimen, Run, Sample, Schedule, Selection, Source, Sums};
 use crate::statistics::Fact;
 use crate::storage;
 use alloc::vec::Vec;
@@ -79,6 +80,8 @@ enum Job {
     Measuring,
     /// Measuring one shard of the units.
     Sharing(Part),
+    /// Measuring a few units again, after functional warming.
+    Reference(Pairing),
     Planning {
         method: &'static Method,
         findings: Findings,
@@ -106,9 +109,6 @@ impl Simulation {
             models,
             cursor: Cursor::default(),
         };
-        let rebuilder = simulation.models.reconstructor.as_ref();
-        simulation.cursor.logs_tails =
-            rebuilder.is_some_and(|work| !(regimen.host_timing && work.runs_forwards()));
         simulation.begin_gap();
         simulation.settle();
         Ok(simulation)
@@ -117,7 +117,9 @@ impl Simulation {
     /// Lets large batches of blocks use a second thread, in the machine, guide, profiler or
     /// organisations that are there now. The result stays the same.
     pub fn lend_thread(&mut self, join: Join) -> Result<()> {
-        let mut machines = self.models.machine.iter_mut().chain(&mut self.models.guide);
+        let Models { machine, guide, witness, .. } = &mut self.models;
+        let witness = witness.as_mut().map(|witness| &mut witness.machine);
+        let mut machines = machine.iter_mut().chain(guide).chain(witness);
         machines.try_for_each(|machine| machine.structures.lend_thread(join))?;
         self.models.observer.as_mut().map_or(Ok(()), |observer| observer.lend_thread(join))
     }
@@ -151,7 +153,8 @@ impl Simulation {
 
     fn sums(&self) -> Sums {
         let mut facts = self.models.facts();
-        facts[Fact::TailInstructions] = self.cursor.spent(&[Stage::LineTail, Stage::Tail]);
+        facts[Fact::TailInstructions] =
+            self.cursor.spent(&[Stage::LineTail, Stage::Tail, Stage::RecentTail]);
         Sums { detailed_instructions: self.cursor.spent(&[Stage::Detail, Stage::Measure]), facts }
     }
 
@@ -171,7 +174,8 @@ impl Simulation {
                 "a guide of the host's"
             }
         );
-        let saw_all = self.cursor.spent(&[Stage::Skip]) == 0 && self.models.reconstructor.is_none();
+        let saw_all = self.cursor.spent(&[Stage::Skip, Stage::Witnessed]) == 0
+            && self.models.reconstructor.is_none();
         self.readings.totals(sample, &self.models, variant, (is_full, saw_all))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::machine::Machine;
 use super::stage::Stage;
+use super::witness::Witness;
 use crate::block::{Batch, BlockTable};
 use crate::config::Config;
 use crate::error::Result;
@@ -18,6 +19,9 @@ pub(super) struct Models {
     /// Sees the whole stream, in detail if it has a core.
     pub(super) guide: Option<Machine>,
     pub(super) reconstructor: Option<Reconstructor>,
+    /// The present gap goes through the machine, and not to the reconstructor.
+    pub(super) warms_gap: bool,
+    pub(super) witness: Option<Witness>,
     pub(super) saver: Option<Saver>,
     pub(super) profile: Option<ReuseProfile>,
     pub(super) observer: Option<Observer>,
@@ -45,10 +49,8 @@ impl Models {
             machine,
             guide: counts_events.then(|| Machine::new(config, false)).transpose()?,
             saver: regimen.saves_checkpoints.then(|| Saver::new(config, for_host)).transpose()?,
-            profile: None,
-            observer: None,
-            is_foreign: false,
             follows_units: !for_host || regimen.warming == Warming::Reverse,
+            ..Self::default()
         })
     }
 
@@ -70,12 +72,19 @@ impl Models {
         self.saver.is_some()
             || self.guide.is_some()
             || self.observer.is_some()
+            || stage == Stage::Witnessed
             || (stage != Stage::Skip && (self.follows_units || self.profile.is_some()))
+    }
+
+    #[inline]
+    fn is_witnessed(&self) -> bool {
+        self.witness.as_ref().is_some_and(|witness| witness.is_on)
     }
 
     pub(super) fn take_digests(&self, stage: Stage) -> bool {
         stage == Stage::LineTail
             && self.guide.is_none()
+            && !self.is_witnessed()
             && self.reconstructor.as_ref().is_some_and(Reconstructor::takes_digests)
     }
 
@@ -83,6 +92,8 @@ impl Models {
     #[inline]
     pub(super) fn only_log(&self) -> bool {
         self.reconstructor.as_ref().is_some_and(|work| self.follows_units && !work.runs_forwards())
+            && !self.warms_gap
+            && !self.is_witnessed()
             && self.guide.is_none()
             && self.saver.is_none()
             && self.profile.is_none()
@@ -92,7 +103,7 @@ impl Models {
     #[inline(always)]
     pub(super) fn log_op(&mut self, stage: Stage, op: &Op, starts: bool) {
         if let (Some(work), Some(machine)) = (&mut self.reconstructor, &mut self.machine) {
-            work.log_op(&mut machine.structures, op, starts, stage == Stage::Tail);
+            work.log_op(&mut machine.structures, op, starts, stage.part());
         }
     }
 
@@ -100,14 +111,15 @@ impl Models {
     #[inline]
     pub(super) fn take_op(&mut self, stage: Stage, position: u64, op: &Op, starts: bool) {
         if let Some(machine) =
-            self.machine.as_mut().filter(|_| self.follows_units && stage != Stage::Skip)
+            self.machine.as_mut().filter(|_| self.follows_units && !stage.is_skipped())
         {
-            match self.reconstructor.as_mut().filter(|_| stage.is_tail()) {
-                Some(work) => {
-                    work.take_op(&mut machine.structures, op, starts, stage == Stage::Tail)
-                }
+            match self.reconstructor.as_mut().filter(|_| stage.is_tail() && !self.warms_gap) {
+                Some(work) => work.take_op(&mut machine.structures, op, starts, stage.part()),
                 None => machine.run_op(op, starts, stage.is_detailed() && !self.is_foreign),
             }
+        }
+        if let Some(witness) = self.witness.as_mut().filter(|it| it.is_on && stage != Stage::Skip) {
+            witness.machine.run_op(op, starts, stage.is_detailed());
         }
         self.guide.iter_mut().for_each(|guide| guide.run_op(op, starts, true));
         self.saver.iter_mut().for_each(|saver| saver.take_op(op, starts));
@@ -125,14 +137,15 @@ impl Models {
         batch: Batch<'_>,
     ) {
         if let Some(machine) =
-            self.machine.as_mut().filter(|_| self.follows_units && stage != Stage::Skip)
+            self.machine.as_mut().filter(|_| self.follows_units && !stage.is_skipped())
         {
-            match self.reconstructor.as_mut().filter(|_| stage.is_tail()) {
-                Some(work) => {
-                    work.take_blocks(&mut machine.structures, table, batch, stage == Stage::Tail)
-                }
+            match self.reconstructor.as_mut().filter(|_| stage.is_tail() && !self.warms_gap) {
+                Some(work) => work.take_blocks(&mut machine.structures, table, batch, stage.part()),
                 None => machine.run_blocks(table, batch, stage.is_detailed() && !self.is_foreign),
             }
+        }
+        if let Some(witness) = self.witness.as_mut().filter(|it| it.is_on && stage != Stage::Skip) {
+            witness.machine.run_blocks(table, batch, stage.is_detailed());
         }
         self.guide.iter_mut().for_each(|guide| guide.run_blocks(table, batch, true));
         self.saver.iter_mut().for_each(|saver| saver.take_blocks(table, batch));

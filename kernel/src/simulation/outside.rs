@@ -30,16 +30,20 @@ impl Simulation {
         );
         table.check(batch)?;
         let (stage, position) = (self.cursor.stage, self.cursor.position);
-        let is_followed = position == 0 || (models.follows_units && stage != Stage::Skip);
+        let is_followed = position == 0 || (models.follows_units && !stage.is_skipped());
         if let Some(machine) = models.machine.as_mut().filter(|_| is_followed) {
-            let log = models.reconstructor.as_mut().filter(|_| position != 0 && stage.is_tail());
+            let is_logged = position != 0 && stage.is_tail() && !models.warms_gap;
+            let log = models.reconstructor.as_mut().filter(|_| is_logged);
             let is_timed = may_time && stage.is_detailed() && !models.is_foreign;
             machine.uncounted(|machine| match log {
-                Some(log) => {
-                    log.take_blocks(&mut machine.structures, table, batch, stage == Stage::Tail)
-                }
+                Some(log) => log.take_blocks(&mut machine.structures, table, batch, stage.part()),
                 None => machine.run_blocks(table, batch, is_timed),
             });
+        }
+        if let Some(witness) = models.witness.as_mut().filter(|it| it.is_on && stage != Stage::Skip)
+        {
+            let is_timed = may_time && stage.is_detailed();
+            witness.machine.uncounted(|machine| machine.run_blocks(table, batch, is_timed));
         }
         if let Some(guide) = &mut models.guide {
             guide.uncounted(|guide| guide.run_blocks(table, batch, may_time));

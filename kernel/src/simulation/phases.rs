@@ -1,10 +1,11 @@
 //! Walking the schedule: each unit is preceded by a skip, a warmed or logged tail and a detailed
 //! warm-up.
 
-use super::Simulation;
 use super::cursor::Bounds;
 use super::machine::Machine;
 use super::stage::{Phase, Stage, Step};
+use super::{Job, Simulation};
+use crate::plan::Unit;
 use crate::sampling::{Selection, Warming};
 
 impl Simulation {
@@ -35,7 +36,7 @@ impl Simulation {
 
     /// The position that no call may pass, as the host may have to be heard from there.
     pub(super) fn next_wait(&self) -> u64 {
-        let (is_host, has_checkpoints) = (self.regimen.host_timing, self.regimen.has_checkpoints());
+        let (is_host, has_checkpoints) = (self.regimen.host_timing, self.wants_checkpoint());
         let hands_over = has_checkpoints || (is_host && self.cursor.logs_tails);
         match self.cursor.stage {
             _ if !is_host && !has_checkpoints => u64::MAX,
@@ -68,20 +69,26 @@ impl Simulation {
         }
     }
 
+    fn wants_checkpoint(&self) -> bool {
+        self.regimen.has_checkpoints() && !self.models.warms_gap
+    }
+
     fn needs_the_host(&self) -> bool {
         match self.cursor.stage {
-            Stage::Checkpoint => self.regimen.has_checkpoints(),
+            Stage::Checkpoint => self.wants_checkpoint(),
             Stage::Replay => self.models.ops_for_host() != 0,
             stage => stage.is_report() && self.regimen.host_timing,
         }
     }
 
     fn leave_stage(&mut self) {
-        let (length, bounds) = (self.cursor.position - self.cursor.stage_start, self.cursor.bounds);
-        let machine = self.models.machine.as_mut();
+        let (bounds, machine) = (self.cursor.bounds, self.models.machine.as_mut());
+        let witness = self.models.witness.as_mut().map(|witness| &mut witness.machine);
         let (stage, end) = match self.cursor.stage {
-            Stage::Skip => {
-                if let Some(machine) = machine.filter(|_| length != 0) {
+            Stage::Skip => (Stage::Witnessed, bounds.line_tail_start),
+            Stage::Witnessed => {
+                if let Some(machine) = machine.filter(|_| self.cursor.position != bounds.gap_start)
+                {
                     if self.regimen.warming == Warming::Fresh {
                         machine.structures.clear();
                     }
@@ -89,10 +96,16 @@ impl Simulation {
                 }
                 (Stage::LineTail, bounds.tail_start)
             }
-            Stage::LineTail => (Stage::Tail, bounds.detail_start),
-            Stage::Tail => {
+            Stage::LineTail => (Stage::Tail, bounds.recent_start),
+            Stage::Tail => (Stage::RecentTail, bounds.detail_start),
+            Stage::RecentTail => {
                 if let Some(Machine { structures, .. }) = machine {
-                    self.models.reconstructor.iter_mut().for_each(|work| work.rebuild(structures));
+                    if let Some(work) = &mut self.models.reconstructor {
+                        work.rebuild(structures);
+                        if !self.cursor.logs_tails {
+                            work.hand_nothing();
+                        }
+                    }
                     let tail = self.cursor.position - bounds.line_tail_start;
                     if tail != bounds.gap {
                         structures
@@ -104,14 +117,18 @@ impl Simulation {
             }
             Stage::Checkpoint => (Stage::Replay, self.cursor.position),
             Stage::Replay => {
-                if let Some(machine) = machine.filter(|_| !bounds.runs_on) {
+                for machine in machine.into_iter().chain(witness).filter(|_| !bounds.runs_on) {
                     machine.cores.iter_mut().for_each(|(core, _)| core.reset());
                 }
                 (Stage::Detail, bounds.unit_start)
             }
             Stage::Detail => (Stage::ReportStart, self.cursor.position),
             Stage::ReportStart => {
-                machine.into_iter().chain(&mut self.models.guide).for_each(Machine::begin_unit);
+                machine
+                    .into_iter()
+                    .chain(witness)
+                    .chain(&mut self.models.guide)
+                    .for_each(Machine::begin_unit);
                 self.readings.host.begin_unit();
                 (Stage::Measure, bounds.unit_end)
             }
@@ -128,35 +145,8 @@ impl Simulation {
     pub(super) fn begin_gap(&mut self) {
         let (position, never) = (self.cursor.position, u64::MAX);
         let is_wanted = self.enter_part();
-        self.cursor.bounds = match self.readings.schedule.next().filter(|_| is_wanted) {
-            Some(unit) => {
-                let warmup = unit.detailed_warmup.unwrap_or(self.regimen.detailed_warmup);
-                let wanted_start = unit.start.saturating_sub(warmup);
-                let detail_start = wanted_start.max(position);
-                let gap = detail_start - position;
-                let mut tails = [self.regimen.tail(gap, unit); 2];
-                if let Some(profile) = &mut self.models.profile {
-                    tails = [profile.begin_gap(gap, detail_start, unit.start); 2];
-                }
-                if let Some((work, machine)) =
-                    self.models.reconstructor.as_mut().zip(self.models.machine.as_mut())
-                {
-                    let is_reverse = self.regimen.warming == Warming::Reverse;
-                    let fixed = if is_reverse { self.regimen.set_tail(gap) } else { Some(0) };
-                    tails = work.begin_gap(&mut machine.structures, gap, fixed);
-                }
-                Bounds {
-                    gap,
-                    line_tail_start: detail_start - tails[0],
-                    tail_start: detail_start - tails[1],
-                    detail_start,
-                    unit_start: unit.start,
-                    unit_end: unit.end(),
-                    runs_on: wanted_start < position
-                        || (gap == 0 && unit.detailed_warmup.is_some())
-                        || self.regimen.selection == Selection::Full,
-                }
-            }
+        self.cursor.bounds = match self.next_unit().filter(|_| is_wanted) {
+            Some(unit) => self.bounds_before(unit),
             None => {
                 // Warming on to the end makes the counts of the built-in structures exact.
                 let counts_all = is_wanted
@@ -164,8 +154,11 @@ impl Simulation {
                     && self.regimen.warming == Warming::Functional;
                 let tail_start = if counts_all { position } else { never };
                 Bounds {
+                    gap_start: position,
+                    witnessed_start: tail_start,
                     line_tail_start: tail_start,
                     tail_start,
+                    recent_start: never,
                     detail_start: never,
                     unit_start: never,
                     unit_end: never,
@@ -173,6 +166,57 @@ impl Simulation {
                 }
             }
         };
-        self.cursor.enter(Stage::Skip, self.cursor.bounds.line_tail_start);
+        self.cursor.enter(Stage::Skip, self.cursor.bounds.witnessed_start);
+    }
+
+    /// Tells the models of the gap before `unit`, and learns how much of it each of them wants.
+    fn bounds_before(&mut self, unit: Unit) -> Bounds {
+        let (regimen, position) = (self.regimen, self.cursor.position);
+        let warmup = unit.detailed_warmup.unwrap_or(regimen.detailed_warmup);
+        let wanted_start = unit.start.saturating_sub(warmup);
+        let detail_start = wanted_start.max(position);
+        let (gap, is_paired) = (detail_start - position, self.is_paired());
+        let is_reference = matches!(self.job, Job::Reference(_));
+        let models = &mut self.models;
+        models.warms_gap = (is_reference && is_paired) || gap < regimen.shortest_logged_gap;
+
+        let mut tail = regimen.tail(gap, unit);
+        if let Some(profile) = &mut models.profile {
+            tail = profile.begin_gap(gap, detail_start, unit.start);
+        }
+        let mut tails = [tail, tail, 0];
+        if let Some((work, machine)) = models.reconstructor.as_mut().zip(models.machine.as_mut()) {
+            let fixed = match regimen.warming {
+                Warming::Reverse if models.warms_gap => Some(0),
+                Warming::Reverse if is_reference => Some(gap),
+                Warming::Reverse => regimen.set_tail(gap),
+                _ => Some(0),
+            };
+            tails = work.begin_gap(&mut machine.structures, gap, fixed);
+            self.cursor.logs_tails =
+                !models.warms_gap && !(regimen.host_timing && work.runs_forwards());
+        }
+        if models.warms_gap {
+            tails = [gap, gap, 0];
+        }
+        let mut witnessed = tails[0];
+        if let Some((witness, machine)) = models.witness.as_mut().zip(models.machine.as_mut()) {
+            let is_paired = is_paired && !models.is_foreign;
+            witnessed = witness.begin_gap(&mut machine.structures, is_paired, (gap, tails[0]));
+        }
+        Bounds {
+            gap,
+            gap_start: position,
+            witnessed_start: detail_start - witnessed,
+            line_tail_start: detail_start - tails[0],
+            tail_start: detail_start - tails[1],
+            recent_start: detail_start - tails[2],
+            detail_start,
+            unit_start: unit.start,
+            unit_end: unit.end(),
+            runs_on: wanted_start < position
+                || (gap == 0 && unit.detailed_warmup.is_some())
+                || regimen.selection == Selection::Full,
+        }
     }
 }

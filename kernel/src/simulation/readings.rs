@@ -14,6 +14,8 @@ pub(super) struct Readings {
     pub(super) schedule: Schedule,
     pub(super) sample: Sample,
     pub(super) host: HostCounters,
+    /// Measured so far, with those that the sample has dropped.
+    pub(super) units: usize,
 }
 
 impl Readings {
@@ -27,7 +29,7 @@ impl Readings {
         if host_timing {
             sample.columns[0].source = Source::Host(0);
         }
-        Ok(Self { schedule, sample, host: HostCounters::new()? })
+        Ok(Self { schedule, sample, host: HostCounters::new()?, units: 0 })
     }
 
     /// Without `timed` the guide has no core, and counts events alone.
@@ -44,7 +46,10 @@ impl Readings {
     pub(super) fn record_unit(&mut self, models: &Models) {
         let [counts, guiding] = [&models.machine, &models.guide]
             .map(|machine| machine.as_ref().map_or(Counters::ZERO, Machine::unit_counts));
+        let witness = models.witness.as_ref().filter(|witness| witness.is_on);
+        self.units += 1;
         self.schedule.complete(&mut self.sample, |source| match source {
+            Source::Paired => witness.map_or(0, |it| it.machine.unit_timing(0)[Counter::Cycles]),
             Source::Machine(counter) => counts[counter],
             Source::Guide(counter) => guiding[counter],
             Source::Variant(core, counter) => {
@@ -66,7 +71,7 @@ impl Readings {
         let counters = models.machine.as_ref().map(|machine| machine.counters(variant));
         let guiding = models.guide.as_ref().map(|guide| guide.counters(0));
         storage::collect(sample.columns.iter().map(|column| match column.source {
-            Source::Variant(..) => None,
+            Source::Variant(..) | Source::Paired => None,
             Source::Machine(counter) => {
                 Some(counters?[counter]).filter(|_| is_full || (saw_all && !counter.is_timed()))
             }

@@ -98,7 +98,14 @@ impl Simulation {
 
     /// An estimate that [`Estimate::as_shard`] stored, of units that were measured as these are.
     pub(crate) fn restore(&self, stored: &Shard) -> Result<Estimate> {
-        Estimate::new(stored.run(self.regimen, &self.readings.sample)?)
+        let mut run = stored.run(self.regimen, &self.readings.sample)?;
+        if let Some(plan) = &self.plan {
+            let units = plan.units.get(..run.units.len());
+            let units =
+                units.ok_or_else(|| error!(Mismatch, "the stored units are not the plan's"))?;
+            run.units.copy_from_slice(units);
+        }
+        Estimate::new(run.weighted_by(self.plan.as_ref())?)
     }
 
     fn part(&self) -> Option<&Part> {
@@ -127,11 +134,15 @@ impl Simulation {
         Ok(Shard::signature(&self.config, self.shared_units()?, self.regimen.guide))
     }
 
-    /// The first unit of a shard. A unit that follows another without a gap stays with it.
+    /// The first unit of a shard. A unit that follows another without a gap stays with it, and so
+    /// does one whose witness starts from it.
     fn boundary(&self, units: &[Unit], index: usize, count: usize) -> usize {
         let follows_a_gap = |&place: &usize| {
             let warmup = units[place].detailed_warmup.unwrap_or(self.regimen.detailed_warmup);
-            place == 0 || units[place].start.saturating_sub(warmup) > units[place - 1].end()
+            let is_paired = self.models.witness.is_some() && self.pairing().pairs(place);
+            place == 0
+                || (units[place].start.saturating_sub(warmup) > units[place - 1].end()
+                    && !is_paired)
         };
         let even = (units.len() as u64 * index as u64 / count as u64) as usize;
         (even..units.len()).find(follows_a_gap).unwrap_or(units.len())

@@ -1,5 +1,7 @@
 //! The stages on the way to each unit, and the phases that a host sees of them.
 
+use crate::warming::Part;
+
 /// What the simulation needs next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -47,9 +49,13 @@ pub struct Step {
 pub(super) enum Stage {
     #[default]
     Skip,
+    /// Skipped too, but for the witness, which is warmed.
+    Witnessed,
     /// The start of a logged tail, whose branches are left out.
     LineTail,
     Tail,
+    /// The end of a logged tail, whose uses of lines are kept in order.
+    RecentTail,
     Checkpoint,
     Replay,
     Detail,
@@ -61,7 +67,22 @@ pub(super) enum Stage {
 impl Stage {
     #[inline]
     pub(super) fn is_tail(self) -> bool {
-        matches!(self, Self::LineTail | Self::Tail)
+        matches!(self, Self::LineTail | Self::Tail | Self::RecentTail)
+    }
+
+    #[inline]
+    pub(super) fn is_skipped(self) -> bool {
+        self <= Self::Witnessed
+    }
+
+    /// Of a tail.
+    #[inline(always)]
+    pub(super) fn part(self) -> Part {
+        match self {
+            Self::LineTail => Part::Lines,
+            Self::RecentTail => Part::Recent,
+            _ => Part::Branches,
+        }
     }
 
     #[inline]

@@ -10,6 +10,7 @@ counters! {
     ReplayedReferences "warming.replayed_references" "lines" "Uses of lines that were found to matter, and replayed.",
     ReplayedBranches "warming.replayed_branches" "branches" "Branches that the host was given to replay.",
     Dropped "warming.dropped" "entries" "Oldest entries that full logs dropped.",
+    OldCheckpoints "warming.old_checkpoints" "checkpoints" "Checkpoints of format 1 that were loaded.",
 }
 
 impl Facts {

@@ -10,6 +10,7 @@ mod turnover;
 
 pub(crate) use ages::Ages;
 pub(crate) use counters::{Counter, Counters, RATIOS, STACK, counters};
+pub(crate) use distribution::student_quantile;
 pub(crate) use facts::{Fact, Facts};
 pub use interval::Figure;
 pub(crate) use interval::{Moments, Spread};

@@ -8,7 +8,7 @@ use crate::sampling::{Selection, Warming};
 impl Study {
     /// Before the first order: whether the stream may be needed more than once.
     pub fn takes_passes(&self) -> bool {
-        self.why_restart().is_some()
+        self.why_restart().is_some() || (self.request.regimen.host_timing && self.has_pairs())
     }
 
     /// The setting that takes a second pass, if one does.

@@ -1,5 +1,6 @@
 //! The order of passes: count the stream, choose units, find their warm-up lengths, and measure them.
-//! Each is left out where it is not needed, and the last two repeat until a precision is reached.
+//! Each is left out where it is not needed, and the last two repeat until a precision is reached. A
+//! host with its own timing then has its warm-up checked.
 
 use super::experiment::{Experiment, Goal, Host};
 use super::outcome::Outcome;
@@ -83,6 +84,8 @@ pub(super) struct Progress {
     /// The rounds that have been measured towards a precision, and their joint estimate.
     pub(super) rounds: u64,
     pub(super) estimate: Option<Estimate>,
+    /// That estimate is the last, and waits for a reference pass to check its warm-up.
+    pub(super) is_unchecked: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,6 +94,7 @@ pub(super) enum Purpose {
     Choose,
     WarmupLengths,
     Measure,
+    Reference,
     Skew,
     /// The last pass, once its results are taken.
     Done,
@@ -184,6 +188,14 @@ impl Study {
         matches!(self.request.regimen.warming, Warming::Profiled(name) if found != Some(name))
     }
 
+    /// Whether a few units are measured twice. With the host's timing that takes another pass.
+    pub(super) fn has_pairs(&self) -> bool {
+        let Request { regimen, host, share, .. } = &self.request;
+        regimen.checks_warmup
+            && regimen.warming != Warming::Functional
+            && (!regimen.host_timing || (host.restarts && share.is_none()))
+    }
+
     pub(super) fn is_split(&self) -> bool {
         let Request { share, host, regimen, .. } = &self.request;
         share.is_some() || (host.workers > 1 && regimen.selection != Selection::Full)
@@ -205,6 +217,8 @@ impl Study {
     pub(super) fn next_purpose(&self) -> Option<Purpose> {
         Some(if !self.outcomes.is_empty() || self.shard.is_some() {
             return None;
+        } else if self.progress.is_unchecked {
+            Purpose::Reference
         } else if self.lacks_length() {
             Purpose::Count
         } else if self.chooses() && self.progress.plan.is_none() {
@@ -235,8 +249,9 @@ impl Study {
     /// Takes what a pass has found, once its workers have seen the stream. Returns the pass to go on
     /// with, if that does not follow from the progress.
     pub(super) fn end_pass(&mut self, pass: &mut Pass) -> Result<Option<Worker>> {
-        // A shard may stop before the stream does.
-        let is_whole = pass.purpose != Purpose::Measure || self.request.share.is_none();
+        // A shard or a reference pass may stop before the stream does.
+        let is_shard = pass.purpose == Purpose::Measure && self.request.share.is_some();
+        let is_whole = !is_shard && pass.purpose != Purpose::Reference;
         if let (Worker::Core(simulation), true) = (&pass.workers[0], is_whole) {
             self.note_length(simulation.instructions())?;
         }
@@ -251,6 +266,7 @@ impl Study {
             }
             (Purpose::Measure, _) if self.is_too_short() && self.request.host.restarts => {}
             (Purpose::Measure, _) => self.take_results(&pass.workers)?,
+            (Purpose::Reference, Worker::Core(reference)) => self.take_pairs(reference)?,
             _ => {}
         }
         let Request { measures_skew, host, regimen, .. } = &self.request;

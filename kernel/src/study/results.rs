@@ -7,7 +7,8 @@ use crate::config::Key;
 use crate::error::Result;
 use crate::json::{Written, list, optional, quoted};
 use crate::plan::Plan;
-use crate::sampling::{Estimate, Selection, Shard};
+use crate::sampling::{Estimate, Selection, Shard, Warming};
+use crate::simulation::Simulation;
 use crate::storage;
 use alloc::{string::String, vec::Vec};
 use core::fmt::{self, Display};
@@ -48,10 +49,32 @@ impl Study {
             if let Some(round) = estimate.take_if(|_| self.adds_units()) {
                 estimate = self.end_round(round)?;
             }
-            let outcome = estimate.map(|estimate| self.outcome(number, estimate)).transpose()?;
-            outcome.map(|outcome| storage::push(&mut self.outcomes, outcome)).transpose()?;
+            estimate.map(|estimate| self.conclude(number, estimate)).transpose()?;
         }
         Ok(())
+    }
+
+    /// Takes the last estimate of a machine, unless its warm-up calls for another pass.
+    fn conclude(&mut self, number: usize, estimate: Estimate) -> Result<()> {
+        let regimen = self.request.regimen;
+        // A stream with an id is stored, and so certain to be the same again.
+        let can_improve = regimen.shortest_logged_gap != 0 && regimen.stream_id != 0;
+        if regimen.host_timing && self.has_pairs() {
+            (self.progress.estimate, self.progress.is_unchecked) = (Some(estimate), true);
+        } else if estimate.is_biased && can_improve && self.request.host.is_source() {
+            (self.request.regimen, self.progress.rounds) = (regimen.functional(), 0);
+        } else {
+            let outcome = self.outcome(number, estimate)?;
+            storage::push(&mut self.outcomes, outcome)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn take_pairs(&mut self, reference: &Simulation) -> Result<()> {
+        self.progress.is_unchecked = false;
+        let Some(estimate) = self.progress.estimate.take() else { return Ok(()) };
+        let outcome = self.outcome(0, estimate.with_pairs(&reference.pairs()?)?)?;
+        storage::push(&mut self.outcomes, outcome)
     }
 
     /// The keys are corrected where the method or the plan overrode them.
@@ -61,6 +84,10 @@ impl Study {
             (Selection::Full, _) => config.set("warming.method", "functional")?,
             (Selection::Guided, _) | (_, None) => {}
             (_, Some(method)) => config.set("sampling.method", method)?,
+        }
+        if config.section("warming").choice("method") == "auto" {
+            let is_reverse = estimate.sampled().0.warming == Warming::Reverse;
+            config.set("warming.method", if is_reverse { "reverse" } else { "functional" })?;
         }
         // In the estimate, as a host may print that alone.
         self.remark().map(|remark| estimate.warn(remark)).transpose()?;
@@ -133,6 +160,7 @@ impl Study {
         let mut study = Self::new(&Experiment { plan: None, ..*experiment }, host)?;
         study.progress.plan = experiment.plan.map(Plan::try_clone).transpose()?;
         study.request.followed = followed.and_then(method_name);
+        study.request.regimen.checks_warmup = shards.first().is_some_and(Shard::has_pairs);
         let mut worker = study.measurer(None)?;
         if let (Worker::Core(simulation), Some(first)) = (&mut worker, shards.first()) {
             simulation.add_counters_of(first)?;

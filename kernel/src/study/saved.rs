@@ -44,6 +44,7 @@ impl Study {
                 progress.rounds
             )?;
             writeln!(out, "\"full\": {},", self.request.has_turned_to_full)?;
+            writeln!(out, "\"unchecked\": {},", progress.is_unchecked)?;
             writeln!(
                 out,
                 "\"distance\": {}, \"budget\": {},",
@@ -65,12 +66,13 @@ impl Study {
         check_version("study", saved, VERSION)?;
         const COUNTS: [&str; 5] = ["experiment", "length", "rounds", "distance", "budget"];
         const PARTS: [&str; 3] = ["candidates", "plan", "measured"];
-        let (mut counts, mut parts, mut ranked, mut is_full) =
-            ([None; 5], [None; 3], Vec::new(), false);
+        let (mut counts, mut parts, mut ranked) = ([None; 5], [None; 3], Vec::new());
+        let (mut is_full, mut is_unchecked) = (false, false);
         Json::new("study", saved).object(|json, name| {
             let place_in = |names: &[&str]| names.iter().position(|&known| known == name);
             match (name, place_in(&COUNTS), place_in(&PARTS)) {
                 ("full", ..) => json.flag().map(|flag| is_full = flag),
+                ("unchecked", ..) => json.flag().map(|flag| is_unchecked = flag),
                 ("ranked", ..) => json.array(|json| storage::push(&mut ranked, json.count()?)),
                 (_, Some(place), _) => json.optional_count().map(|count| counts[place] = count),
                 (_, _, Some(place)) => json.embedded().map(|text| parts[place] = text),
@@ -99,25 +101,29 @@ impl Study {
             plan => self.progress.plan = plan,
         }
         (self.progress.length, self.progress.rounds) = (length, rounds.unwrap_or(0));
-        if let Some(measured) = measured.filter(|_| self.adds_units()) {
+        if let Some(measured) = measured.filter(|_| self.adds_units() || is_unchecked) {
             let estimate = self.like_a_round()?.restore(&Shard::parse(measured)?)?;
             ensure!(
-                estimate.more_units() != 0,
+                is_unchecked || estimate.more_units() != 0,
                 Mismatch,
                 "the saved study is damaged: it needs no more units"
             );
-            self.progress.estimate = Some(estimate);
+            (self.progress.estimate, self.progress.is_unchecked) = (Some(estimate), is_unchecked);
         }
         Ok(())
     }
 
-    /// A simulation with the counters of a round, whatever its units.
+    /// A simulation with the counters of a round, and the units of the plan if there is just one round.
     fn like_a_round(&self) -> Result<Simulation> {
         let mut regimen = self.budgeted(self.request.regimen);
         if matches!(regimen.warming, Warming::Profiled(_)) {
             regimen.warming = Warming::Fixed;
         }
-        self.equip(Simulation::measuring(self.config(), regimen, None)?, self.guide())
+        let plan = self.progress.plan.as_ref().filter(|_| !self.adds_units());
+        let mut round =
+            self.equip(Simulation::measuring(self.config(), regimen, plan)?, self.guide())?;
+        self.has_pairs().then(|| round.check_warmup()).transpose()?;
+        Ok(round)
     }
 }
 

@@ -40,6 +40,7 @@ impl Study {
             (Purpose::WarmupLengths, Some(plan)) => {
                 storage::collect([Worker::Core(Simulation::listing(config, self.round(), plan)?)])
             }
+            (Purpose::Reference, _) => storage::collect(self.reference()?.map(Worker::Core)),
             _ => self.measurers(),
         }?;
         self.pass =
@@ -92,8 +93,16 @@ impl Study {
         for variant in &self.request.configs[1..] {
             simulation.add_variant(variant)?;
         }
+        if self.has_pairs() {
+            simulation.check_warmup()?;
+        }
         share.map(|Share { index, count }| simulation.set_shard(index, count)).transpose()?;
         Ok(Worker::Core(simulation))
+    }
+
+    fn reference(&self) -> Result<Option<Simulation>> {
+        let pass = |estimate| self.equip(Simulation::reference(self.config(), estimate)?, None);
+        self.progress.estimate.as_ref().map(pass).transpose()
     }
 
     /// Keeps to the host's budget, unless the keys give a length or a period.

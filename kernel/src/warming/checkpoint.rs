@@ -1,25 +1,28 @@
 //! The warm state before one unit, as bytes. `docs/checkpoints.md` gives the layout.
 //!
-//! Caches are saved as the references that matter to any cache within a `Reach`. The predictor is
-//! saved whole, and for hosts and other predictors as its last branches.
+//! The saving machine's caches and predictor are saved whole. For hosts and other machines, caches are
+//! also saved as the last uses that matter to any cache within a `Reach`, followed by the most recent
+//! uses with their PCs, and the predictor as its last branches.
 
 use super::functional::Structures;
+use super::last_uses;
 use super::line_log::LineLog;
 use super::reach::Reach;
+use super::recent::{self, Recent};
 use super::reverse::Reconstructor;
-use super::sieve::{Effect, Sieve};
 use crate::block::{Batch, BlockTable};
-use crate::cache::{Hierarchy, Kind, Reference};
+use crate::cache::{Earlier, Effect, Hierarchy, Saved, Sieve};
 use crate::config::Config;
 use crate::error::{Result, ensure, error};
 use crate::op::{Op, Transfer};
-use crate::predictor::{BranchLog, Predictor, Signature};
+use crate::predictor::{BranchLog, Signature};
+use crate::statistics::Fact;
 use crate::storage;
 use crate::wire::{Codec, Reader, Writer, checksum};
 use alloc::vec::Vec;
 
 const MAGIC: &[u8; 7] = b"SKSWARM";
-const VERSION: u8 = 1;
+const VERSION: u8 = 2;
 /// For a host, whose predictor we cannot save.
 const HOST_BRANCHES: u64 = 100_000;
 
@@ -36,9 +39,12 @@ pub(crate) struct Saver {
     signature: u64,
     reach: Reach,
     log: LineLog,
+    /// Uses reach the log only when they are no longer recent.
+    recent: Option<Recent>,
     sieve: Sieve,
     /// What the last checkpoint kept, which stands for all the stream before the log.
-    older: Vec<Reference>,
+    older: Vec<Earlier>,
+    sifted: Vec<Earlier>,
     branches: Option<BranchLog>,
     writer: Writer,
 }
@@ -47,16 +53,18 @@ impl Saver {
     pub(crate) fn new(config: &Config, for_host: bool) -> Result<Self> {
         let hierarchy = Hierarchy::new(config)?;
         let reach = Reach::new(config, &hierarchy);
-        let entries = config.section("warming").count("log_entries") as usize;
+        let (keys, shifts) = (config.section("warming"), [reach.line_shift(); 2]);
         let branches = config
             .section("checkpoint")
             .count_or("branches", if for_host { HOST_BRANCHES } else { 0 });
         Ok(Self {
             signature: if for_host { 0 } else { Signature::new(config).of_read_keys },
             reach,
-            log: LineLog::new([reach.line_shift(); 2], entries)?,
-            sieve: Sieve::new(reach.geometries(), 0)?,
+            log: LineLog::new(shifts, keys.count("log_entries") as usize)?,
+            recent: Recent::new(&hierarchy, shifts[1], keys.count("recent_uses"))?,
+            sieve: Sieve::new(reach.geometries())?,
             older: Vec::new(),
+            sifted: Vec::new(),
             branches: (branches != 0).then(|| BranchLog::new(branches as usize)).transpose()?,
             writer: Writer::default(),
         })
@@ -68,25 +76,31 @@ impl Saver {
 
     /// `starts` says that the op is the first of its instruction.
     pub(crate) fn take_op(&mut self, op: &Op, starts: bool) {
-        self.log.take_op(op, starts);
+        match &mut self.recent {
+            Some(recent) => self.log.take_recent_op(recent, op, starts),
+            None => self.log.take_op(op, starts),
+        }
         if let Some(branches) = self.branches.as_mut().filter(|_| op.class.is_control()) {
             branches.take(Transfer::of(op));
         }
     }
 
     pub(crate) fn take_blocks(&mut self, table: &BlockTable, batch: Batch<'_>) {
-        self.log.take_blocks(table, batch);
+        self.log.take_blocks(self.recent.as_mut(), table, batch);
         self.branches.iter_mut().for_each(|branches| branches.take_blocks(table, batch));
     }
 
-    pub(crate) fn save(&mut self, label: Label, predictor: Option<&mut Predictor>) -> Result<()> {
-        self.sieve.begin();
-        storage::reserve(&mut self.sieve.kept, self.older.len() + self.log.most_records())?;
-        self.log.drain(|reference, _, _| self.sieve.offer(reference) != Effect::Finished);
-        for &reference in &self.older {
-            self.sieve.offer(reference);
-        }
-        core::mem::swap(&mut self.older, &mut self.sieve.kept);
+    /// `own` are the saving machine's structures, unless they are a host's.
+    pub(crate) fn save(&mut self, label: Label, mut own: Option<&mut Structures>) -> Result<()> {
+        self.sifted.clear();
+        let most = self.older.len() + self.log.most_records();
+        storage::reserve(&mut self.sifted, most)?;
+        storage::reserve(&mut self.older, self.log.most_records())?;
+        let (span, _) = self.log.drain(&mut self.sifted);
+        let aged = |earlier: Earlier| Earlier::new(earlier.reference, earlier.age() + span);
+        self.sifted.extend(self.older.drain(..).map(aged));
+        self.sieve.sift(&mut self.sifted);
+        self.older.extend(self.sifted.iter().filter(|earlier| earlier.has(Effect::Matters)));
 
         let writer = &mut self.writer;
         writer.clear();
@@ -98,13 +112,15 @@ impl Saver {
             writer.number(number);
         }
         self.reach.exchange(writer);
-        writer.number(self.older.len() as u64);
-        let mut lines = Lines::new(self.reach);
-        for &reference in &self.older {
-            lines.exchange(writer, reference);
+        writer.section(|writer| last_uses::write(writer, self.reach.line_shift(), &self.older));
+        let uses = self.recent.as_mut().map_or(&[][..], Recent::uses);
+        writer.section(|writer| recent::write(writer, uses));
+        match &mut own {
+            Some(structures) => structures.hierarchy.write(writer),
+            None => _ = writer.number(0),
         }
         self.branches.iter_mut().for_each(|branches| branches.write(writer));
-        predictor.into_iter().for_each(|predictor| predictor.exchange(writer));
+        own.into_iter().for_each(|structures| structures.predictor.exchange(writer));
         writer.put(&checksum(writer.bytes()?).to_le_bytes());
         writer.bytes().map(drop)
     }
@@ -115,53 +131,35 @@ impl Saver {
     }
 }
 
-/// Codes a reference by its line and kind, as a step from the one before.
-struct Lines {
-    shift: u32,
-    last: u64,
-}
-
-impl Lines {
-    fn new(reach: Reach) -> Self {
-        Self { shift: reach.line_shift(), last: 0 }
-    }
-
-    #[inline]
-    fn exchange(&mut self, codec: &mut impl Codec, reference: Reference) -> Reference {
-        let bits = (reference.address() >> self.shift) << 2 | reference.kind() as u64;
-        self.last = codec.near(bits, self.last);
-        Reference::new(self.last >> 2 << self.shift, Kind::of(self.last))
-    }
-}
-
-/// The bytes between the version and the checksum, if both are right.
-fn body(bytes: &[u8]) -> Result<Reader<'_>> {
+/// The version, and the bytes between it and the checksum, if both are right.
+fn body(bytes: &[u8]) -> Result<(u8, Reader<'_>)> {
     let (content, sum) = bytes.split_last_chunk().unwrap_or((&[], &[0; 8]));
     let Some([version, body @ ..]) = content.strip_prefix(MAGIC) else {
         return Err(error!(Mismatch, "the bytes are not a Skipstone checkpoint"));
     };
     ensure!(
-        *version == VERSION,
+        (1..=VERSION).contains(version),
         Mismatch,
-        "the checkpoint has format {version}, and this Skipstone reads format {VERSION}"
+        "the checkpoint has format {version}, and this Skipstone reads formats up to {VERSION}"
     );
     ensure!(
         checksum(content) == u64::from_le_bytes(*sum),
         Mismatch,
         "the checkpoint is truncated or corrupt: it fails its checksum"
     );
-    Ok(Reader(body))
+    Ok((*version, Reader(body)))
 }
 
 impl Reconstructor {
-    /// Replaces the state of `structures`. Nothing changes if the checkpoint does not fit.
+    /// Replaces the state of `structures`, and says whether it is exactly that of functional warming.
+    /// Nothing changes if the checkpoint does not fit.
     pub(crate) fn load(
         &mut self,
         structures: &mut Structures,
         wanted: Label,
         bytes: &[u8],
-    ) -> Result<()> {
-        let mut reader = body(bytes)?;
+    ) -> Result<bool> {
+        let (version, mut reader) = body(bytes)?;
         let [stream_id, position, signature, has_branches] = [0; 4].map(|_| reader.number(0));
         ensure!(
             stream_id == wanted.stream_id,
@@ -184,21 +182,22 @@ impl Reconstructor {
         );
         let mut reach = Reach::default();
         reach.exchange(&mut reader);
-        structures.hierarchy.geometries().try_for_each(|cache| reach.check(cache))?;
-        let (references, mut lines) = (reader.count(), Lines::new(reach));
-        storage::reserve(&mut self.sieve.kept, if self.for_host { references } else { 0 })?;
-
-        structures.clear();
-        let references =
-            (0..references).map(|_| lines.exchange(&mut reader, Reference::new(0, Kind::Load)));
-        if self.for_host {
-            self.sieve.begin();
-            for reference in references {
-                self.sieve.offer(reference);
-            }
-        } else {
-            structures.hierarchy.install(references);
+        let (last_uses, recent_uses, saved) = match version {
+            1 => (last_uses::take_unaged(&mut reader), Reader(&[]), Saved::NONE),
+            _ => (reader.section(), reader.section(), Saved::read(&mut reader)),
+        };
+        let has_own_caches = !self.for_host && structures.hierarchy.is_like(saved);
+        self.earlier.clear();
+        self.replayed.clear();
+        if !has_own_caches {
+            structures.hierarchy.geometries().try_for_each(|cache| reach.check(cache))?;
+            last_uses::read(last_uses, reach.line_shift(), version != 1, &mut self.earlier)?;
+            let recent_uses = recent::read(recent_uses);
+            storage::reserve(&mut self.replayed, recent_uses.len())?;
+            self.replayed.extend(recent_uses);
         }
+
+        structures.predictor.clear();
         if let Some(log) = structures.predictor.log().filter(|_| has_branches != 0) {
             log.read(&mut reader);
         }
@@ -206,7 +205,16 @@ impl Reconstructor {
             structures.predictor.exchange(&mut reader);
             structures.predictor.restart_log(false);
         }
-        self.replay(structures);
-        Ok(())
+        self.with_predictor(structures, |this, hierarchy| {
+            if has_own_caches {
+                return hierarchy.restore(saved);
+            }
+            hierarchy.clear();
+            hierarchy.rebuild(&mut this.earlier, u64::MAX);
+            hierarchy.replay(&this.replayed);
+            hierarchy.restore_other_policies(saved);
+        });
+        self.facts[Fact::OldCheckpoints] += u64::from(version == 1);
+        Ok(has_own_caches && (is_same || structures.predictor.is_perfect()))
     }
 }

@@ -51,7 +51,7 @@ impl Digester {
         self.blocks.check(batch)?;
         let first_line = batch.blocks.first().map(|&id| self.blocks.block(id).pc >> USUAL_SHIFT);
         self.first_line = self.first_line.or(first_line);
-        self.log.take_blocks(&self.blocks, batch);
+        self.log.take_blocks(None, &self.blocks, batch);
         Ok(())
     }
 

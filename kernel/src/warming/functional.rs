@@ -9,7 +9,7 @@ use crate::block::{Batch, BlockTable, PASS};
 use crate::cache::Hierarchy;
 use crate::config::Config;
 use crate::error::Result;
-use crate::join::Join;
+use crate::join::{Join, in_turn};
 use crate::op::{Op, Transfer};
 use crate::predictor::{Predictor, Verdict};
 use crate::statistics::Counters;
@@ -98,6 +98,18 @@ impl Structures {
     pub(crate) fn lend_thread(&mut self, join: Join) -> Result<()> {
         self.helper = Some(Helper { join, fates: [Fates::new(PIECE)?, Fates::new(PIECE)?] });
         Ok(())
+    }
+
+    /// Works on the caches and on the predictor, at the same time if a thread has been lent.
+    pub(super) fn side_by_side(
+        &mut self,
+        mut on_caches: impl FnMut(&mut Hierarchy) + Send,
+        mut on_predictor: impl FnMut(&mut Predictor) + Send,
+    ) {
+        let Self { hierarchy, predictor, helper, .. } = self;
+        let is_worth_it = predictor.log().is_some_and(|log| log.ring.len() >= WORTH_SHARING);
+        let join = helper.as_ref().filter(|_| is_worth_it).map_or(in_turn as Join, |it| it.join);
+        join(&mut || on_caches(hierarchy), &mut || on_predictor(predictor));
     }
 
     /// For a batch whose fates nobody reads. The helper takes the predictor.

@@ -7,15 +7,17 @@
 //! order is taken to be proportional.
 
 use super::pass::Pass;
+use super::recent::Recent;
 use crate::block::{Batch, BlockTable};
-use crate::cache::{Kind, Reference};
+use crate::cache::{Earlier, Kind, Reference, Use};
 use crate::error::Result;
 use crate::op::{AccessInfo, Op};
 use crate::ring::Ring;
 use crate::storage;
-use alloc::boxed::Box;
+use alloc::{boxed::Box, vec::Vec};
 
 const SLOTS: usize = 8192;
+const BUCKETS: usize = 1 << 16;
 /// The line shift that the loops are compiled for, beside any.
 pub(super) const USUAL_SHIFT: u32 = 6;
 
@@ -85,6 +87,13 @@ impl Stream {
         }
     }
 
+    #[inline(always)]
+    fn take_use(&mut self, old: Option<Use>) {
+        if let Some(Use { address, size, kind, .. }) = old {
+            self.access(address, AccessInfo::new(0, size, kind == Kind::Store));
+        }
+    }
+
     /// Stamps an access if its line is in the filter, and says whether it is. One that straddles
     /// lines matches no slot, as its last line is never in its first one's.
     #[inline(always)]
@@ -139,6 +148,7 @@ pub(super) struct LineLog {
     pub(super) data: Stream,
     pub(super) fetched_line: u64,
     pass: Pass,
+    buckets: Box<[u32; BUCKETS]>,
 }
 
 impl LineLog {
@@ -149,11 +159,17 @@ impl LineLog {
             data: Stream::new(false, data_shift, entries)?,
             fetched_line: u64::MAX,
             pass: Pass::new()?,
+            buckets: storage::array(0)?,
         })
     }
 
     pub(super) fn dropped(&self) -> u64 {
         self.code.records.dropped + self.data.records.dropped
+    }
+
+    /// The most that `drain` can give, for a log of so many entries.
+    pub(super) fn room_to_drain(entries: usize) -> usize {
+        2 * entries
     }
 
     /// No fewer than `drain` will give.
@@ -176,6 +192,17 @@ impl LineLog {
         }
         if op.class.is_memory() && !self.data.try_touch(op) {
             self.data.access(op.address, op.access_info());
+        }
+    }
+
+    /// `take_op`, but a load or store goes to `recent`, and comes here only when it leaves that.
+    #[inline]
+    pub(super) fn take_recent_op(&mut self, recent: &mut Recent, op: &Op, starts: bool) {
+        if starts {
+            self.fetch(op.pc, op.last_byte());
+        }
+        if op.class.is_memory() && recent.passes(op.address, op.access_info()) {
+            self.data.take_use(recent.keep(op.address, op.access_info(), op.pc));
         }
     }
 
@@ -208,14 +235,25 @@ impl LineLog {
         }
     }
 
-    pub(super) fn take_blocks(&mut self, table: &BlockTable, batch: Batch<'_>) {
+    /// With `recent`, as `take_recent_op`.
+    pub(super) fn take_blocks(
+        &mut self,
+        recent: Option<&mut Recent>,
+        table: &BlockTable,
+        batch: Batch<'_>,
+    ) {
         match (self.code.shift, self.data.shift) {
-            (USUAL_SHIFT, USUAL_SHIFT) => self.sweep::<true>(table, batch),
-            _ => self.sweep::<false>(table, batch),
+            (USUAL_SHIFT, USUAL_SHIFT) => self.sweep::<true>(recent, table, batch),
+            _ => self.sweep::<false>(recent, table, batch),
         }
     }
 
-    fn sweep<const USUAL: bool>(&mut self, table: &BlockTable, batch: Batch<'_>) {
+    fn sweep<const USUAL: bool>(
+        &mut self,
+        mut recent: Option<&mut Recent>,
+        table: &BlockTable,
+        batch: Batch<'_>,
+    ) {
         let (mut ids, mut addresses) = (batch.blocks, batch.addresses);
         while !ids.is_empty() {
             self.pass.list(table, ids);
@@ -223,7 +261,41 @@ impl LineLog {
             (these, ids) = ids.split_at(self.pass.blocks);
             (accessed, addresses) = addresses.split_at(self.pass.accesses().len());
             self.sweep_code::<USUAL>(table, these);
-            self.data.sweep::<USUAL>(accessed, self.pass.accesses());
+            match &mut recent {
+                Some(recent) => self.sweep_recent(recent, table, these, accessed),
+                None => self.data.sweep::<USUAL>(accessed, self.pass.accesses()),
+            }
+        }
+    }
+
+    /// Which accesses pass the filter is hard to predict, so they are first listed without a branch.
+    #[inline(never)]
+    fn sweep_recent(
+        &mut self,
+        recent: &mut Recent,
+        table: &BlockTable,
+        ids: &[u32],
+        addresses: &[u64],
+    ) {
+        const GROUP: usize = 256;
+        let (infos, mut block) = (self.pass.accesses(), 0);
+        for start in (0..infos.len()).step_by(GROUP) {
+            let (mut passed, mut count) = ([0; GROUP], 0);
+            for (place, (&address, &info)) in
+                addresses[start..].iter().zip(&infos[start..]).take(GROUP).enumerate()
+            {
+                passed[count % GROUP] = place as u8;
+                count += usize::from(recent.passes(address, info));
+            }
+            for access in passed[..count].iter().map(|&place| start + usize::from(place)) {
+                while self.pass.first_access(block + 1) <= access {
+                    block += 1;
+                }
+                // A block is shorter than 2^16 bytes, so the low bits of a PC in it tell the rest.
+                let (first, info) = (table.block(ids[block]).pc, infos[access]);
+                let pc = first + u64::from((info.pc_bits() as u16).wrapping_sub(first as u16));
+                self.data.take_use(recent.keep(addresses[access], info, pc));
+            }
         }
     }
 
@@ -254,29 +326,24 @@ impl LineLog {
         (self.code.time, self.fetched_line) = (time, fetched);
     }
 
-    /// Empties the log into `read`, newest first, with each use's age and the span of its clock.
-    /// When `read` returns false it wants nothing older of that side, code or data.
-    /// Says whether any records had been dropped.
-    pub(super) fn drain(&mut self, mut read: impl FnMut(Reference, u64, u64) -> bool) -> bool {
-        let spans = [self.code.time, self.data.time];
-        let mut sides = [self.code.close(), self.data.close()].map(|records| {
-            records.sort_unstable_by_key(|record| record.time);
-            &*records
-        });
-        loop {
-            let scaled = |side: usize| {
-                let newest = sides[side].last();
-                newest.map(|record| u128::from(record.time) * u128::from(spans[1 - side]))
-            };
-            let side = usize::from(scaled(1) >= scaled(0));
-            let Some(record) = sides[side].split_off_last() else { break };
-            if !read(record.reference, spans[side].saturating_sub(record.time), spans[side]) {
-                sides[side] = &[];
-            }
-        }
+    /// Empties the log into `uses`, newest first, which must have room. Returns the age of the log's
+    /// start on their clock, and whether any records had been dropped.
+    pub(super) fn drain(&mut self, uses: &mut Vec<Earlier>) -> (u64, bool) {
+        let (spans, span) = ([self.code.time, self.data.time], self.references());
+        let sides = [&*self.code.close(), &*self.data.close()];
+        // Code has the odd ages and data the even ones, so that no two lines have the same.
+        let aged = |side: usize| {
+            let scale = span as f64 / spans[side] as f64;
+            sides[side].iter().map(move |record| {
+                let age = (spans[side].saturating_sub(record.time) as i64 as f64 * scale) as i64;
+                Earlier::new(record.reference, 2 * (age as u64).min(span) + u64::from(side == 0))
+            })
+        };
+        let count = sides[0].len() + sides[1].len();
+        sort_by_age(aged(0).chain(aged(1)), (count, 2 * span + 1), &mut self.buckets, uses);
         let has_dropped = !self.is_whole();
         self.clear();
-        has_dropped
+        (2 * span + 2, has_dropped)
     }
 
     /// Whether nothing has been dropped since it was last read.
@@ -292,4 +359,30 @@ impl LineLog {
         }
         self.fetched_line = u64::MAX;
     }
+}
+
+/// Puts so many `uses`, with ages up to `oldest`, into `sorted`. They go to buckets of a few each, which
+/// are then sorted. Uses come roughly in order, so the buckets being filled stay in the host's cache.
+fn sort_by_age(
+    uses: impl Iterator<Item = Earlier> + Clone,
+    (count, oldest): (usize, u64),
+    buckets: &mut [u32; BUCKETS],
+    sorted: &mut Vec<Earlier>,
+) {
+    let bits = (count / 4).clamp(1, BUCKETS).ilog2();
+    let (shift, places) = ((oldest.ilog2() + 1).saturating_sub(bits), &mut buckets[..1 << bits]);
+    let bucket = |earlier: Earlier| (earlier.age() >> shift) as usize;
+    places.fill(0);
+    uses.clone().for_each(|earlier| places[bucket(earlier)] += 1);
+    places.iter_mut().fold(0, |sum, count| sum + core::mem::replace(count, sum));
+    sorted.resize(count, Earlier::new(Reference::new(0, Kind::Load), 0));
+    uses.for_each(|earlier| {
+        let place = &mut places[bucket(earlier)];
+        sorted[*place as usize] = earlier;
+        *place += 1;
+    });
+    places.iter().fold(0, |start, &end| {
+        sorted[start..end as usize].sort_unstable_by_key(|earlier| earlier.age());
+        end as usize
+    });
 }

@@ -1,4 +1,4 @@
-//! The caches or TLBs that a checkpoint serves: all that are LRU, up to a size and associativity.
+//! The caches or TLBs that a checkpoint serves: all up to a size and associativity.
 //!
 //! With more sets or more ways an LRU cache holds a superset. So it is enough to keep what matters
 //! to the largest cache of each number of sets.
@@ -85,11 +85,6 @@ impl Reach {
         let limit =
             self.0[["itlb", "dtlb"].iter().position(|&tlb| tlb == name).map_or(0, |tlb| tlb + 1)];
         let (unit, bytes) = (Value::Bytes(1 << limit.shift), limit.entries << limit.shift);
-        ensure!(
-            cache.is_lru,
-            Mismatch,
-            "{name}.policy is not lru, and checkpoints serve only LRU caches"
-        );
         ensure!(
             cache.ways as u64 <= limit.ways,
             Mismatch,

@@ -7,7 +7,6 @@
 
 use crate::statistics::Ages;
 
-const SHORTEST: f64 = 50_000.0;
 const MARGIN: f64 = 1.5;
 /// In place of the margin, when changes go on to the very start of the log.
 const GROWTH: f64 = 3.0;
@@ -20,12 +19,13 @@ pub(super) struct Tail {
     tolerance: f64,
     /// The most that it shrinks from one gap to the next.
     decay: f64,
+    shortest: f64,
     wanted: f64,
 }
 
 impl Tail {
-    pub(super) const fn new(tolerance: f64, decay: f64) -> Self {
-        Self { tolerance, decay, wanted: CAUTIOUS }
+    pub(super) const fn new(tolerance: f64, decay: f64, [shortest, first]: [f64; 2]) -> Self {
+        Self { tolerance, decay, shortest, wanted: first }
     }
 
     pub(super) fn of(&self, gap: u64) -> u64 {
@@ -49,6 +49,6 @@ impl Tail {
         // A gap much shorter than the tail says little about it.
         let evidence = (logged / self.wanted).min(1.0);
         let shrunk = self.wanted * libm::pow(self.decay, evidence);
-        self.wanted = needed.max(shrunk.min(CAUTIOUS.max(self.wanted / 2.0))).max(SHORTEST);
+        self.wanted = needed.max(shrunk.min(CAUTIOUS.max(self.wanted / 2.0))).max(self.shortest);
     }
 }

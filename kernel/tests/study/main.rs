@@ -7,6 +7,7 @@ mod common;
 mod hosts;
 mod toy;
 
+mod bias;
 mod combining;
 mod methods;
 mod refusals;

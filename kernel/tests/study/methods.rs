@@ -21,9 +21,10 @@ fn the_interval_of_each_method_holds_the_full_run() {
         ("method=regimen error=20", 2),
         ("method=simpoint budget_percent=60 simpoint.interval=2k simpoint.max_k=5", 1),
         ("method=regions budget_percent=10", 3),
-        ("warming.method=reverse", 0),
-        ("warming.method=mrrl", 2),
-        ("warming.method=mrrl length=400k", 1),
+        ("warming.method=reverse", 1),
+        ("warming.method=reverse warming.check=false", 0),
+        ("warming.method=mrrl", 3),
+        ("warming.method=mrrl length=400k", 2),
     ] {
         let mut toy = Toy::default();
         let study = toy.conduct(&experiment(&config(settings)), able()).unwrap();
@@ -77,7 +78,8 @@ fn a_replay_leaves_the_state_of_functional_warming_and_clearing_does_not() {
 
 #[test]
 fn a_host_that_jumps_runs_only_the_units_of_its_checkpoints() {
-    let (saving, loading) = (config("checkpoint.save=true"), config("warming.method=checkpoints"));
+    let (saving, loading) =
+        (config("checkpoint.save=true"), config("warming.method=checkpoints warming.check=false"));
     let mut toy = Toy::default();
     let saved = toy.conduct(&experiment(&saving), able()).unwrap();
     let (mut experiment, mut host) = (experiment(&loading), able());
@@ -149,13 +151,4 @@ fn a_random_sample_within_a_budget_favours_no_part_of_the_stream() {
     }
     // Four standard deviations are 173.
     assert!(by_quarter.iter().all(|count| count.abs_diff(2500) < 173), "{by_quarter:?}");
-}
-
-#[test]
-fn a_host_is_warned_of_each_warm_up_that_may_leave_its_state_cold() {
-    for warming in ["functional", "fresh", "stale", "fixed", "mrrl", "blrl"] {
-        let warnings = outcome(&format!("warming.method={warming}")).warnings;
-        let is_warned = warnings.iter().any(|each| each.contains("host's state unestablished"));
-        assert_eq!(is_warned, warming != "functional", "{warming}: {warnings:?}");
-    }
 }

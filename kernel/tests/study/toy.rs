@@ -10,7 +10,7 @@ const KEYS: &str = "timing=host units=40 unit_size=100 detailed_warmup=100 l1d.s
     l1d.write_allocate=true simpoint.interval=20k regimen.clusters=100 regimen.steps=3 \
     guide.candidates=1000 warming.log_entries=10k";
 /// Each takes more than one pass.
-pub const REPEATING: [&str; 8] = [
+pub const REPEATING: [&str; 10] = [
     "method=simpoint",
     "method=regions budget_percent=10",
     "method=regimen error=20",
@@ -19,6 +19,8 @@ pub const REPEATING: [&str; 8] = [
     "error=5 method=guided",
     "error=5 method=random warming.method=blrl",
     "error=0.01",
+    "warming.method=reverse",
+    "method=simpoint simpoint.max_k=5 warming.method=stale",
 ];
 
 pub static OPS: LazyLock<Vec<Op>> =
@@ -39,6 +41,10 @@ pub fn able() -> Host {
 pub struct Toy {
     position: usize,
     lines: Vec<u64>,
+    /// Beyond the 64 that the keys describe.
+    pub hidden_lines: usize,
+    /// In place of `OPS`.
+    pub program: Option<&'static [Op]>,
     pub cycles: u64,
     misses: u64,
     /// Over all passes.
@@ -49,16 +55,17 @@ pub struct Toy {
 
 impl Toy {
     fn misses(&mut self, op: &Op) -> bool {
-        self.lines.resize(64, 0);
-        let line = op.address / 64;
-        op.class.is_memory() && std::mem::replace(&mut self.lines[line as usize % 64], line) != line
+        let (line, count) = (op.address / 64, 64 + self.hidden_lines);
+        self.lines.resize(count, 0);
+        op.class.is_memory()
+            && std::mem::replace(&mut self.lines[line as usize % count], line) != line
     }
 
     /// Follows orders up to a restart or the end, and returns that order.
     pub fn pass(&mut self, study: &mut Study) -> Result<Order, Error> {
         (self.position, self.lines, self.cycles, self.misses) = Default::default();
         loop {
-            let rest = &OPS[self.position..];
+            let rest = &self.program.unwrap_or(&OPS)[self.position..];
             match study.order()? {
                 Order::Run { speed, instructions, needs_ops, .. } => {
                     let ops = &rest[..instructions.min(rest.len() as u64) as usize];

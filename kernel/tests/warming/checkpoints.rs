@@ -2,19 +2,19 @@
 
 use crate::cases::{Case, load, lru_caches};
 use crate::common::Style;
-use crate::hosts::alu;
-use crate::machines::{predictor, seeded};
+use crate::hosts::{alu, config};
+use crate::machines::{any_of, hierarchy, predictor, seeded};
 use crate::runs::{
     BRANCH_COUNTERS, L1_COUNTERS, assert_counts_as_forwards, by_unit, run, run_host, save,
 };
 use proptest::prelude::*;
 use proptest::sample::select;
-use skipstone_kernel::{Op, Phase};
+use skipstone_kernel::{Op, Phase, Simulation};
 
 const LOAD: &str = "warming.method=checkpoints";
 const EVERY_KIND: &str = "gshare|bimodal|local|hybrid|tage|perfect";
-/// Enough for all of `lru_caches`.
-const WIDE: &str = "l1d.line=8 checkpoint.size=256K checkpoint.ways=32";
+/// Enough for all of `lru_caches`. Recent uses are filtered, which caches with few sets would notice.
+const WIDE: &str = "l1d.line=8 checkpoint.size=256K checkpoint.ways=32 warming.recent_uses=0";
 
 /// Every shape of `bytes` or less in at most four ways, in lines of 32 bytes or more.
 fn shapes(bytes: u64) -> Vec<String> {
@@ -53,6 +53,35 @@ proptest! {
     }
 
     #[test]
+    fn the_saving_machine_gets_all_of_its_state(
+        machine in hierarchy(),
+        policy in any_of("l1d.policy=lru|random|srrip|fifo"),
+        seed: u64,
+    ) {
+        let (case, machine) = (Case::random(seed), format!("{machine} {policy}"));
+        let found = run(&case, &format!("{LOAD} {machine}"), &save(&case, &machine));
+        let functional = run(&case, &machine, &[]);
+        let outer = ["cycles", "l1d.writebacks", "l2.misses", "l3.misses", "memory.writes"];
+        for counter in L1_COUNTERS.into_iter().chain(outer) {
+            prop_assert_eq!(by_unit(&found, counter), by_unit(&functional, counter), "{}", counter);
+        }
+    }
+
+    #[test]
+    fn recent_uses_leave_exact_the_caches_that_have_as_many_sets_as_the_savers(
+        machine in lru_caches(),
+        room in select(&[1, 30, 10_000]),
+        seed: u64,
+    ) {
+        let (case, machine) = (Case::random(seed), format!("{machine} l1i.line=64 l1d.line=64"));
+        prop_assume!(Simulation::new(&config("ooo4", &machine)).is_ok());
+        let saved = save(&case, &format!("{machine} timing=host warming.recent_uses={room}"));
+        for unit in run_host(&case, &format!("{LOAD} {machine}"), 64, &saved).0 {
+            prop_assert_eq!(unit.host.caches, unit.forwards.caches);
+        }
+    }
+
+    #[test]
     fn every_predictor_comes_back_whole(
         machine in predictor(EVERY_KIND),
         branches in select(&[0, 5]),
@@ -79,7 +108,8 @@ proptest! {
 /// The streams are far larger than the limits, so the checkpoints must leave most lines out.
 #[test]
 fn every_shape_up_to_the_very_limits_is_exact() {
-    let limits = "l1d.line=32 checkpoint.size=2K checkpoint.ways=4 checkpoint.tlb_entries=8";
+    let limits = "l1d.line=32 checkpoint.size=2K checkpoint.ways=4 checkpoint.tlb_entries=8 \
+        warming.recent_uses=0";
     let tlbs = [(8, 4), (8, 1), (6, 3), (4, 4), (2, 1)].map(|(entries, ways)| {
         format!("itlb.entries={entries} itlb.ways={ways} dtlb.entries={entries} dtlb.ways={ways}")
     });
@@ -119,7 +149,7 @@ fn a_host_gets_the_last_branches_that_were_asked_for() {
 fn a_line_from_before_earlier_checkpoints_is_still_in_l2() {
     let ops = [99_999].into_iter().chain(0..3000).chain([99_999]).map(load).collect();
     let case = Case { ops, starts: vec![1000, 2000, 3001], unit_size: 1, warmup: 0 };
-    let estimate = run(&case, LOAD, &save(&case, ""));
+    let estimate = run(&case, LOAD, &save(&case, "l1d.ways=2 warming.recent_uses=100"));
     assert_eq!(by_unit(&estimate, "l1d.misses"), [1, 1, 1]);
     assert_eq!(by_unit(&estimate, "l2.misses"), [1, 1, 0]);
 }
@@ -133,7 +163,8 @@ fn a_run_from_checkpoints_needs_no_op_of_a_gap() {
 #[test]
 fn saving_from_a_full_log_warns() {
     let case = Case::of(&(0..30).map(load).collect::<Vec<_>>(), &[alu(0)]);
-    let mut simulation = case.simulation("checkpoint.save=true warming.log_entries=20");
+    let mut simulation =
+        case.simulation("checkpoint.save=true warming.log_entries=20 warming.recent_uses=0");
     simulation.retire_all(&case.ops[..30]).unwrap();
     simulation.save_checkpoint().unwrap();
     simulation.retire(&alu(0)).unwrap();

@@ -8,14 +8,13 @@ use proptest::prelude::*;
 
 const EVERY_KIND: &str = "gshare|bimodal|local|hybrid|tage|perfect";
 
-/// Hierarchies that have a prefetcher, or a level that is not LRU.
+/// Hierarchies that have a level that is not LRU.
 fn forward_only_caches() -> BoxedStrategy<String> {
-    let prefetcher = any_of("l2.size=8K l2.ways=4 l2.policy=lru prefetcher.kind=stride");
     let policy = |level| {
         let shape = cache(level, &[64], &["fifo", "plru", "srrip"]);
         all(vec![shape, any_of(&format!("{level}.size=1K {level}.ways=4 {level}.perfect=false"))])
     };
-    all(vec![hierarchy(), prop_oneof![prefetcher, policy("l1i"), policy("l1d")].boxed()])
+    all(vec![hierarchy(), prop_oneof![policy("l1i"), policy("l1d")].boxed()])
 }
 
 proptest! {

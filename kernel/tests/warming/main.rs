@@ -23,6 +23,7 @@ mod runs;
 
 mod checkpoints;
 mod exactness;
+mod learning;
 mod refusals;
 mod replay;
 mod return_stack;
@@ -31,3 +32,4 @@ mod signatures;
 mod tails;
 mod unwarmed;
 mod ways_in;
+mod writebacks;

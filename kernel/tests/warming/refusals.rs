@@ -44,7 +44,6 @@ fn each_limit_is_served_and_the_next_step_is_refused() {
         ("l2.size=8K", "l2.size=16K", "l2.size is 16K, but the checkpoint serves at most 8K"),
         ("l1d.ways=8", "l1d.ways=16", "l1d has 16 ways, but the checkpoint serves at most 8"),
         ("l2.line=128", "l1i.line=32", "l1i.line is smaller than the 64 bytes"),
-        ("l2.policy=fifo l2.ways=1", "l2.policy=fifo", "l2.policy is not lru"),
         ("dtlb.entries=16", "dtlb.entries=32", "serves dtlb up to 16 entries"),
         ("itlb.entries=4", "itlb.entries=4 itlb.page=8K", "itlb up to 16 entries of 4K pages"),
         ("branch.predictor=perfect", "branch.predictor=bimodal", "another branch predictor"),
@@ -83,7 +82,7 @@ fn every_truncation_and_every_flipped_bit_is_refused() {
             damaged[index] ^= 1 << bit;
             let cause = match index {
                 ..7 => "not a Skipstone checkpoint",
-                7 => "and this Skipstone reads format 1",
+                7 => "and this Skipstone reads formats up to 2",
                 _ => "fails its checksum",
             };
             refuse(&damaged, cause);

@@ -22,7 +22,7 @@ fn the_list_has_the_last_uses_that_fit_oldest_first_and_then_the_branches() {
     let jump = Op::new(Class::Jump, 0x1004, 4).with_target(0x1000);
     let store = Op::new(Class::Store, 0x1000, 4).with_access(64 * 5 + 9, 4);
     let gap = [jump, load(1), load(2), load(3), load(4), store, load(3), load(4), load(3)];
-    let machine = "l1d.size=192 l1d.ways=3 l1d.write_allocate=true l2.size=0";
+    let machine = "l1d.size=192 l1d.ways=3 l1d.write_allocate=true l2.size=0 warming.recent_uses=0";
     let list = first_list(&Case::of(&gap, &[alu(0)]), &format!("{WHOLE_GAP} {machine}"));
     let (fetches, others): (Vec<Op>, Vec<Op>) = list.iter().partition(|op| op.class == Class::Nop);
     assert_eq!(fetches.iter().map(|op| op.pc).collect::<Vec<_>>(), [0x1000]);
@@ -35,7 +35,7 @@ fn the_list_has_the_last_uses_that_fit_oldest_first_and_then_the_branches() {
 #[test]
 fn the_list_is_twenty_times_shorter_than_the_gap_and_is_counted() {
     let case = Case::regular(Style::INTEGER, 2, 150_000, 100);
-    let settings = format!("{WHOLE_GAP} branch.predictor=bimodal");
+    let settings = format!("{WHOLE_GAP} branch.predictor=bimodal warming.recent_uses=0");
     let (units, estimate) = run_host(&case, &settings, 64, &[]);
     let listed: Vec<_> = units.into_iter().flat_map(|unit| unit.list).collect();
     let references = listed.len() - branches(&listed).len();

@@ -78,7 +78,8 @@ fn a_full_log_of_lines_keeps_exactly_the_newest_and_counts_the_rest() {
         let mut random = Random(1);
         let lines: Vec<_> = (1..=used).map(|line| line << 16 | random.below(1 << 16)).collect();
         let case = Case::of(&lines.iter().copied().map(load).collect::<Vec<_>>(), &[alu(0)]);
-        let settings = format!("{WHOLE_GAP} warming.log_entries={room} l2.size=16M l2.ways=16");
+        let machine = "l2.size=16M l2.ways=16 warming.recent_uses=0";
+        let settings = format!("{WHOLE_GAP} warming.log_entries={room} {machine}");
         let (units, estimate) = run_host(&case, &settings, 64, &[]);
         let loads = units[0].list.iter().filter(|op| op.class == Class::Load);
         let kept: Vec<_> = loads.map(|op| op.address / 64).collect();

@@ -6,7 +6,7 @@ use crate::settings::statistic;
 use skipstone_kernel::Estimate;
 
 /// Only L1D has state: one set of four ways.
-const MACHINE: &str = "l1i.perfect=true l1d.size=256 l1d.ways=4 l2.size=0";
+const MACHINE: &str = "l1i.perfect=true l1d.size=256 l1d.ways=4 l2.size=0 warming.recent_uses=0";
 
 fn case(gap: &[u64], unit: &[u64]) -> Case {
     let loads = |lines: &[u64]| lines.iter().copied().map(load).collect::<Vec<_>>();

@@ -194,7 +194,8 @@ proptest! {
         let plan = plan(&[1, 2, 3, 4].map(|unit| unit * length / 4 - 200), 200, 10, length);
         let settings = format!(
             "warming.method=reverse warming.log_entries=1500 timing={} l1i.size=1K l1d.size={} \
-             l1d.write_back=true l1d.write_allocate=true l2.size=8K dtlb.entries=4",
+             l1d.write_back=true l1d.write_allocate=true l2.size=8K dtlb.entries=4 \
+             warming.recent_uses=200 l3.size=32K",
             random.pick(&["model", "host"]),
             random.pick(&["1K", "32K"]),
         );

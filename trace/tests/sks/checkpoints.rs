@@ -1,7 +1,7 @@
 //! Files of checkpoints: a run from one equals functional warming, and damage is an error.
 //!
-//! Never write `fixtures/v1.checkpoints` again: a new format gets a file of its own. It was saved
-//! from `stream` on `machine`, with `checkpoint.branches=1000`, so neither may change.
+//! Never write a fixture again: a new format gets a file of its own. They were saved from `stream` on
+//! `machine`, with `checkpoint.branches=1000`, so neither may change.
 
 use crate::common::Execution;
 use crate::stream::Stream;
@@ -116,6 +116,28 @@ fn a_run_from_a_file_equals_functional_warming() {
 fn the_version_1_fixture_serves_its_own_machine_and_another() {
     assert_equals_functional_warming(Path::new(FIXTURE), "");
     assert_equals_functional_warming(Path::new(FIXTURE), "l1d.size=512 branch.predictor=hybrid");
+}
+
+#[test]
+fn the_version_2_fixture_serves_its_own_machine_and_another() {
+    let fixture = FIXTURE.replace("v1.", "v2.");
+    if std::env::var("MAKE_FIXTURE").is_ok() {
+        save(Path::new(&fixture), "checkpoint.branches=1000 warming.recent_uses=20");
+    }
+    assert_equals_functional_warming(Path::new(&fixture), "");
+    assert_equals_functional_warming(Path::new(&fixture), "l1d.size=2K branch.predictor=hybrid");
+    let estimate = load(Path::new(&fixture), &stream().record(1), "").unwrap().estimate().unwrap();
+    assert_eq!(estimate.statistic("warming.replayed_references").unwrap().figure().value, 0.0);
+}
+
+#[test]
+fn version_1_warns_a_machine_with_a_prefetcher_and_version_2_does_not() {
+    let is_warned = |path: &Path, changes| {
+        let estimate = load(path, &stream().record(1), changes).unwrap().estimate().unwrap();
+        estimate.warnings().any(|warning| warning.contains("lack what a prefetcher"))
+    };
+    assert!(is_warned(Path::new(FIXTURE), "prefetcher.kind=stride"));
+    assert!(!is_warned(Path::new(FIXTURE), "") && !is_warned(&saved(), "prefetcher.kind=stride"));
 }
 
 /// Otherwise a change to the signature of predictors would hide behind the fixture's branches.

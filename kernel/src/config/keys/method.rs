@@ -99,13 +99,15 @@ const fn barriers(barriers: Declare) -> [Key; 4] {
 }
 
 #[rustfmt::skip]
-const fn warming(warming: Declare) -> [Key; 5] {
+const fn warming(warming: Declare) -> [Key; 7] {
     [
-        warming.choice("method", &["functional", "fresh", "stale", "fixed", "reverse", "mrrl", "blrl", "checkpoints"], "What caches and predictors hold when a unit begins."),
+        warming.choice("method", &["functional", "fresh", "stale", "fixed", "reverse", "mrrl", "blrl", "checkpoints", "auto"], "What caches and predictors hold when a unit begins; auto is the fastest way that is right."),
         warming.real("percent", [0.0, 0.0, 100.0], "The tail of each gap that fixed warming warms or reverse logs, in percent; 0 is the method's own choice."),
         warming.count("length", [0, 0, LONGEST], "The same tail in instructions; 0 uses warming.percent."),
         warming.real("coverage", [0.0, 0.0, 100.0], "Reuse latencies that the warm-up covers, in percent; 0 is 99.9 for mrrl and 95 for blrl."),
         warming.count("log_entries", [1_000_000, 1, 1_000_000_000], "Room in each log: of code lines, of data lines and of branches."),
+        warming.count("recent_uses", [16 * 1024, 0, 10_000_000], "Last loads and stores that reverse warm-up and checkpoints replay with their PCs, for a prefetcher to learn from."),
+        warming.flag("check", true, "Measure what the warm-up does to the CPI, by giving a few units a much longer one too."),
     ]
 }
 
