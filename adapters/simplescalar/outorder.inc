@@ -192,7 +192,7 @@ static void sks_start(void) {
     else warn("skipstone: %s; so warm-up is functional", sks_config_error(config));
     sks_study_new(config, &sks);
     sks_config_free(config), free(options);
-    if (host.replay) sks_study_set(sks, "warming.method=reverse");
+    if (host.replay) sks_study_set(sks, "warming.method=reverse"), sks_study_set(sks, "warming.check=false");
     sks_study_set(sks, "restart=exec");
     for (char *each = strtok(mystrdup(sks_settings), ","); each; each = strtok(NULL, ","))
         if (strcmp(each, "on") != 0) sks_study_set(sks, each);

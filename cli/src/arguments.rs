@@ -90,7 +90,7 @@ pub struct MachineArguments {
 pub struct SamplingArguments {
     /// What caches and predictors hold when a unit begins [default: functional; stale for regions; timestamps for barriers]
     #[arg(long, value_name = "METHOD")]
-    #[arg(value_parser = ["fresh", "stale", "fixed", "functional", "reverse", "mrrl", "blrl", "auto", "timestamps"])]
+    #[arg(value_parser = ["auto", "fresh", "stale", "fixed", "functional", "reverse", "mrrl", "blrl", "timestamps"])]
     pub warm: Option<String>,
     /// A machine that times the whole stream, as the guide of guided sampling
     #[arg(long, value_name = "NAME|FILE.toml")]

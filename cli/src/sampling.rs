@@ -114,7 +114,8 @@ impl SamplingArguments {
             }
         }
         let mut warmup = plan.map(Plan::detailed_warmup).or(self.detailed_warmup);
-        match self.warm.as_deref().filter(|_| has_method(&config, "barriers")) {
+        let warm = self.warm.as_deref().filter(|&warm| warm != "auto");
+        match warm.filter(|_| has_method(&config, "barriers")) {
             Some("fresh") if warmup.unwrap_or(0) != 0 => {
                 return Err(Error::new(
                     "--warm fresh is no warm-up at all, but the plan or --detailed-warmup gives one",

@@ -10,7 +10,8 @@ use skipstone_kernel::{Op, Phase};
 /// and predictor. The phase ends with the call that takes the last.
 ///
 /// References come first and then branches, each oldest first. SKS_KIND_NOP stands for a fetch from
-/// its pc. A load or store has only its address, and a branch needs no fetch.
+/// its pc, and no other op needs a fetch. The most recent loads and stores have their pc, for a
+/// prefetcher to learn from; in older ones it is 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sks_simulation_replay(
     simulation: *mut sks_simulation,

@@ -45,7 +45,8 @@ pub struct sks_host {
     /// NULL, or names that end with NULL: what to estimate beside the cycles.
     pub counters: *const *const c_char,
     /// Takes these ops through its caches and predictor. SKS_KIND_NOP stands for a fetch from its
-    /// pc. A load or store has only its address, and a branch needs no fetch.
+    /// pc, and no other op needs a fetch. The most recent loads and stores have their pc, for a
+    /// prefetcher to learn from; in older ones it is 0.
     pub replay: Option<unsafe extern "C" fn(user: *mut c_void, ops: *const sks_op, count: usize)>,
     /// Empties its caches and predictor.
     pub clear: Option<unsafe extern "C" fn(user: *mut c_void)>,

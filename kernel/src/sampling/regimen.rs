@@ -48,7 +48,7 @@ impl Warming {
 pub(crate) const FEW_UNITS: usize = 30;
 /// Over a shorter gap, logging and rebuilding take about as long as functional warming. The second is
 /// for caches that are not LRU, which are warmed forwards over a long tail.
-const SHORTEST_LOGGED_GAPS: [u64; 2] = [1_000_000, 100_000_000];
+const SHORTEST_LOGGED_GAPS: [u64; 2] = [2_000_000, 100_000_000];
 /// The tail of fixed-period warming when none is set, in percent of the gap.
 pub(crate) const DEFAULT_TAIL: f64 = 20.0;
 
@@ -208,7 +208,7 @@ impl Regimen {
 
     /// For a pass that has no caches or predictor to warm before its units.
     pub(crate) fn unwarmed(self) -> Self {
-        Self { warming: Warming::Stale, ..self }
+        Self { warming: Warming::Stale, shortest_logged_gap: 0, ..self }
     }
 
     /// A plan of units that weigh the same, for a stream of so many instructions.

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 
 const GROUP: usize = 256;
 /// Keeps the sum of the groups' spans far from overflow, whatever a file says.
-const LONGEST_SPAN: u64 = 1 << 32;
+const LONGEST_SPAN: u64 = 1 << 24;
 
 /// Lines have `1 << shift` bytes.
 pub(super) fn write(writer: &mut Writer, shift: u32, uses: &[Earlier]) {

@@ -1,7 +1,7 @@
 //! A warm-up that does not warm everything is checked, against a much longer one.
 
 use crate::toy::{Toy, able, config, experiment};
-use skipstone_kernel::{Class, Config, Experiment, Host, Op, Order, Outcome, Study, Worker};
+use skipstone_kernel::{Class, Config, Experiment, Host, Op, Order, Outcome, Study, Value, Worker};
 
 const SHIFTS: &str = "the warm-up shifts the CPI";
 
@@ -55,8 +55,6 @@ fn a_host_that_cannot_restart_is_told_that_its_warm_up_is_unchecked() {
     }
 }
 
-const LENGTH: u64 = 2_000_000;
-
 /// A loop over 24 arrays, each of which misses once in 1,920 instructions unless it is prefetched.
 fn streams(index: u64) -> Op {
     let (trip, place) = (index / 240, index % 240);
@@ -71,6 +69,7 @@ fn built_in(settings: &str) -> Config {
 }
 
 fn of_source(config: &Config, workers: usize) -> Outcome {
+    let Ok(Value::Count(length)) = config.get("sampling.length") else { unreachable!() };
     let mut study = Study::new(&Experiment::new(config), Host::source(1, workers)).unwrap();
     loop {
         match study.order().unwrap() {
@@ -78,7 +77,8 @@ fn of_source(config: &Config, workers: usize) -> Outcome {
             Order::Stream => {
                 for worker in study.workers() {
                     let Worker::Core(simulation) = worker else { unreachable!() };
-                    (0..LENGTH).for_each(|index| _ = simulation.retire(&streams(index)).unwrap());
+                    (0..length.max(2_000_000))
+                        .for_each(|index| _ = simulation.retire(&streams(index)).unwrap());
                 }
                 study.end_stream();
             }
@@ -125,4 +125,19 @@ fn auto_warms_short_gaps_functionally_whether_or_not_it_knows_the_length() {
         assert_eq!(auto.estimate.cpi(), functional.estimate.cpi());
         assert_eq!(auto.warnings, functional.warnings);
     }
+}
+
+#[test]
+fn auto_logs_long_gaps_and_falls_back_on_a_stored_stream_if_that_shifts_the_cpi() {
+    let run = |settings: &str| {
+        let found = of_source(&built_in(&format!("length=18M units=8 {settings}")), 1);
+        let method = found.config.get("warming.method").unwrap().to_string();
+        (method, is_warned(&found, SHIFTS), found.estimate.cpi().value)
+    };
+    let (.., truth) = run("");
+    assert_eq!(run("warming.method=auto stream_id=1"), ("reverse".into(), false, truth));
+    let untrained = "warming.method=auto warming.recent_uses=0";
+    assert_eq!(run(&format!("{untrained} stream_id=1")), ("functional".into(), false, truth));
+    let (method, is_warned, cpi) = run(untrained);
+    assert!(method == "reverse" && is_warned && cpi > 1.2 * truth, "{method}: {cpi}, {truth}");
 }

@@ -22,7 +22,9 @@ fn samples_with_different_guides_are_not_combined() {
 
 #[test]
 fn the_order_of_two_samples_decides_neither_their_guide_nor_their_exact_counts() {
-    for [one, other] in [["method=guided", "seed=2"], ["", "seed=2 warming.method=stale"]] {
+    for [one, other] in
+        [["method=guided", "seed=2"], ["", "seed=2 warming.method=stale warming.check=false"]]
+    {
         let (one, other) = (sample(one, None), sample(other, None));
         let (forth, back) = (one.combine(&other).unwrap(), other.combine(&one).unwrap());
         assert_eq!(forth.statistics(), back.statistics());
@@ -31,7 +33,8 @@ fn the_order_of_two_samples_decides_neither_their_guide_nor_their_exact_counts()
 
 #[test]
 fn the_warning_on_either_samples_warm_up_stays() {
-    let [warm, cold] = ["", "seed=2 warming.method=stale"].map(|keys| outcome(keys).estimate);
+    let [warm, cold] =
+        ["", "seed=2 warming.method=stale warming.check=false"].map(|keys| outcome(keys).estimate);
     for combined in [warm.combine(&cold), cold.combine(&warm)] {
         assert!(combined.unwrap().warnings().any(|each| each.contains("unestablished")));
     }

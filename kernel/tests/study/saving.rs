@@ -26,7 +26,9 @@ fn finished(settings: &str, mut saved: Option<String>) -> Result<String, Error> 
 
 #[test]
 fn the_result_is_that_of_one_process() {
-    for settings in REPEATING {
+    let checked =
+        ["warming.method=reverse", "method=simpoint simpoint.max_k=5 warming.method=stale"];
+    for settings in REPEATING.into_iter().chain(checked) {
         assert_eq!(finished(settings, None).unwrap(), outcome(settings).to_string(), "{settings}");
     }
 }

@@ -10,7 +10,7 @@ const KEYS: &str = "timing=host units=40 unit_size=100 detailed_warmup=100 l1d.s
     l1d.write_allocate=true simpoint.interval=20k regimen.clusters=100 regimen.steps=3 \
     guide.candidates=1000 warming.log_entries=10k";
 /// Each takes more than one pass.
-pub const REPEATING: [&str; 10] = [
+pub const REPEATING: [&str; 8] = [
     "method=simpoint",
     "method=regions budget_percent=10",
     "method=regimen error=20",
@@ -19,8 +19,6 @@ pub const REPEATING: [&str; 10] = [
     "error=5 method=guided",
     "error=5 method=random warming.method=blrl",
     "error=0.01",
-    "warming.method=reverse",
-    "method=simpoint simpoint.max_k=5 warming.method=stale",
 ];
 
 pub static OPS: LazyLock<Vec<Op>> =
