@@ -52,6 +52,8 @@ impl SamplingArguments {
         let is_of_regions = plan.map(Plan::method).or(method) == Some("regions");
         let warming = plan.and_then(Plan::warming).or(is_of_regions.then_some("stale"));
         set_if_given(&mut config, "warming.method", warming)?;
+        let leaves_the_choice = self.error.is_some() && method.is_none() && plan.is_none();
+        set_if_given(&mut config, "guide.free", leaves_the_choice.then_some(true))?;
         machine.apply(&mut config)?;
         set_if_given(&mut config, "sampling.method", method)?;
         if has_barriers || has_method(&config, "barriers") || machine::is_mesh(&config) {

@@ -5,6 +5,7 @@ use crate::suite::Workload;
 use skipstone_kernel::{Class, Config, Error, Estimate, Op, Phase, Plan, Simulation};
 use skipstone_trace::{OutputFile, Trace};
 use std::fs;
+use std::sync::LazyLock;
 
 /// Instructions per unit.
 pub const UNIT: u64 = 1000;
@@ -101,13 +102,26 @@ impl Population {
             .expect("there is a sample")
     }
 
+    /// The same with counters that the host knows for its units alone.
+    pub fn counted(&self, settings: &str, names: &[&str]) -> Estimate {
+        let mut simulation =
+            Simulation::new(&self.config(settings)).expect("the settings are valid");
+        names.iter().try_for_each(|name| simulation.add_counter(name)).expect("the names differ");
+        let counters: Vec<_> = names.iter().map(|name| self.counter(name)).collect();
+        self.report_until(self.instructions(), simulation, &counters)
+            .estimate()
+            .expect("there is a sample")
+    }
+
     /// The units of a plan, whose last may reach past the last whole unit here.
     pub fn follow(&self, plan: &Plan) -> Estimate {
         let ends = plan.points().map(|point| point.start + point.length);
         let length = ends.fold(self.instructions(), u64::max);
         let simulation =
             Simulation::with_plan(&self.config(&format!("sampling.length={length}")), plan);
-        self.feed_until(length, simulation, &[]).estimate().expect("there is a sample")
+        self.report_until(length, simulation.expect("the plan fits"), &[])
+            .estimate()
+            .expect("there is a sample")
     }
 
     /// Plans with these settings.
@@ -120,14 +134,16 @@ impl Population {
     /// The counters as a built-in guide would offer them, if `is_guide`; else the events that
     /// functional warming counts.
     pub fn guides(&self, is_guide: bool) -> Vec<Guide<'_>> {
-        let mut simulation =
-            Simulation::new(&config("sampling.method=guided")).expect("the method exists");
-        simulation.set_guide(&Config::default()).expect("the default machine can guide");
-        (0..10_000)
-            .try_for_each(|_| simulation.retire(&Op::new(Class::Alu, 0, 1)).map(drop))
-            .expect("the op is valid");
-        let estimate = simulation.estimate().expect("there is a sample");
-        let offered = estimate
+        static OFFERED: LazyLock<Estimate> = LazyLock::new(|| {
+            let mut simulation =
+                Simulation::new(&config("sampling.method=guided")).expect("the method exists");
+            simulation.set_guide(&Config::default()).expect("the default machine can guide");
+            (0..10_000)
+                .try_for_each(|_| simulation.retire(&Op::new(Class::Alu, 0, 1)).map(drop))
+                .expect("the op is valid");
+            simulation.estimate().expect("there is a sample")
+        });
+        let offered = OFFERED
             .statistics()
             .iter()
             .filter(|each| each.is_count() && (is_guide || each.unit() != "cycles"));
@@ -150,21 +166,22 @@ impl Population {
     }
 
     fn feed(&self, simulation: Result<Simulation, Error>, guides: &[Guide<'_>]) -> Simulation {
-        self.feed_until(self.instructions(), simulation, guides)
-    }
-
-    fn feed_until(
-        &self,
-        length: u64,
-        simulation: Result<Simulation, Error>,
-        guides: &[Guide<'_>],
-    ) -> Simulation {
-        let (mut simulation, mut counts) =
-            (simulation.expect("the settings are valid"), Vec::new());
+        let mut simulation = simulation.expect("the settings are valid");
         guides
             .iter()
             .try_for_each(|guide| simulation.add_guide_counter(&guide.0))
             .expect("the names differ");
+        let counters: Vec<_> = guides.iter().map(|guide| guide.1).collect();
+        self.report_until(self.instructions(), simulation, &counters)
+    }
+
+    fn report_until(
+        &self,
+        length: u64,
+        mut simulation: Simulation,
+        counters: &[&[u64]],
+    ) -> Simulation {
+        let mut counts = Vec::new();
         loop {
             let (step, position) = (simulation.step(), simulation.instructions());
             if step.phase != Phase::Report && position != length {
@@ -173,7 +190,7 @@ impl Population {
             }
             let unit = (position / UNIT) as usize;
             counts.clear();
-            counts.extend(guides.iter().map(|guide| guide.1[unit]));
+            counts.extend(counters.iter().map(|counter| counter[unit]));
             simulation.report(self.cycles_before(position), &counts).expect("counts only rise");
             if step.phase != Phase::Report {
                 return simulation;

@@ -43,6 +43,15 @@ impl Table {
         println!();
     }
 
+    /// Prints the row of means, after one with the least value of each column.
+    pub fn finish_with_least(self) {
+        let least = self.columns.iter().map(|(decimals, _, values)| {
+            format!(" {:.decimals$} |", values.iter().copied().fold(f64::INFINITY, f64::min))
+        });
+        println!("| **least** |{}", least.collect::<String>());
+        self.finish();
+    }
+
     /// Prints the row of means.
     pub fn finish(mut self) {
         let means = self.columns.iter().map(|(_, summary, values)| match summary {

@@ -43,6 +43,17 @@ fn an_error_is_reached_by_adding_units() {
 }
 
 #[test]
+fn an_error_takes_the_guides_that_are_free_unless_a_method_is_named() {
+    let sandbox = Sandbox::with_trace();
+    let [free, guided, named, refused, reverse] =
+        ["", "--method guided", "--method systematic", "--set guide.free=false", "--warm reverse"]
+            .map(|flags| run(&sandbox, &format!("--units 400 --error 50 {flags}")));
+    assert!(estimate(&free) == estimate(&guided) && half_width(&free) < half_width(&named));
+    assert_eq!(estimate(&named), estimate(&refused));
+    assert!(reverse["stats"].get("guide.gain").is_none() && !warns(&reverse, "guide"));
+}
+
+#[test]
 fn an_error_beyond_any_sample_gives_the_full_simulation() {
     let sandbox = Sandbox::with_trace();
     let result = run(&sandbox, "--units 30 --error 0.01 --guide inorder --warm reverse");

@@ -2,6 +2,7 @@
 
 use super::clustered::Clusters;
 use super::estimator::{Design, Estimator};
+use super::order::Order;
 use super::regimen::{FEW_UNITS, Regimen, Selection};
 use super::regression::{GUIDING, Regression};
 use super::sample::{Name, Sample, Source};
@@ -91,6 +92,8 @@ pub(crate) struct Run {
     /// By stratum of the plan: its candidates.
     pub(crate) strata: Vec<u64>,
     pub(crate) clusters: Vec<Cluster>,
+    /// Of samples that were combined: the starts of each one's units. Empty for a single sample.
+    pub(crate) rounds: Vec<Vec<u64>>,
 }
 
 impl Run {
@@ -103,7 +106,7 @@ impl Run {
         sample: Sample,
         totals: Vec<Option<u64>>,
     ) -> Self {
-        let (cut_unit, strata, clusters) = Default::default();
+        let (cut_unit, strata, clusters, rounds) = Default::default();
         Self {
             regimen,
             instructions,
@@ -115,6 +118,7 @@ impl Run {
             facts,
             strata,
             clusters,
+            rounds,
         }
     }
 
@@ -130,6 +134,24 @@ impl Run {
         self.strata.is_empty() && self.clusters.is_empty()
     }
 
+    /// For each round, the starts of its units.
+    pub(super) fn starts_by_round(&self) -> Result<Vec<Vec<u64>>> {
+        if self.rounds.is_empty() {
+            return storage::collect([storage::collect(self.units.iter().map(|unit| unit.start))?]);
+        }
+        let mut rounds = self.rounds.iter();
+        storage::build(rounds.len(), || {
+            storage::collect(rounds.next().into_iter().flatten().copied())
+        })
+    }
+
+    fn order(&self) -> Result<Option<Order>> {
+        if !self.regimen.is_even || self.regimen.selection.is_whole() || !self.is_plain() {
+            return Ok(None);
+        }
+        Order::new(&self.starts_by_round()?, &self.units, self.regimen.slot_size() as f64)
+    }
+
     fn design(&self, population: f64) -> Result<Design> {
         if !self.clusters.is_empty() {
             let size = self.regimen.unit_size;
@@ -138,7 +160,9 @@ impl Run {
         if !self.strata.is_empty() {
             return Strata::new(&self.strata, &self.units).map(Design::Stratified);
         }
-        if self.regimen.selection != Selection::Guided || self.units.len() < FEW_UNITS {
+        let Regimen { selection, takes_free_guides, .. } = self.regimen;
+        let is_guided = selection == Selection::Guided || takes_free_guides;
+        if !is_guided || selection.is_whole() || self.units.len() < FEW_UNITS {
             return Ok(Design::Simple);
         }
         let ranks = self.sample.columns.iter().enumerate().filter_map(|(index, column)| {
@@ -189,13 +213,15 @@ impl Estimate {
             population,
             confidence: (!outran_the_sample).then_some(regimen.confidence),
             design: run.design(population)?,
+            order: run.order()?,
         };
         let cycles = |row| run.sample.row(row)[0] as f64;
         if estimator.is_regression() {
-            let errors = estimator.sampling_error(cycles).zip(estimator.plain_error(cycles));
-            if errors.is_none_or(|(guided, plain)| guided > USELESS * plain)
-                || estimator.fit(cycles).mean <= 0.0
-            {
+            let helps = estimator.error_left(cycles).is_some_and(|left| left <= USELESS)
+                && estimator.fit(cycles).mean > 0.0;
+            // A guide that nobody asked for must also make up for its own uncertainty.
+            let pays = || estimator.gain(cycles).is_some_and(|gain| gain > 1.0);
+            if !(helps && (regimen.selection == Selection::Guided || pays())) {
                 estimator.design = Design::Simple;
             }
         }
@@ -217,6 +243,13 @@ impl Estimate {
             estimate.check_warmup()?;
         }
         Ok(estimate)
+    }
+
+    /// The same sample at another level, in percent, so that the accuracy reports draw it only once.
+    #[doc(hidden)]
+    pub fn at_confidence(mut self, percent: f64) -> Result<Self> {
+        self.run.regimen.confidence = percent / 100.0;
+        Self::new(self.run)
     }
 
     /// Instructions in the stream.
@@ -322,16 +355,6 @@ impl Estimate {
         }
     }
 
-    fn gain(&self) -> Option<f64> {
-        let (low, high) = self.estimator.mean(self.values(0)).bounds?;
-        let narrower = 2.0 * self.estimator.plain_error(self.values(0))? / (high - low);
-        if self.estimator.is_simple() {
-            Some(1.0)
-        } else {
-            Some(narrower * narrower).filter(|gain| gain.is_finite())
-        }
-    }
-
     fn list_statistics(&mut self) -> Result<()> {
         let mut list = Vec::new();
         let mut add = |name: &str, unit, description, figure| {
@@ -352,8 +375,9 @@ impl Estimate {
                 add(name, unit, description, Figure::point(count as f64))?;
             }
         }
-        if (self.run.regimen.selection == Selection::Guided || !self.run.strata.is_empty())
-            && let Some(gain) = self.gain()
+        let has_guide = self.estimator.is_regression() || !self.run.strata.is_empty();
+        if (has_guide || self.run.regimen.selection == Selection::Guided)
+            && let Some(gain) = self.estimator.gain(self.values(0))
         {
             let meaning =
                 "How many times more units a plain sample would need for the same interval.";

@@ -8,6 +8,7 @@ mod estimate;
 mod estimator;
 mod listing;
 mod modelled;
+mod order;
 mod pairing;
 mod regimen;
 mod regression;

@@ -63,6 +63,10 @@ pub(crate) struct Regimen {
     pub(crate) detailed_warmup: u64,
     pub(crate) period: u64,
     pub(crate) jitter: bool,
+    /// Whether the units are spread evenly over the stream, as a systematic sample's are.
+    pub(crate) is_even: bool,
+    /// The value of `guide.free`.
+    pub(crate) takes_free_guides: bool,
     pub(crate) length: Option<u64>,
     /// As a fraction.
     pub(crate) confidence: f64,
@@ -111,6 +115,8 @@ impl Regimen {
             detailed_warmup: sampling.count("detailed_warmup"),
             period: sampling.count("period"),
             jitter: sampling.flag("jitter"),
+            is_even: sampling.choice("method") != "random",
+            takes_free_guides: config.section("guide").flag("free"),
             length: Some(sampling.count("length")).filter(|&length| length != 0),
             confidence: sampling.real("confidence") / 100.0,
             error: sampling.real("error") / 100.0,
@@ -256,6 +262,7 @@ impl Regimen {
                 Selection::Guided if plan.is_plain() => Selection::Guided,
                 _ => Selection::Systematic,
             },
+            is_even: ["systematic", "guided", "regimen"].contains(&plan.method()),
             units: plan.units.len(),
             unit_size: plan.unit_size(),
             detailed_warmup: plan.detailed_warmup,
@@ -269,6 +276,11 @@ impl Regimen {
         let last = plan.and_then(|plan| plan.units.last()).map(|unit| unit.end());
         let gap = last.or(self.length).map(|length| (length / self.units as u64).max(self.period));
         if gap.is_some_and(|gap| gap < self.shortest_logged_gap) { self.functional() } else { self }
+    }
+
+    /// The instructions that a unit takes up with its detailed warm-up, in whole units.
+    pub(crate) fn slot_size(&self) -> u64 {
+        self.unit_size.saturating_mul(1 + self.detailed_warmup.div_ceil(self.unit_size))
     }
 
     pub(crate) fn has_checkpoints(&self) -> bool {

@@ -5,8 +5,9 @@
 //! are tried in a fixed order, and each stays only if it helps to predict units that are left out
 //! of the fit. So a useless or collinear guide costs nothing.
 //!
-//! Event counts fit the sampled phases and may not fit the rest, so the correction that they make
-//! is itself doubted, the more the smaller the sample. A pipeline's cycles are not.
+//! An event costs one thing in one phase and another in the next, so the correction that it makes is
+//! itself uncertain: the more, the fewer the units that carry its slope, and the further the stream
+//! lies from them. A pipeline's cycles cost about the same everywhere.
 
 use crate::error::Result;
 use crate::statistics::{Counter, Moments, Spread};
@@ -45,18 +46,14 @@ const COLLINEAR: f64 = 1e-6;
 /// A unit with more leverage than this decides a coefficient almost alone.
 const MOST_LEVERAGE: f64 = 0.9;
 
-/// In a sample of this many units, an event's correction may be wrong by its whole size.
-const DOUBTFUL_UNITS: f64 = 20.0;
-/// In any sample it may be wrong by a fifth.
-const LEAST_DOUBT: f64 = 0.04;
-
 /// A guide less all that earlier ones explain, with length 1 over the sample.
 #[derive(Debug)]
 struct Axis {
     values: Vec<f64>,
     /// Its mean over the stream. Over the sample it is 0.
     offset: f64,
-    is_timing: bool,
+    /// The variance of its correction, as a share of that correction's square.
+    uncertainty: f64,
 }
 
 #[derive(Debug)]
@@ -96,7 +93,14 @@ impl Axis {
         }
         let length = libm::sqrt(dot(&values, values.iter().copied()));
         values.iter_mut().for_each(|value| *value /= length);
-        (length > COLLINEAR * size).then_some(Self { values, offset: offset / length, is_timing })
+        let offset = offset / length;
+        // The slope is a mean of the units' own, weighted by their squared values. Each of those is taken
+        // to be uncertain by its whole size. `reach` is the offset in standard errors.
+        let concentration: f64 = values.iter().map(|value| (value * value) * (value * value)).sum();
+        let reach = offset * values.len() as f64;
+        let uncertainty =
+            if is_timing { 0.0 } else { (concentration * (1.0 + reach * reach)).min(1.0) };
+        (length > COLLINEAR * size).then_some(Self { values, offset, uncertainty })
     }
 }
 
@@ -111,8 +115,10 @@ impl Regression {
         // By unit: its residual, its leverage, and its weight in the estimate.
         let mut rows =
             storage::collect(cycles.iter().map(|value| [value - mean, 1.0 / units, 1.0 / units]))?;
-        let missed =
-            |[residual, leverage, _]: [f64; 3]| libm::pow(residual / (1.0 - leverage), 2.0);
+        let missed = |[residual, leverage, _]: [f64; 3]| {
+            let error = residual / (1.0 - leverage);
+            error * error
+        };
         let mut error: f64 = rows.iter().copied().map(missed).sum();
         let mut axes = Vec::new();
         for (guide, stream_mean, is_timing) in guides {
@@ -161,12 +167,10 @@ impl Regression {
 }
 
 impl Fitted<'_> {
-    /// The variance that stands for doubt of the events' corrections.
+    /// The variance of the events' corrections.
     pub(super) fn slope_variance(&self) -> f64 {
-        let events =
-            self.regression.axes.iter().zip(&self.slopes).filter(|(axis, _)| !axis.is_timing);
-        let squares: f64 = events.map(|(axis, slope)| libm::pow(slope * axis.offset, 2.0)).sum();
-        squares * LEAST_DOUBT.max(DOUBTFUL_UNITS / self.regression.weights.len() as f64)
+        let axes = self.regression.axes.iter().zip(&self.slopes);
+        axes.map(|(axis, slope)| axis.uncertainty * libm::pow(slope * axis.offset, 2.0)).sum()
     }
 
     /// The number of units times the change in the estimate if this one were left out.

@@ -74,6 +74,8 @@ impl Estimate {
         if theirs.selection == Selection::Guided {
             regimen.selection = Selection::Guided;
         }
+        regimen.is_even &= theirs.is_even;
+        regimen.takes_free_guides |= theirs.takes_free_guides;
         if theirs.warming.is_partial() {
             regimen.warming = theirs.warming;
         }
@@ -87,7 +89,12 @@ impl Estimate {
         let mut rows = storage::collect(rows)?;
         rows.sort_unstable_by_key(|&(unit, counts)| (unit.start, counts));
         rows.dedup_by_key(|(unit, _)| unit.start);
+        let mut rounds = storage::collect(
+            self.run.starts_by_round()?.into_iter().chain(other.run.starts_by_round()?),
+        )?;
+        rounds.sort_unstable();
         Self::new(Run {
+            rounds,
             detailed_instructions: self.run.detailed_instructions + other.run.detailed_instructions,
             units: storage::collect(rows.iter().map(|row| row.0))?,
             sample: self.run.sample.of_rows(rows.iter().map(|row| row.1))?,

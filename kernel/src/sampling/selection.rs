@@ -52,8 +52,8 @@ pub(crate) struct Selector {
 
 impl Selector {
     pub(crate) fn new(regimen: Regimen) -> Result<Self> {
-        let slot_units = 1 + regimen.detailed_warmup.div_ceil(regimen.unit_size);
-        let slot_size = slot_units * regimen.unit_size;
+        let slot_size = regimen.slot_size();
+        let slot_units = slot_size / regimen.unit_size;
         let rows =
             if regimen.selection == Selection::Random { regimen.units } else { 2 * regimen.units };
         let base_period = regimen.period.div_ceil(slot_size).max(1);

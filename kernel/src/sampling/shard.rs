@@ -174,12 +174,18 @@ impl Shard {
             Mismatch,
             "the stored units have other counters than this run"
         );
-        let rows = self.rows.chunks(1 + self.columns.len());
-        let units = storage::collect(rows.clone().map(|row| Unit::new(row[0], regimen.unit_size)))?;
-        let sample = like.of_rows(rows.map(|row| &row[1..]))?;
+        let mut rows = storage::collect(self.rows.chunks(1 + self.columns.len()))?;
+        let mut rounds = Vec::new();
+        for round in rows.chunk_by(|row, next| row[0] < next[0]) {
+            storage::push(&mut rounds, storage::collect(round.iter().map(|row| row[0]))?)?;
+        }
+        rows.sort_unstable();
+        rows.dedup_by_key(|row| row[0]);
+        let units = storage::collect(rows.iter().map(|row| Unit::new(row[0], regimen.unit_size)))?;
+        let sample = like.of_rows(rows.iter().map(|row| &row[1..]))?;
         let totals = storage::collect(self.totals.iter().copied())?;
         let run = Run::new(regimen, self.instructions, self.sums, units, sample, totals);
-        Ok(Run { cut_unit: self.cut_unit, ..run })
+        Ok(Run { cut_unit: self.cut_unit, rounds, ..run })
     }
 
     /// Reads a shard from JSON.
@@ -236,10 +242,12 @@ impl Shard {
 }
 
 impl Estimate {
-    /// The units, for storing. Each row is numbered by its unit's start.
+    /// The units, for storing, round after round. Each row is numbered by its unit's start.
     pub(crate) fn as_shard(&self) -> Result<Shard> {
         let Run { instructions, detailed_instructions, facts, cut_unit, .. } = self.run;
-        let units = self.run.units.iter().map(|unit| unit.start).zip(0..);
+        let row = |start| self.run.units.partition_point(|unit| unit.start < start);
+        let starts = self.run.starts_by_round()?.into_iter().flatten();
+        let units = starts.map(|start| (start, row(start)));
         let (share, sums) = (Share { index: 0, count: 1 }, Sums { detailed_instructions, facts });
         let shard = Shard::new((share, 0), instructions, sums, &self.run.sample, units)?;
         Ok(Shard { cut_unit, totals: storage::collect(self.run.totals.iter().copied())?, ..shard })

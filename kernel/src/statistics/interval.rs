@@ -1,8 +1,9 @@
 //! Confidence intervals for a mean: Student's t, widened on the side of the sample's skew.
 //!
 //! A sample that missed a rare slow unit has both a low mean and a low variance, so the plain t
-//! interval under-covers on the side of the long tail. That side gets the first Cornish-Fisher term
-//! of the studentised mean (as in Johnson's modified t). The other side is never narrowed.
+//! interval under-covers on the side of the long tail. That side is a score interval, as Wilson's is
+//! for a proportion: each mean is tested with the variance that it would bring, which the skew
+//! tells. The other side is never narrowed, as the skew may come from one lucky unit.
 
 use super::distribution::student_quantile;
 use libm::sqrt;
@@ -67,14 +68,15 @@ impl Moments {
         let unsampled = (1.0 - self.count / population).max(0.0);
         (self.count >= 2.0).then(|| Spread {
             variance: unsampled * self.variance() / self.count,
-            skew: if self.second > 0.0 {
-                self.third / (self.second * sqrt(self.second))
-            } else {
-                0.0
-            },
+            skew: skew(self.second, self.third),
             freedom: self.count - 1.0,
         })
     }
+}
+
+/// The skewness of a sum, from the sums of its terms' squared and cubed deviations.
+pub(crate) fn skew(second: f64, third: f64) -> f64 {
+    if second > 0.0 { third / (second * sqrt(second)) } else { 0.0 }
 }
 
 /// The sampling distribution of an estimator.
@@ -105,10 +107,26 @@ impl Spread {
         }
     }
 
+    /// A small sample shows less skew than its population has. This adds three standard errors of the
+    /// skew of so many units, but at most doubles it, so that a symmetric sample stays so.
+    pub(crate) fn with_hidden_skew(self, units: f64) -> Self {
+        let margin = 3.0 * sqrt(6.0) / units;
+        Self { skew: self.skew + self.skew.clamp(-margin, margin), ..self }
+    }
+
+    /// The half-width that a symmetric estimator would have.
+    pub(crate) fn error(&self, confidence: f64) -> f64 {
+        student_quantile(confidence, self.freedom) * sqrt(self.variance)
+    }
+
     pub(crate) fn bounds(&self, value: f64, confidence: f64) -> (f64, f64) {
         let t = student_quantile(confidence, self.freedom);
-        let shift = self.skew * (2.0 * t * t + 1.0) / 6.0;
-        let error = sqrt(self.variance);
-        (value - error * (t - shift.min(0.0)), value + error * (t + shift.max(0.0)))
+        // A mean d standard errors away has 1 + skew d times the variance, so d² = t² (1 + skew d).
+        // That line is trusted only until it has doubled the variance at the plain interval's end.
+        let reach = |skew: f64| {
+            let half = (skew * t).clamp(0.0, 1.0) / 2.0;
+            sqrt(self.variance) * t * (half + sqrt(1.0 + half * half))
+        };
+        (value - reach(-self.skew), value + reach(self.skew))
     }
 }

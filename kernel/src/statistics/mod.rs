@@ -10,9 +10,9 @@ mod turnover;
 
 pub(crate) use ages::Ages;
 pub(crate) use counters::{Counter, Counters, RATIOS, STACK, counters};
-pub(crate) use distribution::student_quantile;
+pub(crate) use distribution::{normal_quantile, student_quantile};
 pub(crate) use facts::{Fact, Facts};
 pub use interval::Figure;
-pub(crate) use interval::{Moments, Spread};
+pub(crate) use interval::{Moments, Spread, skew};
 pub(crate) use latencies::Latencies;
 pub(crate) use turnover::{Turnover, TurnoverMeter};

@@ -3,7 +3,7 @@
 
 use super::passes::{Request, Study};
 use crate::error::{Message, Result, message};
-use crate::sampling::{Estimate, Regimen};
+use crate::sampling::{Estimate, FEW_UNITS, Regimen};
 
 /// In one round, as `sampling.units` allows.
 const MOST_UNITS: u64 = 10_000_000;
@@ -34,8 +34,7 @@ impl Study {
         {
             return 0;
         }
-        let slot = regimen.unit_size + regimen.detailed_warmup.next_multiple_of(regimen.unit_size);
-        slot.saturating_mul(regimen.units as u64) - 1
+        regimen.slot_size().saturating_mul(regimen.units as u64) - 1
     }
 
     pub(super) fn is_too_short(&self) -> bool {
@@ -65,7 +64,8 @@ impl Study {
     pub(super) fn round(&self) -> Regimen {
         let regimen = self.request.regimen;
         let Some(estimate) = &self.progress.estimate else { return regimen };
-        let units = estimate.more_units().min(MOST_UNITS) as usize;
+        // A study that an earlier version saved may have reached its precision already.
+        let units = estimate.more_units().clamp(FEW_UNITS as u64, MOST_UNITS) as usize;
         let seed = regimen.seed.wrapping_add(self.progress.rounds.wrapping_mul(SEED_STEP));
         Regimen { units, seed, period: 0, ..regimen }
             .within(self.config().section("sampling").real("budget_percent"))

@@ -103,11 +103,6 @@ impl Study {
         (self.progress.length, self.progress.rounds) = (length, rounds.unwrap_or(0));
         if let Some(measured) = measured.filter(|_| self.adds_units() || is_unchecked) {
             let estimate = self.like_a_round()?.restore(&Shard::parse(measured)?)?;
-            ensure!(
-                is_unchecked || estimate.more_units() != 0,
-                Mismatch,
-                "the saved study is damaged: it needs no more units"
-            );
             (self.progress.estimate, self.progress.is_unchecked) = (Some(estimate), is_unchecked);
         }
         Ok(())

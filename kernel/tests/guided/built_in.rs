@@ -48,7 +48,7 @@ fn every_way_in_gives_the_same_bits() {
         }
         let [single, batched, blocks] =
             [single, batched, blocks].map(|each| each.estimate().unwrap());
-        assert!(value(&single, "guide.gain") > 1.0, "{settings}");
+        assert!(single.warnings().all(|text| !text.contains("plain estimate")), "{settings}");
         assert!(every_bit(&single) == every_bit(&batched), "{settings}");
         assert!(every_bit(&single) == every_bit(&blocks), "{settings}");
     }

@@ -1,6 +1,6 @@
 //! The 95% intervals hold the truth about that often, and are not wide for nothing.
 
-use crate::oracle::half_width;
+use crate::oracle::{assert_close, half_width};
 use crate::population::Population;
 use skipstone_kernel::Figure;
 
@@ -59,6 +59,24 @@ fn a_speed_up_covers() {
             let settings = format!("{settings} seed={seed}");
             fast.sample(&settings).speedup(&slow.sample(&settings)).unwrap()
         });
+    }
+}
+
+/// The machines differ in a hundredth of the stream alone, which most samples miss.
+#[test]
+fn a_speed_up_allows_for_a_phase_that_was_missed_as_its_level_asks() {
+    let stream = |extra| {
+        Population::new((0..20_000).map(|row| vec![100 + if row / 200 == 31 { extra } else { 0 }]))
+    };
+    let (slow, fast) = (stream(100), stream(0));
+    assert_covers(1.01, |seed| {
+        let settings = format!("units=50 seed={seed}");
+        fast.sample(&settings).speedup(&slow.sample(&settings)).unwrap()
+    });
+    for (level, missed) in [(80, 0.1), (99, 0.005f64)] {
+        let same = fast.sample(&format!("units=50 confidence={level}"));
+        let share = half_width(same.speedup(&same).unwrap());
+        assert_close((-50.0 * share).exp(), missed, 0.02);
     }
 }
 

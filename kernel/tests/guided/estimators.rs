@@ -12,11 +12,12 @@ use std::collections::BTreeSet;
 /// Student's t at 95%, for 200 degrees of freedom.
 const T: f64 = 1.972;
 
+/// Without jitter the order of the units is not used.
 #[test]
 fn a_regression_on_two_guides_solves_the_normal_equations() {
     let stream = Population::heavy_tailed(2000);
     for seed in 1..=5 {
-        let estimate = stream.sample(&format!("method=guided units=200 seed={seed}"));
+        let estimate = stream.sample(&format!("method=guided jitter=false units=200 seed={seed}"));
         let rows = stream.measured(&estimate);
         let fit = |rows: &[Vec<f64>]| regression(rows, &[stream.mean(1), stream.mean(2)]);
         assert_close(estimate.cpi().value * SIZE as f64, fit(&rows), 1e-9);
@@ -25,14 +26,10 @@ fn a_regression_on_two_guides_solves_the_normal_equations() {
             &[stream.mean(1), stream.mean(2)],
             2000,
         ));
-        assert_half_width(
-            less_unseen(estimate.cpi(), 200.0, 2000.0, [1.0, 3.5]),
-            T * error / SIZE as f64,
-        );
+        assert_half_width(less_unseen(estimate.cpi(), 200.0, 2000.0), T * error / SIZE as f64);
 
-        let cycles: Vec<_> = rows.iter().map(|row| row[0]).collect();
-        let gain = 0.9 * variance(&cycles) / 200.0
-            * (T / SIZE as f64 / half_width(estimate.cpi())).powi(2);
+        let plain = stream.sample(&format!("jitter=false units=200 seed={seed}"));
+        let gain = (half_width(plain.cpi()) / half_width(estimate.cpi())).powi(2);
         let stated = estimate.statistic("guide.gain").unwrap().figure().value;
         assert!((0.99..1.01).contains(&(stated / gain)), "{stated} for {gain}");
     }
@@ -75,8 +72,8 @@ fn a_speed_up_is_the_ratio_of_two_estimates_with_the_jackknife_of_the_pairs() {
     let slow = Population::heavy_tailed(2000);
     let fast = slow.map(|row| vec![row[0] - 4 * row[1], row[1], row[2]]);
     for (method, guides) in [("random", &[][..]), ("guided", &[slow.mean(1), slow.mean(2)])] {
-        let [baseline, estimate] =
-            [&slow, &fast].map(|stream| stream.sample(&format!("method={method} units=200")));
+        let [baseline, estimate] = [&slow, &fast]
+            .map(|stream| stream.sample(&format!("method={method} jitter=false units=200")));
         let ratio = |rows: &[Vec<f64>]| {
             let fit = |saving: f64| {
                 let row =
@@ -96,7 +93,7 @@ fn a_speed_up_is_the_ratio_of_two_estimates_with_the_jackknife_of_the_pairs() {
             speedup.value * doubt(&rows, guides, 2000) / regression(&rows, guides)
         });
         let error = jackknife(&rows, 2000, ratio).hypot(doubts[0].hypot(doubts[1]));
-        assert_half_width(less_unseen(speedup, 200.0, 2000.0, [2.25; 2]), T * error);
+        assert_half_width(less_unseen(speedup, 200.0, 2000.0), T * error);
         if guides.is_empty() {
             assert!(
                 half_width(speedup) / speedup.value < half_width(baseline.cpi()) / slow.cpi() / 2.0
@@ -127,5 +124,5 @@ fn halving_the_interval_takes_about_three_times_the_units_more() {
     let more = |error: f64| stream.sample(&format!("units=200 error={error}")).more_units();
     assert_eq!([more(0.0), more(reached * 1.001)], [0, 0]);
     assert_ne!(more(reached * 0.999), 0);
-    assert!((590..1200).contains(&more(reached / 2.0)), "{}", more(reached / 2.0));
+    assert!((500..900).contains(&more(reached / 2.0)), "{}", more(reached / 2.0));
 }

@@ -28,6 +28,20 @@ fn an_unrelated_guide_nearly_always_gives_the_plain_estimate() {
 }
 
 #[test]
+fn a_free_guide_is_taken_only_where_it_narrows_the_interval_and_without_a_warning() {
+    let telling = Population::heavy_tailed(2000);
+    // Here the allowance for a missed phase is more than the whole plain interval.
+    let even = telling.map(|row| vec![10_000 + row[2], row[2]]);
+    let useless = telling.map(|row| vec![row[0], 7]);
+    for (stream, like) in [(telling, "guided"), (even, "systematic"), (useless, "systematic")] {
+        let free = stream.sample("units=200 guide.free=true");
+        assert_eq!(free.cpi(), stream.sample(&format!("units=200 method={like}")).cpi());
+        assert_eq!(free.statistic("guide.gain").is_ok(), like == "guided");
+        assert_eq!(free.warnings().len(), 0);
+    }
+}
+
+#[test]
 fn a_collinear_guide_changes_nothing() {
     let stream = Population::heavy_tailed(2000);
     let padded = stream.map(|row| vec![row[0], 5, row[1], 3 * row[1] + 1, row[2], row[1] + row[2]]);

@@ -45,26 +45,31 @@ pub fn jackknife(
         .sqrt()
 }
 
-/// The manual's doubt of what each guide in turn corrects, as a standard error.
+/// The manual's uncertainty of what each guide in turn corrects, as a standard error.
 pub fn doubt(rows: &[Vec<f64>], guides: &[f64], population: usize) -> f64 {
-    let fit = |count: usize| {
-        let rows: Vec<_> = rows.iter().map(|row| row[..=count].to_vec()).collect();
-        regression(&rows, &guides[..count])
-    };
-    let squares: f64 = (0..guides.len()).map(|guide| (fit(guide + 1) - fit(guide)).powi(2)).sum();
     let units = rows.len() as f64;
-    ((1.0 - units / population as f64) * squares * (20.0 / units).max(0.04)).sqrt()
+    // A column, fitted on the first `count` guides at `point`.
+    let fit = |column: usize, count: usize, point: &[f64]| {
+        let rows: Vec<_> =
+            rows.iter().map(|row| [&row[column..=column], &row[1..=count]].concat()).collect();
+        regression(&rows, &point[..count])
+    };
+    let variances = (0..guides.len()).map(|guide| {
+        let news = rows.iter().map(|row| row[guide + 1] - fit(guide + 1, guide, &row[1..]));
+        let (second, fourth) =
+            news.fold((0.0, 0.0), |sums, new| (sums.0 + new.powi(2), sums.1 + new.powi(4)));
+        let reach = (guides[guide] - fit(guide + 1, guide, guides)) * units / second.sqrt();
+        let share = (fourth / (second * second) * (1.0 + reach * reach)).min(1.0);
+        share * (fit(0, guide + 1, guides) - fit(0, guide, guides)).powi(2)
+    });
+    ((1.0 - units / population as f64) * variances.sum::<f64>()).sqrt()
 }
 
-/// Takes off the manual's allowance for unseen units, below and above.
-pub fn less_unseen(
-    mut figure: Figure,
-    units: f64,
-    population: f64,
-    [below, above]: [f64; 2],
-) -> Figure {
-    let unit = figure.value * (1.0 / units - 1.0 / population);
-    figure.bounds = figure.bounds.map(|(low, high)| (low + below * unit, high - above * unit));
+/// Takes off the manual's allowance for a phase that was missed, at 95%.
+pub fn less_unseen(mut figure: Figure, units: f64, population: f64) -> Figure {
+    let (value, unseen) = (figure.value, 3.689 * figure.value * (1.0 / units - 1.0 / population));
+    let less = |end: f64| ((end - value).powi(2) - unseen * unseen).sqrt();
+    figure.bounds = figure.bounds.map(|(low, high)| (value - less(low), value + less(high)));
     figure
 }
 

@@ -23,9 +23,10 @@ fn the_regression_estimate_of_the_cherry_trees() {
 
     let fit = |rows: &[Vec<f64>]| regression(rows, &[forest.mean(1)]);
     let rows = forest.measured(&estimate);
-    let error = jackknife(&rows, 2967, fit).hypot(doubt(&rows, &[forest.mean(1)], 2967));
-    let cpi = less_unseen(estimate.cpi(), 31.0, 2967.0, [1.0, 3.5]);
-    assert_half_width(cpi, 2.045 * error / SIZE as f64);
+    let half_width =
+        (2.045 * jackknife(&rows, 2967, fit)).hypot(1.96 * doubt(&rows, &[forest.mean(1)], 2967));
+    let cpi = less_unseen(estimate.cpi(), 31.0, 2967.0);
+    assert_half_width(cpi, half_width / SIZE as f64);
 }
 
 /// Hours of television in two towns and the country, from lesson 6 of Penn State's STAT 506. The
@@ -58,5 +59,5 @@ fn the_paired_ratio_of_ten_cities() {
     let ratio = earlier.speedup(&later).unwrap();
     assert_close(ratio.value, 1.520313, 1e-6);
     let variance = influences.iter().map(|value| value * value).sum::<f64>() / (10.0 * 9.0);
-    assert_half_width(less_unseen(ratio, 10.0, 10_000.0, [2.25; 2]), 2.262 * variance.sqrt());
+    assert_half_width(less_unseen(ratio, 10.0, 10_000.0), 2.262 * variance.sqrt());
 }

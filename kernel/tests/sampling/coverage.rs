@@ -36,6 +36,27 @@ fn intervals_cover_a_lognormal_population() {
 }
 
 #[test]
+fn small_samples_of_a_lognormal_population_cover_at_each_level() {
+    let random = &mut Random(2);
+    let cycles: Vec<_> =
+        (0..UNITS).map(|_| (1000.0 * lognormal(random, 2.0)).ceil() as u64).collect();
+    let length = 1000 * UNITS as u64;
+    let truth = cycles.iter().sum::<u64>() as f64 / length as f64;
+    for (method, level) in
+        SAMPLED.into_iter().flat_map(|method| [80, 95, 99].map(|level| (method, level)))
+    {
+        let covers = |seed: &usize| {
+            let settings =
+                format!("method={method} units=100 confidence={level} seed={seed} length={length}");
+            let estimate = survey(&settings, length, |start| cycles[start as usize / 1000]);
+            estimate.cpi().bounds.is_some_and(|(low, high)| (low..=high).contains(&truth))
+        };
+        let covered = (0..SEEDS).filter(covers).count();
+        assert!(100 * covered >= (level - 2) * SEEDS, "{method} at {level}: {covered} of {SEEDS}");
+    }
+}
+
+#[test]
 fn intervals_cover_phases_of_which_one_is_short_and_slow() {
     assert_covers(|unit, random| {
         let phase = match unit % 25_000 {

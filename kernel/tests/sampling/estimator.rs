@@ -57,6 +57,17 @@ fn skew_widens_the_interval_on_the_side_of_the_tail_only() {
     assert!(high > mean + 1.2 * T_95 * error);
 }
 
+/// Wilson's interval for 20 in 2,000 ends at 1.540%, and the plain one at 1.436%.
+#[test]
+fn the_long_side_of_a_rare_event_is_that_of_wilsons_interval() {
+    let mut events = (0..2000).map(|unit| u64::from(unit % 100 == 0));
+    let estimate = survey("method=random units=2000 length=1e12", 10u64.pow(12), |_| {
+        1000 + 1000 * events.next().unwrap()
+    });
+    let (_, high) = estimate.cpi().bounds.unwrap();
+    assert!((1.01539..1.01547).contains(&high), "{high}");
+}
+
 #[test]
 fn a_sample_of_every_unit_has_no_sampling_error() {
     let estimate =

@@ -13,6 +13,7 @@ mod endings;
 mod errors;
 mod estimator;
 mod geometry;
+mod order;
 mod resets;
 mod selection;
 mod shards;

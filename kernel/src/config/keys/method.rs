@@ -47,9 +47,10 @@ const fn sampling(sampling: Declare) -> [Key; 14] {
 }
 
 #[rustfmt::skip]
-const fn guide(guide: Declare) -> [Key; 3] {
+const fn guide(guide: Declare) -> [Key; 4] {
     [
         guide.flag("events", true, "Count this machine's cache and branch events over the whole stream, as a guide; false leaves guiding to the host's counters."),
+        guide.flag("free", false, "Let counts that are known for the whole stream anyway, as under functional warming, guide any plain sample whose interval they narrow; --error sets this unless a method is named."),
         guide.count("candidates", [500_000, 1, 10_000_000], "Units that a guided plan times on the guide, and chooses among."),
         guide.count("strata", [0, 0, 1000], "Strata of a guided plan; 0 is one for every 12 units, up to 30."),
     ]
