@@ -73,7 +73,7 @@ impl Earlier {
 
     #[inline]
     pub(super) fn note(&mut self, effect: Effect) {
-        self.age_and_effect = self.age_and_effect.max(self.age_and_effect & !3 | effect as u64);
+        self.age_and_effect = self.age_and_effect.max((self.age_and_effect & !3) | effect as u64);
     }
 }
 

@@ -84,7 +84,7 @@ impl Cache {
             if let Some(way) = set.get(found).filter(|way| way.stamp >= floor) {
                 let has_stayed = stale != 0 || age - age_of(way) < age_of(&set[oldest]);
                 if dirt != 0 && way.stamp % STEP != DIRTY && has_stayed {
-                    set[found].stamp = way.stamp / STEP * STEP | DIRTY;
+                    set[found].stamp = (way.stamp / STEP * STEP) | DIRTY;
                     earlier.note(Effect::Matters);
                 }
             } else if stale != 0 && (self.write_allocate || !is_store) {
@@ -120,7 +120,7 @@ impl Cache {
             let (set, line) = (self.set_of(address), address >> self.line_shift);
             for way in &mut self.ways[set] {
                 way.stamp =
-                    select_unpredictable(way.line == line, way.stamp & !DIRTY | marks, way.stamp);
+                    select_unpredictable(way.line == line, (way.stamp & !DIRTY) | marks, way.stamp);
             }
         }
     }

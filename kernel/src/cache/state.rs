@@ -33,7 +33,7 @@ impl Cache {
             writer.number(used.len() as u64);
             for way in used {
                 let tag = way.line >> set_bits;
-                writer.number(zigzag(tag.wrapping_sub(last_tag)) << 1 | way.stamp & DIRTY);
+                writer.number(zigzag(tag.wrapping_sub(last_tag)) << 1 | (way.stamp & DIRTY));
                 last_tag = tag;
                 if matches!(self.policy, Policy::Plru) {
                     writer
@@ -57,7 +57,7 @@ impl Cache {
                     Policy::Plru => reader.number(0).min(ways as u64 - 1),
                     _ => place as u64,
                 };
-                let stamp = (self.clock - 2 * newer) | bits & DIRTY;
+                let stamp = (self.clock - 2 * newer) | (bits & DIRTY);
                 *way = Way { line: tag << set_bits | index as u64, stamp };
             }
             self.policy.exchange_set(reader, index, set);

@@ -16,7 +16,8 @@ impl Estimate {
     /// there, or if that key is not set. Measure them with another `sampling.seed`, and
     /// [`combine`](Self::combine) the estimates.
     pub fn more_units(&self) -> u64 {
-        let (cpi, wanted) = (self.cpi(), self.run.regimen.error);
+        // More units would not narrow what a shift from warm-up adds to the interval.
+        let (cpi, wanted) = (self.per_instruction(0), self.run.regimen.error);
         if wanted == 0.0 || self.run.regimen.selection.is_whole() {
             return 0;
         }

@@ -193,8 +193,8 @@ impl Simulation {
                 _ => Some(0),
             };
             tails = work.begin_gap(&mut machine.structures, gap, fixed);
-            self.cursor.logs_tails =
-                !models.warms_gap && !(regimen.host_timing && work.runs_forwards());
+            let host_warms = regimen.host_timing && work.runs_forwards();
+            self.cursor.logs_tails = !(models.warms_gap || host_warms);
         }
         if models.warms_gap {
             tails = [gap, gap, 0];
