@@ -88,7 +88,7 @@ pub struct MachineArguments {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Sampling")]
 pub struct SamplingArguments {
-    /// What caches and predictors hold when a unit begins [default: functional; stale for regions; timestamps for barriers]
+    /// What caches and predictors hold when a unit begins [default: functional; timestamps for barriers]
     #[arg(long, value_name = "METHOD")]
     #[arg(value_parser = ["auto", "fresh", "stale", "fixed", "functional", "reverse", "mrrl", "blrl", "timestamps"])]
     pub warm: Option<String>,

@@ -79,7 +79,7 @@ fn unused(arguments: &PlanArguments, config: &Config, plan: &Plan) -> Option<Str
         ("--units", designs && sampling.units.is_some()),
         ("--period", designs && sampling.period.is_some()),
         ("--confidence", !designs && sampling.confidence.is_some()),
-        ("--warm", !warms && sampling.warm.is_some()),
+        ("--warm", !warms && !has_method(config, "regions") && sampling.warm.is_some()),
         ("--machine", !reads_machine && machine.machine.is_some()),
         ("a machine's keys", !reads_machine && machine.changes().next().is_some()),
     ];

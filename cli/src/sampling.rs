@@ -49,9 +49,7 @@ impl SamplingArguments {
         if has_barriers || sets_mesh || source.threads() > 1 {
             config.apply_preset("mesh")?;
         }
-        let is_of_regions = plan.map(Plan::method).or(method) == Some("regions");
-        let warming = plan.and_then(Plan::warming).or(is_of_regions.then_some("stale"));
-        set_if_given(&mut config, "warming.method", warming)?;
+        set_if_given(&mut config, "warming.method", plan.and_then(Plan::warming))?;
         let leaves_the_choice = self.error.is_some() && method.is_none() && plan.is_none();
         set_if_given(&mut config, "guide.free", leaves_the_choice.then_some(true))?;
         machine.apply(&mut config)?;

@@ -83,7 +83,7 @@ impl Population {
     }
 
     /// The full run's cycles before an instruction, taken to be even within a unit.
-    fn cycles_before(&self, position: u64) -> u64 {
+    pub fn cycles_before(&self, position: u64) -> u64 {
         let cycles = self.counter("cycles");
         let [before, after] =
             [0, 1].map(|later| cycles[((position / UNIT) as usize + later).min(cycles.len() - 1)]);

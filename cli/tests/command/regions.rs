@@ -11,7 +11,7 @@ fn number(result: &Value, name: &str) -> f64 {
 }
 
 #[test]
-fn regions_keep_to_the_budget_and_warm_nothing_functionally() {
+fn regions_keep_to_the_budget_and_warm_the_gaps_unless_told_not_to() {
     let sandbox = Sandbox::with_trace();
     for (flags, count, share) in
         [("--method regions", 0.0, 0.03), ("--budget 20%", 0.0, 0.2), ("--budget 9k", 9e3, 0.0)]
@@ -20,7 +20,10 @@ fn regions_keep_to_the_budget_and_warm_nothing_functionally() {
         let budget = count + share * number(&result, "instructions");
         let spent = number(&result, "detailed_instructions");
         assert!(spent <= budget && spent > budget / 2.0, "{flags}: {spent}");
-        assert_eq!(result["stats"]["warming.instructions"], 0);
+        assert_eq!(result["config"]["warming.method"], "functional");
+        let stale = sandbox.result(&format!("{flags} --warm stale trace.sks"));
+        assert!(number(&stale, "detailed_instructions") <= budget, "{flags}");
+        assert_eq!(stale["stats"]["warming.instructions"], 0);
         assert_eq!(result["config"]["sampling.method"], "regions");
     }
 }
@@ -34,6 +37,11 @@ fn a_plan_gives_the_result_of_its_flags() {
         let direct = sandbox.result(&format!("{flags} trace.sks"));
         assert_eq!(estimate(&sandbox.result("--plan plan trace.sks")), estimate(&direct));
     }
+    let flags = "--method regions --budget 10% --warm stale";
+    let summary = sandbox.skipstone(&format!("plan -o plan {flags} trace.sks")).text();
+    assert!(!summary.contains("warning"), "{summary}");
+    let direct = sandbox.result(&format!("{flags} trace.sks"));
+    assert_eq!(estimate(&sandbox.result("--plan plan --warm stale trace.sks")), estimate(&direct));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use crate::block::{Batch, BlockTable};
 use crate::error::Result;
 use crate::join::Join;
 use crate::op::Op;
-use crate::phases::Collector;
+use crate::phases::{Collector, TurnoverMeter};
 use crate::regions::{Divider, Survey};
 use crate::synthetic::Profiler;
 
@@ -16,7 +16,7 @@ pub(crate) enum Observer {
     Profiler(Profiler),
     Vectors(Collector),
     /// SimPoint's pass.
-    Intervals(Collector),
+    Intervals(Collector, TurnoverMeter),
     Survey(Survey),
     Regions(Divider),
     /// Its product has been taken.
@@ -29,7 +29,11 @@ impl Observer {
     pub(crate) fn take_op(&mut self, op: &Op, starts: bool) {
         match self {
             Self::Compressor(compressor) => compressor.take_op(op, starts),
-            Self::Vectors(collector) | Self::Intervals(collector) => collector.take_op(op, starts),
+            Self::Vectors(collector) => collector.take_op(op, starts),
+            Self::Intervals(collector, meter) => {
+                collector.take_op(op, starts);
+                meter.take_op(op, starts);
+            }
             Self::Profiler(profiler) => profiler.take_op(op, starts),
             Self::Survey(survey) => survey.take_op(op, starts),
             Self::Regions(divider) => divider.take_op(op, starts),
@@ -40,8 +44,10 @@ impl Observer {
     pub(crate) fn take_blocks(&mut self, table: &BlockTable, batch: Batch<'_>) {
         match self {
             Self::Compressor(compressor) => compressor.take_blocks(table, batch),
-            Self::Vectors(collector) | Self::Intervals(collector) => {
-                collector.take_blocks(table, batch)
+            Self::Vectors(collector) => collector.take_blocks(table, batch),
+            Self::Intervals(collector, meter) => {
+                collector.take_blocks(table, batch);
+                meter.take_blocks(table, batch);
             }
             Self::Profiler(profiler) => profiler.take_blocks(table, batch),
             Self::Survey(survey) => survey.take_blocks(table, batch),
@@ -65,7 +71,7 @@ impl Observer {
             Self::Compressor(_) => "a CIST",
             Self::Profiler(_) => "a profile",
             Self::Vectors(_) => "vectors",
-            Self::Intervals(_) => "a plan",
+            Self::Intervals(..) => "a plan",
             Self::Survey(_) | Self::Regions(_) => "the planner of its next pass",
             Self::Spent => "nothing more",
         }

@@ -1,30 +1,43 @@
 //! SimPoint (Sherwood and others): cluster the basic-block vectors of equal intervals, and measure
 //! the interval nearest the centre of each cluster.
+//!
+//! Departure, where the stream's turnover is known: it splits the clusters further, and has a say in
+//! which interval stands for each. Vectors alone cannot tell the intervals of a large program apart.
 
 use super::method::{Findings, Method, Pass, Seen};
 use super::observer::Observer;
 use crate::config::Config;
 use crate::error::{Result, ensure, error};
-use crate::phases::{ClusterOptions, Clustering, Collector, Points, Projection};
+use crate::phases::{
+    ClusterOptions, Clustering, Collector, Points, Projection, Turnover, TurnoverMeter,
+    balanced_representatives,
+};
 use crate::plan::Plan;
 use crate::sampling::{Candidates, Division, Regimen, budget};
 use crate::storage;
+use alloc::vec::Vec;
+
+/// Clusters are split until their points should estimate the cost of turnover within this share.
+const TOLERANCE: f64 = 0.005;
+/// What an interval of confidence takes: the point, and two drawn members.
+const UNITS_PER_CLUSTER: u64 = 3;
 
 pub(super) const METHOD: Method =
     Method { plans_first: true, needs_ops: true, prepare, conclude, ..Method::LISTING };
 
 fn prepare(config: &Config, _: Regimen, _: &Findings) -> Result<Pass> {
     budget(config, 0, 0.0)?;
-    Pass::observing(config, Observer::Intervals(collector(config, interval(config), true)?))
+    let collector = collector(config, interval(config), true)?;
+    Pass::observing(config, Observer::Intervals(collector, TurnoverMeter::new()?))
 }
 
 fn conclude(seen: &Seen<'_>) -> Result<Plan> {
     let (config, instructions) = (seen.config, seen.run.instructions);
-    let points = match seen.observer {
-        Some(Observer::Intervals(collector)) => collector.check().map(|()| collector.points())?,
-        _ => None,
+    let Some(Observer::Intervals(collector, meter)) = seen.observer else {
+        return Err(error!(OutOfOrder, "this pass does not divide the stream"));
     };
-    let points = points.filter(|points| points.len() != 0).ok_or_else(|| {
+    collector.check()?;
+    let points = collector.points().filter(|points| points.len() != 0).ok_or_else(|| {
         error!(
             NoEstimate,
             "the stream ended after {instructions} instructions, before a whole interval of {}; \
@@ -32,7 +45,7 @@ fn conclude(seen: &Seen<'_>) -> Result<Plan> {
             interval(config)
         )
     })?;
-    candidates(config, points, instructions)?.choose(|unit| unit)
+    candidates(config, points, &meter.turnover()?, instructions)?.choose(|unit| unit)
 }
 
 pub(crate) fn interval(config: &Config) -> u64 {
@@ -49,51 +62,71 @@ pub(crate) fn collector(config: &Config, interval: u64, projects: bool) -> Resul
     )
 }
 
-/// SimPoint's points, and further members if there is a budget. What the stream has beyond its
-/// intervals counts for the cluster of the last.
-pub(crate) fn candidates(config: &Config, intervals: &Points, end: u64) -> Result<Candidates> {
-    let (keys, sampling) = (config.section("simpoint"), config.section("sampling"));
-    let (seed, warmup) = (sampling.count("seed"), sampling.count("detailed_warmup"));
-    let mut division = Division::new(intervals)?;
+/// The clusters, with the representative of each. Turnover raises their number to `most` at most.
+fn cluster(
+    config: &Config,
+    intervals: &Points,
+    turnover: &Turnover,
+    most: u64,
+) -> Result<(Division, Vec<usize>)> {
+    let keys = config.section("simpoint");
     let options = ClusterOptions {
         max_k: keys.count("max_k") as usize,
         bic_threshold: keys.real("bic_threshold") / 100.0,
-        seed,
+        seed: config.section("sampling").count("seed"),
         variable_length: intervals.lengths().windows(2).any(|pair| pair[0] != pair[1]),
         ..ClusterOptions::default()
     };
     let clustering = Clustering::new(intervals, &options)?;
     let clusters = clustering.clusters();
     let place = |&label: &u32| clusters.partition_point(|cluster| cluster.label < label);
-    division.labels = storage::collect(clustering.labels().iter().map(place))?;
-    division.representatives =
-        storage::collect(clusters.iter().map(|cluster| Some(cluster.representative)))?;
-    if end > division.instructions() {
+    let labels = storage::collect(clustering.labels().iter().map(place))?;
+    let mut division = Division::new(intervals)?.labelled(labels);
+    let representatives = if turnover.is_known() {
+        let stretches = division.split(turnover, most.min(keys.count("max_k")), TOLERANCE)?;
+        balanced_representatives(intervals, &stretches, &division.labels)?
+    } else {
+        storage::collect(clusters.iter().map(|cluster| cluster.representative))?
+    };
+    Ok((division, representatives))
+}
+
+/// SimPoint's points, and further members if there is a budget. What the stream has beyond its
+/// intervals counts for the cluster of the last.
+pub(crate) fn candidates(
+    config: &Config,
+    intervals: &Points,
+    turnover: &Turnover,
+    end: u64,
+) -> Result<Candidates> {
+    let sampling = config.section("sampling");
+    let (seed, warmup) = (sampling.count("seed"), sampling.count("detailed_warmup"));
+    let has_budget = sampling.count("budget") != 0 || sampling.real("budget_percent") != 0.0;
+    let in_intervals = Division::new(intervals)?.instructions();
+    let instructions = in_intervals.max(end);
+    // No plan costs more than the stream, as warm-ups end at the unit before.
+    let budget = Some(budget(config, instructions, 0.0)?)
+        .filter(|&budget| budget < instructions)
+        .unwrap_or(u64::MAX);
+    let affordable = budget / (in_intervals / intervals.len() as u64 + warmup);
+    let most = if has_budget { affordable / UNITS_PER_CLUSTER } else { u64::MAX };
+    let (mut division, representatives) = cluster(config, intervals, turnover, most)?;
+    if end > in_intervals {
         division.extend_to(end)?;
     }
     let plan = Plan { detailed_warmup: warmup, ..division.plan(config, "simpoint")? };
-    // No plan costs more than the stream, as warm-ups end at the unit before.
-    let budget = Some(budget(config, plan.instructions, 0.0)?)
-        .filter(|&budget| budget < plan.instructions)
-        .unwrap_or(u64::MAX);
-    let mean_cost = plan.instructions / division.labels.len() as u64 + warmup;
-    let units = division.draw(
-        0..division.labels.len(),
-        (budget / mean_cost).saturating_mul(2).min(division.labels.len() as u64),
-        u64::MAX,
-        seed,
-    )?;
-    let needed = units[..clusters.len()]
+    let count = affordable.saturating_mul(2).min(division.labels.len() as u64);
+    let units = division.draw(&representatives, count, u64::MAX, seed)?;
+    let needed = units[..representatives.len()]
         .iter()
         .map(|unit| Candidates::cost(unit, warmup))
         .fold(0, u64::saturating_add);
-    let has_budget = sampling.count("budget") != 0 || sampling.real("budget_percent") != 0.0;
     ensure!(
         !has_budget || needed <= budget,
         InvalidConfig,
         "the {} simulation points take {needed} instructions, but the budget is {budget}; \
          raise it, or lower simpoint.interval or simpoint.max_k",
-        clusters.len()
+        representatives.len()
     );
     Ok(Candidates { plan, units, budget: budget.max(needed) })
 }

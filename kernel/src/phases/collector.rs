@@ -5,12 +5,11 @@
 //! depends on the ops alone, not on how a host divides them into registered blocks. A block that
 //! spans the end of an interval counts in both, so intervals have exactly their length.
 
-use super::{Points, Projection};
+use super::{Points, Projection, Turnover};
 use crate::block::{Batch, BlockTable};
 use crate::error::{Error, Result, ensure, error};
 use crate::map::Map;
 use crate::op::Op;
-use crate::statistics::Turnover;
 use crate::storage;
 use alloc::vec::Vec;
 

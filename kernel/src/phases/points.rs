@@ -1,7 +1,7 @@
 //! Intervals as points of a few dimensions.
 
+use super::turnover::Turnover;
 use crate::error::{Result, ensure};
-use crate::statistics::Turnover;
 use crate::storage;
 use alloc::vec::Vec;
 
@@ -18,7 +18,7 @@ pub struct Points {
     dimensions: usize,
     groups: Vec<Group>,
     lengths: Vec<f64>,
-    /// Of their stream, if they are regions.
+    /// Of their stream, if a planner saw it.
     pub(crate) turnover: Turnover,
 }
 

@@ -2,10 +2,9 @@
 //! Practicality*.
 //!
 //! A first pass finds the reuse distance that ends a region, and a second cuts the stream by it.
-//! IDDCA clusters the regions, and the budget is shared out among the clusters. A third pass cuts each
-//! warm-up down to what BLRL finds useful.
+//! IDDCA clusters the regions, turnover splits the clusters, and the budget is shared out among them. A
+//! third pass cuts each warm-up down to what BLRL finds useful.
 
-mod balance;
 mod budget;
 mod centroids;
 mod iddca;

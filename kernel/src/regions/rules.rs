@@ -11,8 +11,8 @@ use crate::block::{Batch, BlockTable};
 use crate::config::Config;
 use crate::error::Result;
 use crate::op::Op;
-use crate::phases::{Collector, Points};
-use crate::statistics::{Latencies, TurnoverMeter};
+use crate::phases::{Collector, Points, TurnoverMeter};
+use crate::statistics::Latencies;
 
 fn recurrences(config: &Config) -> Recurrences {
     Recurrences::new(config.section("limits").count("vector_bytes") as usize)
@@ -88,30 +88,14 @@ impl Divider {
             self.collector.end_interval();
         }
         self.collector.take_op(op, starts);
-        if starts {
-            self.meter.fetch(op.pc, op.last_byte());
-        }
-        if op.class.is_memory() {
-            self.meter.access(op.address);
-        }
-        self.meter.retire((!op.continues()).into(), op.class.is_control().then(|| op.last_byte()));
+        self.meter.take_op(op, starts);
     }
 
     pub(crate) fn take_blocks(&mut self, table: &BlockTable, batch: Batch<'_>) {
+        self.meter.take_blocks(table, batch);
         // A collector reads the ids alone.
         let (part, mut taken) = (|blocks| Batch::new(blocks, &[], 0), 0);
-        let mut addresses = batch.addresses.iter();
         for (index, &id) in batch.blocks.iter().enumerate() {
-            let block = table.block(id);
-            self.meter.fetch(block.pc, block.last_byte);
-            addresses
-                .by_ref()
-                .take(block.accesses.into())
-                .for_each(|&address| self.meter.access(address));
-            self.meter.retire(
-                table.instructions(id),
-                block.last_class.is_control().then_some(block.last_byte),
-            );
             let distance = self.recurrences.take_block(table, id);
             if self.leaves(distance) {
                 self.collector.take_blocks(table, part(&batch.blocks[taken..index]));

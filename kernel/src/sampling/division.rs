@@ -1,14 +1,14 @@
 //! A stream divided into clusters of intervals, and members drawn at random from each.
 //!
 //! A draw picks an instruction of the cluster, and takes the piece that holds it. So long pieces are
-//! likelier, and a plain mean of their CPI is unbiased. Draws step through the cluster by the golden
-//! ratio from a random origin, so however many of them are kept are spread evenly.
+//! likelier, and a plain mean of their CPI is unbiased. Draws are independent, so that their spread shows
+//! the error of that mean.
 
 use crate::config::Config;
 use crate::error::{Result, ensure, error};
-use crate::phases::Points;
+use crate::phases::{Points, Stretch, Turnover, split_clusters};
 use crate::plan::{Cluster, LONGEST, Plan, Unit, word};
-use crate::random::{GOLDEN_GAMMA, Random, mix};
+use crate::random::{Random, mix};
 use crate::storage;
 use alloc::vec::Vec;
 use hashbrown::HashTable;
@@ -29,8 +29,9 @@ pub(crate) struct Division {
     bounds: Vec<u64>,
     /// By interval: its cluster. None is empty.
     pub(crate) labels: Vec<usize>,
-    /// By cluster: the interval nearest its centre, if that is to be measured.
-    pub(crate) representatives: Vec<Option<usize>>,
+    /// By cluster: a guess at its CPI; empty if there is none. Slow code also varies more, so it gets
+    /// more draws.
+    costs: Vec<f64>,
 }
 
 /// The members of one cluster, end to end.
@@ -39,17 +40,19 @@ struct Urn {
     /// Each interval, with the instructions before it.
     members: Vec<(u64, usize)>,
     size: u64,
+    /// Its size times its cost.
+    worth: f64,
     /// Instructions in the pieces that are taken.
     taken: u64,
     draws: usize,
-    /// Of the last draw, in 2^-64 of the size.
-    place: u64,
 }
 
 impl Urn {
-    /// Sainte-Laguë's, which keeps draws in proportion to size at every count.
+    /// Sainte-Laguë's, which keeps draws in proportion to worth at every count. Positive numbers are in
+    /// the order of their bits.
     fn priority(&self) -> (usize, u64) {
-        (FIRST_DRAWS.saturating_sub(self.draws), self.size / (2 * self.draws as u64 + 1))
+        let quotient = self.worth / (2 * self.draws + 1) as f64;
+        (FIRST_DRAWS.saturating_sub(self.draws), quotient.to_bits())
     }
 }
 
@@ -68,7 +71,15 @@ impl Division {
             );
             bounds.push(end);
         }
-        Ok(Self { bounds, labels: Vec::new(), representatives: Vec::new() })
+        Ok(Self { bounds, labels: Vec::new(), costs: Vec::new() })
+    }
+
+    pub(crate) fn labelled(self, labels: Vec<usize>) -> Self {
+        Self { labels, ..self }
+    }
+
+    fn clusters(&self) -> usize {
+        self.labels.iter().max().map_or(0, |last| last + 1)
     }
 
     pub(crate) fn instructions(&self) -> u64 {
@@ -91,9 +102,36 @@ impl Division {
         (0..self.labels.len()).map(|interval| self.member(interval))
     }
 
+    /// The same clusters, with each interval cut evenly into pieces of at most `longest`.
+    pub(crate) fn cut(&self, longest: u64) -> Result<Self> {
+        let mut cut = Self { bounds: storage::table(1, 0)?, labels: Vec::new(), costs: Vec::new() };
+        for (interval, member) in self.members().enumerate() {
+            while cut.instructions() < member.end() {
+                let piece = self.piece(interval, cut.instructions() - member.start, longest);
+                storage::push(&mut cut.bounds, piece.end())?;
+                storage::push(&mut cut.labels, piece.stratum)?;
+            }
+        }
+        Ok(cut)
+    }
+
+    /// Splits the clusters as [`split_clusters`] does, by a turnover that is known. Returns the intervals as
+    /// that shows them.
+    pub(crate) fn split(
+        &mut self,
+        turnover: &Turnover,
+        most: u64,
+        tolerance: f64,
+    ) -> Result<Vec<Stretch>> {
+        let stretches = self.members().map(|member| turnover.stretch(member.start, member.end()));
+        let stretches = storage::collect(stretches)?;
+        self.costs = split_clusters(&stretches, &mut self.labels, most as usize, tolerance)?;
+        Ok(stretches)
+    }
+
     /// Instructions by cluster.
     pub(crate) fn sizes(&self) -> Result<Vec<u64>> {
-        let mut sizes = storage::table(self.representatives.len(), 0)?;
+        let mut sizes = storage::table(self.clusters(), 0)?;
         self.members().for_each(|member| sizes[member.stratum] += member.length);
         Ok(sizes)
     }
@@ -123,7 +161,7 @@ impl Division {
 
     /// The cluster with the most instructions in each step.
     fn prevailing(&self, step: u64) -> Result<Vec<u64>> {
-        let mut shares = storage::table(self.representatives.len(), 0)?;
+        let mut shares = storage::table(self.clusters(), 0)?;
         let mut phases = storage::with_capacity(self.instructions().div_ceil(step) as usize)?;
         for member in self.members() {
             let mut position = member.start;
@@ -144,28 +182,28 @@ impl Division {
     /// Of an interval cut evenly into pieces of at most `longest`: the one that holds an offset.
     fn piece(&self, interval: usize, offset: u64, longest: u64) -> Unit {
         let member = self.member(interval);
-        let length = member.length.div_ceil(member.length.div_ceil(longest));
-        let first = offset / length * length;
-        Unit { start: member.start + first, length: length.min(member.length - first), ..member }
+        let [length, pieces] = [member.length, member.length.div_ceil(longest)].map(u128::from);
+        let index = u128::from(offset) * pieces / length;
+        let [first, end] = [index, index + 1].map(|index| (index * length).div_ceil(pieces) as u64);
+        Unit { start: member.start + first, length: end - first, ..member }
     }
 
     /// The middle piece of each representative, and then drawn pieces up to `count` units in all.
-    /// `order` lists the intervals in the order that draws are spread over.
     pub(crate) fn draw(
         &self,
-        order: impl Iterator<Item = usize>,
+        representatives: &[usize],
         count: u64,
         longest: u64,
         seed: u64,
     ) -> Result<Vec<Unit>> {
-        let mut urns = storage::table(self.representatives.len(), Urn::default())?;
-        for (interval, member) in order.map(|interval| (interval, self.member(interval))) {
+        let mut urns = storage::table(self.clusters(), Urn::default())?;
+        for (interval, member) in self.members().enumerate() {
             let urn = &mut urns[member.stratum];
             storage::push(&mut urn.members, (urn.size, interval))?;
             urn.size += member.length;
+            urn.worth += member.length as f64 * self.costs.get(member.stratum).unwrap_or(&1.0);
         }
         let mut random = Random::new(&[seed, PURPOSE]);
-        urns.iter_mut().for_each(|urn| urn.place = random.next());
         let count = (count.min(MOST_UNITS) as usize).max(urns.len());
         let (mut units, mut taken) = (storage::with_capacity(count)?, HashTable::new());
         let reserved = taken.try_reserve(count, |&start| mix(start));
@@ -178,7 +216,7 @@ impl Division {
             }
             is_new.then_some(unit)
         };
-        for &interval in self.representatives.iter().flatten() {
+        for &interval in representatives {
             let unit = self.piece(interval, self.member(interval).length / 2, longest);
             units.extend(take(&mut urns[unit.stratum], unit));
         }
@@ -186,8 +224,7 @@ impl Division {
             let open = urns.iter_mut().filter(|urn| urn.taken < urn.size);
             let Some(urn) = open.max_by_key(|urn| urn.priority()) else { break };
             let mut draws = core::iter::repeat_n((), MOST_TRIES).map(|()| {
-                urn.place = urn.place.wrapping_add(GOLDEN_GAMMA);
-                let at = ((u128::from(urn.place) * u128::from(urn.size)) >> 64) as u64;
+                let at = random.below(urn.size);
                 let after = urn.members.partition_point(|member| member.0 <= at);
                 let (before, interval) = urn.members[after - 1];
                 take(urn, Unit { is_drawn: true, ..self.piece(interval, at - before, longest) })

@@ -18,7 +18,7 @@ impl Plan {
     /// shorten the warm-up of regions, so each has all that it may.
     pub fn from_intervals(config: &Config, intervals: &Points) -> Result<Self> {
         let candidates = match Regimen::new(config)?.method {
-            "simpoint" => methods::simpoint::candidates(config, intervals, 0),
+            "simpoint" => methods::simpoint::candidates(config, intervals, &intervals.turnover, 0),
             "regions" => regions::candidates(config, intervals),
             _ => Err(error!(InvalidConfig, "only simpoint and regions plan from intervals")),
         };
@@ -130,7 +130,8 @@ impl Simulation {
     pub fn intervals(&mut self) -> Result<&Points> {
         self.cursor.check_between_instructions()?;
         let points = match &mut self.models.observer {
-            Some(Observer::Intervals(collector)) => {
+            Some(Observer::Intervals(collector, meter)) => {
+                collector.set_turnover(meter.turnover()?);
                 collector.check().map(|()| collector.points())?
             }
             Some(Observer::Regions(divider)) => divider.finish()?,

@@ -6,7 +6,6 @@ mod distribution;
 mod facts;
 mod interval;
 mod latencies;
-mod turnover;
 
 pub(crate) use ages::Ages;
 pub(crate) use counters::{Counter, Counters, RATIOS, STACK, counters};
@@ -15,4 +14,3 @@ pub(crate) use facts::{Fact, Facts};
 pub use interval::Figure;
 pub(crate) use interval::{Moments, Spread, skew};
 pub(crate) use latencies::Latencies;
-pub(crate) use turnover::{Turnover, TurnoverMeter};

@@ -44,12 +44,34 @@ fn light_clusters_are_pooled_and_every_cluster_has_draws() {
     let rows =
         (0..20_000).map(|at| (if at < 11_000 { -50.0 } else { (at / 30 % 200) as f32 }, 1000));
     let plan = Plan::from_intervals(&config("regions.slot=20k"), &intervals(rows)).unwrap();
-    assert!(plan.points().any(|point| point.weight > 0.5 && !point.is_drawn));
+    assert!(plan.points().any(|point| point.weight > 0.5));
+    assert!(plan.points().all(|point| point.is_drawn));
     for point in plan.points() {
         let drawn = plan.points().filter(|other| other.cluster == point.cluster && other.is_drawn);
         let (count, due) = (drawn.count() as f64, point.weight * plan.units() as f64);
         assert!(count >= 2.0 && (count - due).abs() < 2.5, "{count} for {due}");
     }
+}
+
+#[test]
+fn slots_are_long_only_where_the_gaps_are_not_warmed() {
+    let regions = intervals([(0.0, 1_000_000_000)]);
+    let slot = |settings| {
+        let plan = Plan::from_intervals(&config(settings), &regions).unwrap();
+        plan.points().map(|point| point.length + point.detailed_warmup).max().unwrap()
+    };
+    assert_eq!(["warming.method=stale", "warming.method=fresh"].map(slot), [600_000; 2]);
+    assert_eq!(["", "warming.method=reverse"].map(slot), [37_500; 2]);
+    assert_eq!(["detailed_warmup=20k", "regions.slot=100k"].map(slot), [100_000; 2]);
+}
+
+/// A unit of a few instructions might take no cycle, which a host is refused for.
+#[test]
+fn no_scrap_of_a_region_is_a_unit() {
+    let regions = intervals([(0.0, 60 * 59 + 1), (0.0, 500), (9.0, 2)]);
+    let config = config("regions.slot=100 budget_percent=100");
+    let plan = Plan::from_intervals(&config, &regions).unwrap();
+    assert!(plan.points().all(|point| (30..=60).contains(&point.length)), "{plan}");
 }
 
 #[test]
@@ -63,26 +85,23 @@ fn the_plan_shows_the_phases_over_time() {
     }
 }
 
-/// The warm-ups of a loop that loads from so many lines in turn, two instructions apart.
-fn warmups(lines: u64) -> Vec<u64> {
+/// The units in a loop that loads from so many lines in turn, two instructions apart, and the longest
+/// warm-up. A unit that closely follows another has a shorter one.
+fn warmups(lines: u64) -> (u64, u64) {
     let load = |at| Op::new(Class::Load, 0, 4).with_access(at % lines * 64, 8);
     let ops = Vec::from_iter((0..100_000).flat_map(|at| [load(at), jump(4, 0)]));
     let settings = "budget=16k regions.slot=2000 regions.measured=25 detailed_warmup=10";
     let plan = plan_with(settings, |planner| planner.retire_all(&ops).unwrap());
     assert!(plan.detailed_instructions() <= 16_000);
-    plan.points().map(|point| point.detailed_warmup).collect()
+    (plan.units(), plan.points().map(|point| point.detailed_warmup).max().unwrap())
 }
 
 #[test]
 fn blrl_shortens_the_warm_up_and_its_savings_buy_units() {
-    let (short, endless) = (warmups(200), warmups(u64::MAX));
+    let (units, warmup) = warmups(200);
     // 95% of the lines were last used within 380 instructions.
-    assert!(
-        short.len() == 16 && short.iter().all(|length| (380..404).contains(length)),
-        "{short:?}"
-    );
-    assert_eq!(endless, [1500; 8]);
-    assert_eq!(warmups(1), [10; 16]);
+    assert!(units == 16 && (380..404).contains(&warmup), "{units}, {warmup}");
+    assert_eq!([u64::MAX, 1].map(warmups), [(8, 1500), (16, 10)]);
 }
 
 #[test]

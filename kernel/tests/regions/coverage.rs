@@ -21,14 +21,18 @@ fn sample(stream: &[(f32, u64, u64)], settings: &str) -> Estimate {
     let config = config(&format!("timing=host detailed_warmup=0 simpoint.max_k=4 {settings}"));
     let plan =
         Plan::from_intervals(&config, &intervals(stream.iter().map(|row| (row.0, row.1)))).unwrap();
-    let ends = Vec::from_iter(stream.iter().scan(0, |end, row| {
-        *end += row.1;
-        Some(*end)
+    // Each interval's start, and the cycles before it.
+    let starts = Vec::from_iter(stream.iter().scan((0, 0), |before, row| {
+        Some(std::mem::replace(before, (before.0 + row.1, before.1 + row.1 * row.2)))
     }));
+    let cycles_before = |position: u64| {
+        let interval = starts.partition_point(|start| start.0 <= position) - 1;
+        starts[interval].1 + (position - starts[interval].0) * stream[interval].2
+    };
     let mut simulation = Simulation::with_plan(&config, &plan).unwrap();
     let mut lengths = plan.points().map(|point| point.length);
-    drive(&mut simulation, ends[ends.len() - 1], |start| {
-        [stream[ends.partition_point(|&end| end <= start)].2 * lengths.next().unwrap()]
+    drive(&mut simulation, stream.iter().map(|row| row.1).sum(), |start| {
+        [cycles_before(start + lengths.next().unwrap()) - cycles_before(start)]
     });
     simulation.estimate().unwrap()
 }

@@ -9,6 +9,7 @@ mod coverage;
 mod hosts;
 mod passes;
 mod rules;
+mod turnover;
 
 use skipstone_kernel::{Class, Config, Op, Plan, Points, Simulation};
 

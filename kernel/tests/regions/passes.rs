@@ -3,7 +3,7 @@
 use crate::common::{Program, Style};
 use crate::hosts::assert_error;
 use crate::{config, jump, plan_with};
-use skipstone_kernel::{Batch, Class, ErrorKind, Op, Simulation};
+use skipstone_kernel::{Batch, ErrorKind, Simulation};
 
 #[test]
 fn every_way_in_gives_the_same_plan() {
@@ -78,31 +78,4 @@ fn a_pass_over_another_stream_is_refused() {
 fn a_budget_that_nothing_would_keep_is_refused() {
     let config = config("method=random budget=1M");
     assert_error(Simulation::new(&config), ErrorKind::InvalidConfig, "only simpoint and regions");
-}
-
-/// The same loop sometimes walks through memory, which no vector shows.
-#[test]
-fn draws_are_balanced_on_the_turnover_of_data() {
-    const STRETCH: u64 = 2000;
-    let mut random = crate::common::Random(1);
-    let walks = Vec::from_iter((0..200).map(|_| random.percent(30)));
-    let ops = Vec::from_iter((0..200 * STRETCH / 2).flat_map(|turn| {
-        let address = if walks[(2 * turn / STRETCH) as usize] { 64 * turn } else { 0 };
-        [Op::new(Class::Load, 0, 4).with_access(address, 8), jump(4, 0)]
-    }));
-    let share = |walking: usize, all: usize| walking as f64 / all as f64;
-    let truth = share(walks.iter().filter(|&&walks| walks).count(), walks.len());
-    for seed in 1..=6 {
-        let settings = format!(
-            "regions.distance=5 regions.slot=500 regions.measured=20 regions.coverage=100 budget=20k seed={seed}"
-        );
-        let plan = plan_with(&settings, |planner| planner.retire_all(&ops).unwrap());
-        let walking = plan.points().filter(|point| walks[(point.start / STRETCH) as usize]).count();
-        // By chance, 40 units would be off by 0.07.
-        assert!(
-            (share(walking, plan.points().count()) - truth).abs() < 0.03,
-            "{walking} of {}",
-            plan.units()
-        );
-    }
 }

@@ -51,9 +51,17 @@ fn a_first_round_that_kept_to_the_hosts_budget_is_not_taken_for_a_short_stream()
 
 #[test]
 fn studies_of_version_1_go_on() {
-    for (settings, saved) in [(REPEATING[1], REGIONS), ("error=5", ROUNDS)] {
-        assert_eq!(finished(settings, Some(saved.into())).unwrap(), outcome(settings).to_string());
-    }
+    let rounds = finished("error=5", Some(ROUNDS.into())).unwrap();
+    assert_eq!(rounds, outcome("error=5").to_string());
+    // The saved candidates are measured, whichever a new study would draw.
+    let mut study = resumed(REPEATING[1], Some(REGIONS)).unwrap();
+    while Toy::default().pass(&mut study) == Ok(Order::Restart) {}
+    let estimate = study.take_outcomes().remove(0).estimate;
+    let is_saved =
+        |(start, ..): (u64, u64, u64)| REGIONS.contains(&format!("{{\"start\": {start},"));
+    assert!(estimate.units() >= 8 && estimate.timeline("cycles").unwrap().all(is_saved));
+    let (low, high) = estimate.cpi().bounds.unwrap();
+    assert!((low..high).contains(&outcome("method=full").estimate.cpi().value));
 }
 
 #[test]

@@ -72,7 +72,7 @@ const fn simpoint(simpoint: Declare) -> [Key; 4] {
         simpoint.count("interval", [10_000_000, 1, 1_000_000_000_000], "Instructions per basic-block vector, and per simulation point."),
         simpoint.count("dimensions", [15, 1, 4096], "Dimensions that vectors are projected to, also those of regions."),
         simpoint.count("max_k", [30, 1, 1000], "The most clusters."),
-        simpoint.real("bic_threshold", [90.0, 0.0, 100.0], "The fewest clusters win whose score is this far from the worst towards the best, in percent."),
+        simpoint.real("bic_threshold", [90.0, 0.0, 100.0], "The fewest clusters of vectors win whose score is this far from the worst towards the best, in percent."),
     ]
 }
 
@@ -82,8 +82,8 @@ const fn regions(regions: Declare) -> [Key; 7] {
         regions.real("reuse", [99.6, 0.0, 100.0], "Reuse distances of basic blocks that stay within a region, in percent."),
         regions.count("distance", [0, 0, LONGEST], "The reuse distance that ends a region, in basic blocks; 0 takes a pass to find it from regions.reuse."),
         regions.flag("weighted", false, "Weigh regions by their length in the centres of clusters."),
-        regions.flag("draws", true, "Limit each unit to a slot, and draw further members with the rest of the budget; false measures one region a cluster, without an interval."),
-        regions.count("slot", [0, 0, LONGEST], "The most instructions in a unit with its warm-up; 0 grows with the root of the budget."),
+        regions.flag("draws", true, "Limit each unit to a slot, and draw as many at random as the budget holds; false measures one region a cluster, without an interval."),
+        regions.count("slot", [0, 0, LONGEST], "The most instructions in a unit with its warm-up; 0 grows with the root of the budget, and is 16 times shorter if the gaps are warmed."),
         regions.real("measured", [60.0, 0.0, 100.0], "The most of a slot that is measured, in percent."),
         regions.real("coverage", [95.0, 0.0, 100.0], "Reuse latencies that a unit's warm-up covers if it can, in percent."),
     ]

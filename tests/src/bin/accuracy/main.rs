@@ -26,6 +26,8 @@ fn main() {
         ("speedup", guided::speedup),
         ("regimen", guided::regimen),
         ("regions", regions::budgeted),
+        ("regions-warming", regions::simulated),
+        ("points", regions::simpoint),
         ("draws", regions::simpoint_draws),
     ]);
 }
