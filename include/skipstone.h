@@ -644,7 +644,8 @@ typedef struct sks_host {
   const char *const *counters;
   /**
    * Takes these ops through its caches and predictor. SKS_KIND_NOP stands for a fetch from its
-   * pc. A load or store has only its address, and a branch needs no fetch.
+   * pc, and no other op needs a fetch. The most recent loads and stores have their pc, for a
+   * prefetcher to learn from; in older ones it is 0.
    */
   void (*replay)(void *user, const struct sks_op *ops, size_t count);
   /**
@@ -900,7 +901,8 @@ void sks_generator_free(struct sks_generator *generator);
  * and predictor. The phase ends with the call that takes the last.
  *
  * References come first and then branches, each oldest first. SKS_KIND_NOP stands for a fetch from
- * its pc. A load or store has only its address, and a branch needs no fetch.
+ * its pc, and no other op needs a fetch. The most recent loads and stores have their pc, for a
+ * prefetcher to learn from; in older ones it is 0.
  */
 sks_status sks_simulation_replay(struct sks_simulation *simulation,
                                  struct sks_op *ops,

@@ -90,7 +90,8 @@ static void machines_are_compared_on_the_same_units(void) {
     OK(sks_estimate_get_speedup(estimate, baseline, &speedup));
     CHECK(is_near(speedup, true_cpi(20) / true_cpi(10)) && speedup.low > 1.4);
     OK(sks_estimate_get_speedup(estimate, estimate, &speedup));
-    CHECK(speedup.value == 1 && speedup.low > 0.96 && speedup.high < 1.04);
+    /* Sixty units that agree leave room for a share of ln(40) / 60 that would not. */
+    CHECK(speedup.value == 1 && speedup.low > 0.938 && speedup.high < 1.062);
 
     ESTIMATE(sks_estimate_get_speedup(estimate, other, &out.figure), MISMATCH, "different units");
     ESTIMATE(sks_estimate_get_speedup(estimate, NULL, &out.figure), NULL, "other estimate");

@@ -296,7 +296,7 @@ fn a_study_goes_on_in_a_new_process() {
     assert_eq!(study(&program, &format!("{keys} restart=exec")), whole);
 
     let (by_hand, saved) = (format!("{keys} restart=saved"), program.0.path().join("saved"));
-    for more in ["", "sampling.seed=2", ""] {
+    for more in ["", "sampling.seed=2", "", ""] {
         let output =
             program.command(&format!("{by_hand} {more}")).current_dir(&program.0).output().unwrap();
         let cause = if more.is_empty() { "needs another pass" } else { "has other settings" };

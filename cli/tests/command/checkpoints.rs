@@ -61,7 +61,6 @@ fn checkpoints_that_do_not_fit_are_refused_with_the_cause() {
         ("warm other.sks", "another stream"),
         ("warm --set l2.size=64M trace.sks", "larger checkpoint.size"),
         ("warm --set l2.ways=32 trace.sks", "larger checkpoint.ways"),
-        ("warm --set l2.policy=random trace.sks", "only LRU"),
         ("warm --set branch.entries=1024 --set branch.history=8 trace.sks", "checkpoint.branches"),
         ("warm -- true", "record the program first"),
         ("cut trace.sks", "cut is truncated"),

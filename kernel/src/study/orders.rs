@@ -77,8 +77,7 @@ impl Study {
         // Only the last shard needs the stream's length, so the others stop after their units.
         let is_early_shard =
             pass.purpose == Purpose::Measure && share.is_some_and(|share| !share.is_last());
-        let stops_early = is_early_shard || pass.purpose == Purpose::Reference;
-        if pass.has_ended || (stops_early && step.instructions == u64::MAX) {
+        if pass.has_ended || (is_early_shard && step.instructions == u64::MAX) {
             return if simulation.awaits_last_report() {
                 Ok(Order::Report)
             } else {

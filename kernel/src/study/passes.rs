@@ -249,9 +249,8 @@ impl Study {
     /// Takes what a pass has found, once its workers have seen the stream. Returns the pass to go on
     /// with, if that does not follow from the progress.
     pub(super) fn end_pass(&mut self, pass: &mut Pass) -> Result<Option<Worker>> {
-        // A shard or a reference pass may stop before the stream does.
-        let is_shard = pass.purpose == Purpose::Measure && self.request.share.is_some();
-        let is_whole = !is_shard && pass.purpose != Purpose::Reference;
+        // A shard may stop before the stream does.
+        let is_whole = pass.purpose != Purpose::Measure || self.request.share.is_none();
         if let (Worker::Core(simulation), true) = (&pass.workers[0], is_whole) {
             self.note_length(simulation.instructions())?;
         }

@@ -6,7 +6,7 @@ use crate::error::{Message, Result, message};
 use crate::sampling::{Estimate, FEW_UNITS, Regimen};
 
 /// In one round, as `sampling.units` allows.
-const MOST_UNITS: u64 = 10_000_000;
+pub(super) const MOST_UNITS: u64 = 10_000_000;
 /// Keeps the later rounds of one seed apart from the seeds that people try.
 const SEED_STEP: u64 = 1 << 32;
 
@@ -92,8 +92,7 @@ impl Study {
             self.progress.estimate = Some(estimate);
             return Ok(None);
         }
-        let units = message(format_args!("{}", estimate.units().min(MOST_UNITS)));
-        self.request.configs[0].set("sampling.units", &units).map(|()| Some(estimate))
+        Ok(Some(estimate))
     }
 
     pub(super) fn turn_to_full(&mut self) -> Result<()> {

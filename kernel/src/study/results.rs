@@ -3,8 +3,9 @@
 use super::experiment::{Experiment, Host};
 use super::outcome::{self, Outcome};
 use super::passes::{Study, Worker, method_name};
+use super::precision::MOST_UNITS;
 use crate::config::Key;
-use crate::error::Result;
+use crate::error::{Result, message};
 use crate::json::{Written, list, optional, quoted};
 use crate::plan::Plan;
 use crate::sampling::{Estimate, Selection, Shard, Warming};
@@ -84,6 +85,10 @@ impl Study {
             (Selection::Full, _) => config.set("warming.method", "functional")?,
             (Selection::Guided, _) | (_, None) => {}
             (_, Some(method)) => config.set("sampling.method", method)?,
+        }
+        if self.adds_units() {
+            let units = estimate.units().min(MOST_UNITS);
+            config.set("sampling.units", &message(format_args!("{units}")))?;
         }
         if config.section("warming").choice("method") == "auto" {
             let is_reverse = estimate.sampled().0.warming == Warming::Reverse;

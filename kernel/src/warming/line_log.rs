@@ -343,7 +343,7 @@ impl LineLog {
         sort_by_age(aged(0).chain(aged(1)), (count, 2 * span + 1), &mut self.buckets, uses);
         let has_dropped = !self.is_whole();
         self.clear();
-        (2 * span + 2, has_dropped)
+        (2 * span, has_dropped)
     }
 
     /// Whether nothing has been dropped since it was last read.

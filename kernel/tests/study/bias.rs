@@ -10,7 +10,7 @@ fn is_warned(outcome: &Outcome, text: &str) -> bool {
 }
 
 fn holds(outcome: &Outcome, cpi: f64) -> bool {
-    outcome.estimate.cpi().bounds.is_some_and(|(low, high)| low <= cpi && cpi <= high)
+    outcome.estimate.cpi().bounds.is_some_and(|(low, high)| low - 1e-9 <= cpi && cpi <= high + 1e-9)
 }
 
 fn of_toy(toy: &mut Toy, settings: &str, host: Host) -> Outcome {

@@ -121,9 +121,6 @@ fn the_version_1_fixture_serves_its_own_machine_and_another() {
 #[test]
 fn the_version_2_fixture_serves_its_own_machine_and_another() {
     let fixture = FIXTURE.replace("v1.", "v2.");
-    if std::env::var("MAKE_FIXTURE").is_ok() {
-        save(Path::new(&fixture), "checkpoint.branches=1000 warming.recent_uses=20");
-    }
     assert_equals_functional_warming(Path::new(&fixture), "");
     assert_equals_functional_warming(Path::new(&fixture), "l1d.size=2K branch.predictor=hybrid");
     let estimate = load(Path::new(&fixture), &stream().record(1), "").unwrap().estimate().unwrap();
