@@ -15,13 +15,17 @@ use crate::error::Result;
 use crate::op::AccessInfo;
 use crate::storage;
 use alloc::vec::Vec;
-use core::hint::select_unpredictable;
+use core::hint::{black_box, select_unpredictable};
 use core::ops::Range;
 
 /// In the stamp of a rebuilt way: it is dirty only because its stale self was.
 const INHERITED: u64 = 2;
 /// Ages are stamped in steps that leave room for `DIRTY` and `INHERITED`.
 const STEP: u64 = 4;
+/// A cache with so many ways in all outgrows the host's own, and its sets are read a group ahead.
+const LARGE: usize = 1 << 16;
+const GROUP: usize = 64;
+const WAYS_PER_HOST_LINE: usize = 4;
 
 /// By kind of reference: whether it goes through the cache or TLB of this name.
 fn kinds_seen_by(name: &str) -> [bool; 3] {
@@ -63,7 +67,14 @@ impl Cache {
         self.is_rebuilt.fill(false);
         let (seen, keeps_dirt) = (kinds_seen_by(name), self.write_back && !name.ends_with("tlb"));
         let (mut open_sets, mut last_age) = (self.set_mask + 1, u64::MAX);
-        for earlier in uses.iter_mut().filter(|earlier| seen[earlier.reference.kind() as usize]) {
+        for next in 0..uses.len() {
+            if next % GROUP == 0 && self.ways.len() >= LARGE {
+                self.touch_sets(&uses[next..]);
+            }
+            let earlier = &mut uses[next];
+            if !seen[earlier.reference.kind() as usize] {
+                continue;
+            }
             let (line, age) = (earlier.reference.address() >> self.line_shift, earlier.age());
             if age > last_age {
                 break;
@@ -105,6 +116,13 @@ impl Cache {
             }
         }
         open_sets <= self.set_mask
+    }
+
+    /// Reads the sets of the first uses, so that the host waits for them all at once and not in turn.
+    fn touch_sets(&self, uses: &[Earlier]) {
+        let sets = uses.iter().take(GROUP).map(|each| self.set_of(each.reference.address()));
+        let ways = sets.flat_map(|set| self.ways[set].iter().step_by(WAYS_PER_HOST_LINE));
+        black_box(ways.fold(0, |sum, way| sum ^ way.line));
     }
 
     fn set_of(&self, address: u64) -> Range<usize> {
