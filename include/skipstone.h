@@ -618,6 +618,79 @@ typedef struct sks_order {
 } sks_order;
 
 /**
+ * A register and its value. docs/points-format.md lists the registers.
+ */
+typedef struct sks_register {
+  /**
+   * Such as "pc", "x5" or "xmm0".
+   */
+  char name[16];
+  uint64_t low;
+  /**
+   * The upper half of a vector register, or else 0.
+   */
+  uint64_t high;
+} sks_register;
+
+/**
+ * Bytes of the program's memory, from a virtual address on.
+ */
+typedef struct sks_bytes {
+  uint64_t address;
+  const uint8_t *bytes;
+  size_t count;
+} sks_bytes;
+
+/**
+ * Values to put into registers and memory.
+ */
+typedef struct sks_changes {
+  const struct sks_register *registers;
+  size_t register_count;
+  const struct sks_bytes *memory;
+  size_t memory_count;
+} sks_changes;
+
+/**
+ * A live point. It and all that it points to last until the host enters the next.
+ */
+typedef struct sks_point {
+  uint32_t size;
+  /**
+   * Its place in the file, from 0.
+   */
+  uint32_t number;
+  /**
+   * Every register, and the memory that the point's instructions use. What other memory holds does
+   * not matter, but a wrong path may read it.
+   */
+  struct sks_changes start;
+  /**
+   * The host must not perform a system call. It goes on to the next instruction, and then applies
+   * the next of these. A call beyond the last lies after the unit, and needs nothing.
+   */
+  const struct sks_changes *calls;
+  size_t call_count;
+  /**
+   * The instructions of the orders that will follow, which are in turn unmeasured and measured. A
+   * report follows each, even one of 0 instructions.
+   */
+  const uint64_t *stretches;
+  size_t stretch_count;
+  /**
+   * The ops of those instructions and of some more, for a host that executes nothing itself.
+   */
+  const struct sks_op *ops;
+  size_t op_count;
+  /**
+   * The numbers of the whole program's pages of 4 KiB, in the order of their first use. A simulator
+   * that gives out physical pages in that order places them as in a full run.
+   */
+  const uint64_t *pages;
+  size_t page_count;
+} sks_point;
+
+/**
  * A simulator, as a study sees it. Start from zeros: any callback may be NULL, and the study then
  * refuses the methods that need it. Callbacks must not unwind.
  */
@@ -667,6 +740,16 @@ typedef struct sks_host {
    * program then gets fewer units. The keys sampling.period and sampling.budget_percent override it.
    */
   double budget_percent;
+  /**
+   * For the setting `points`: takes on the state of a live point, with empty caches and pipeline.
+   * A replay follows, and then its instructions are ordered in detail. If the host cannot run
+   * them all, it answers with fewer, and the point counts as strayed.
+   */
+  void (*enter)(void *user, const struct sks_point *point);
+  /**
+   * What it runs, so that other points are refused: "riscv64", "aarch64" or "x86_64". NULL is any.
+   */
+  const char *instruction_set;
 } sks_host;
 
 #ifdef __cplusplus
@@ -1370,7 +1453,7 @@ sks_status sks_study_new(struct sks_config *config, struct sks_study **study);
 
 /**
  * Before the start: takes "KEY=VALUE". KEY is one of the configuration's, or machine, guide, plan,
- * save-plan, checkpoints, save-checkpoints, shard, json or restart. docs/embedding.md describes them.
+ * save-plan, checkpoints, save-checkpoints, points, shard, json or restart. docs/embedding.md describes them.
  */
 sks_status sks_study_set(struct sks_study *study,
                          const char *setting);

@@ -4,7 +4,6 @@
 
 #include "cpu/o3/cpu.hh"
 #include "cpu/o3/dyn_inst.hh"
-#include "sim/root.hh"
 #include "sim/sim_exit.hh"
 
 namespace gem5::skipstone {
@@ -63,23 +62,19 @@ void Sampler::startup() {
     fatal_if(p.fast->branchPred != static_cast<const BaseO3CPUParams &>(p.detailed->params()).branchPred,
              "skipstone: both CPUs need the same branchPred, or nothing would warm it");
     // Both probes are called Commit, and nothing checks that a listener has the probe's type.
-    listeners.emplace_back(new ProbeListenerArgFunc<std::pair<SimpleThread *, const StaticInstPtr>>(
+    listeners.push_back(listen<std::pair<SimpleThread *, const StaticInstPtr>>(
         p.fast->getProbeManager(), "Commit",
         [this](auto &done) { retire(*done.second, done.first->pcState(), std::exchange(params().fast->access, {})); }));
-    listeners.emplace_back(new ProbeListenerArgFunc<o3::DynInstPtr>(
+    listeners.push_back(listen<o3::DynInstPtr>(
         p.detailed->getProbeManager(), "Commit",
         [this](auto &done) { retire(*done->staticInst, done->pcState(), {done->effAddr, done->effAddrValid() ? done->effSize : 0}); }));
-    std::vector<const char *> names(p.counters.size() + 1);
-    for (const std::string &name : p.counters) {
-        names[counters.size()] = name.c_str();
-        fatal_if(!counters.emplace_back(Root::root()->resolveStat(name)), "skipstone: gem5 has no statistic %s", name);
-    }
+    counters.find(p.counters);
     sks_config *config = nullptr;
     fatal_if(sks_config_new(SKS_VERSION, &config) || sks_study_new(config, &study), "skipstone: cannot make a study");
     sks_config_free(config);
     for (const std::string &setting : p.settings) sks_study_set(study, setting.c_str());
     sks_host host{};
-    host.size = sizeof host, host.passes_ops = 1, host.user = this, host.counters = names.data(), host.budget_percent = 1.5;
+    host.size = sizeof host, host.passes_ops = 1, host.user = this, host.counters = counters.names.data(), host.budget_percent = 1.5;
     host.report = [](void *sampler, uint64_t *values) { return static_cast<Sampler *>(sampler)->report(values); };
     nextOrder(&host);
 }
@@ -98,12 +93,7 @@ void Sampler::nextOrder(const sks_host *starting) {
 // Cycles come from the clock, which unlike numCycles no statistics reset can move.
 uint64_t Sampler::report(uint64_t *values) const {
     fatal_if(params().detailed->switchedOut(), "skipstone: a switch of CPUs takes time, so each unit needs a detailed warm-up");
-    for (const statistics::Info *counter : counters) {
-        const auto scalar = dynamic_cast<const statistics::ScalarInfo *>(counter);
-        const auto vector = dynamic_cast<const statistics::VectorInfo *>(counter);
-        fatal_if(!scalar && !vector, "skipstone: the statistic %s is not a count", counter->name);
-        *values++ = scalar ? scalar->total() : vector->total();
-    }
+    counters.read(values);
     return params().detailed->curCycle();
 }
 

@@ -4,6 +4,7 @@
 #include "cpu/simple/atomic.hh"
 #include "params/SkipstoneAtomicCPU.hh"
 #include "params/SkipstoneSampler.hh"
+#include "probes.hh"
 
 struct sks_host;
 struct sks_study; // gem5's generated bindings include this file, and cannot find skipstone.h
@@ -49,8 +50,8 @@ class Sampler : public SimObject {
     uint64_t report(uint64_t *values) const;
 
     sks_study *study = nullptr;
-    std::vector<std::unique_ptr<ProbeListener>> listeners;
-    std::vector<const statistics::Info *> counters;
+    std::vector<std::shared_ptr<void>> listeners;
+    Counters counters;
     uint64_t ordered = 0, ran = 0;
     bool needsOps = false, detailWanted = true;
 };

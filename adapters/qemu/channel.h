@@ -17,11 +17,13 @@
 
 #define TALLIES 32
 
-enum { REFUSAL_OVERFLOW = 2, REFUSAL_TOO_MANY = 3 };
+enum { REFUSAL_OVERFLOW = 2, REFUSAL_TOO_MANY = 3, REFUSAL_NO_REGISTERS = 4 };
 
 /* The system call with which a slot ends: none of note, one that starts the next thread, a wait on
  * a futex, or one that has mapped code. Slots are one stream up to the first that starts a thread. */
 enum { CALL_OTHER = 0, CALL_CLONE = 1, CALL_FUTEX_WAIT = 2, CALL_MAP = 3 };
+/* In place of a call: the allowance has run out, and the process waits for a new one. */
+#define PAUSE 4
 /* In place of a call: the slot holds only the first bytes of the next one's definitions. */
 #define ONLY_DEFINITIONS UINT32_MAX
 
@@ -31,7 +33,7 @@ struct slot {
     uint32_t thread;
     uint32_t call;
     /* With CALL_CLONE: the word that is cleared when the new thread ends. With CALL_MAP: where QEMU
-     * keeps the program's address 0. */
+     * keeps the program's address 0. With PAUSE: the instructions of the block that follows. */
     uint64_t argument;
     uint8_t padding[40];
     /* The index of a block's first access, above its number in order of translation. One more
@@ -59,6 +61,21 @@ struct tally {
     uint8_t padding[56];
 };
 
+/* What a capture logs, in order. The registers come first, and again before and after each call. */
+enum { RECORD_REGISTERS = 1, RECORD_PAGE = 2, RECORD_CALL = 3, RECORD_CHANGE = 4 };
+enum { CAPTURE_NOTHING = 0, CAPTURE_AFRESH = 1, CAPTURE_ON = 2 };
+
+struct record {
+    uint32_t kind;
+    /* Of its bytes, which are padded to a multiple of 8. Those of registers are text. */
+    uint32_t length;
+    /* The PC that goes with the registers, where a call returns to, or the first of the bytes. */
+    uint64_t address;
+    /* Of a page: a bit for each 64 bytes that were used. Code has them all. */
+    uint64_t lines;
+    uint8_t bytes[];
+};
+
 struct channel {
     struct counter produced;
     struct counter consumed;
@@ -74,9 +91,14 @@ struct channel {
     /* Set by the command if the process is to wait, at its start and whenever it has mapped code,
      * until the command has looked at its mappings. */
     uint32_t reports_mappings;
-    uint8_t padding[36];
+    /* For live points. At each pause the command says what to capture, and how many instructions may
+     * run until the next. The log's room is 0 without points, and is exceeded if a capture overflows. */
+    uint32_t capture;
+    uint64_t allowance, logged, log_room;
+    uint8_t padding[8];
     struct tally tallies[TALLIES];
     struct slot slots[SLOTS];
+    uint8_t log[];
 };
 
 #endif

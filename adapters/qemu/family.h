@@ -73,9 +73,11 @@ static int open_file_of_command(int descriptor) {
 /* Maps a channel, in place of the present one if there is one, and closes its file. */
 static bool map_channel(int file) {
     void *mapped = MAP_FAILED;
-    if (lseek(file, 0, SEEK_END) == (off_t)sizeof *channel) {
+    off_t size = lseek(file, 0, SEEK_END);
+    if (size >= (off_t)sizeof *channel && (!channel || (size_t)size == channel_bytes)) {
         int flags = MAP_SHARED | (channel ? MAP_FIXED : 0);
-        mapped = mmap(channel, sizeof *channel, PROT_READ | PROT_WRITE, flags, file, 0);
+        channel_bytes = (size_t)size;
+        mapped = mmap(channel, channel_bytes, PROT_READ | PROT_WRITE, flags, file, 0);
     }
     close(file);
     if (mapped != MAP_FAILED) {

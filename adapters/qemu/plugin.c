@@ -2,6 +2,7 @@
  * run and the addresses that they touch into shared memory, and the command decodes them on another
  * core. The layout in channel.h is mirrored by trace/src/qemu/channel.rs. */
 #define _GNU_SOURCE
+#include "capture.h"
 #include "family.h"
 #include "gem5.h"
 #include "plugin_api.h"
@@ -18,7 +19,10 @@ static int api_version;
 /* The numbers of system calls. RISC-V and AArch64 share theirs. */
 static const struct calls {
     int execve, execveat, exit, exit_group, setrlimit, prlimit, mmap;
-} x86_calls = {59, 322, 60, 231, 160, 302, 9}, generic_calls = {221, 281, 93, 94, 164, 261, 222}, *calls;
+    /* munmap, mremap, mprotect, pkey_mprotect, brk, shmat and shmdt. */
+    int remapping[7];
+} x86_calls = {59, 322, 60, 231, 160, 302, 9, {11, 25, 10, 329, 12, 30, 67}},
+  generic_calls = {221, 281, 93, 94, 164, 261, 222, {215, 216, 226, 288, 214, 196, 197}}, *calls;
 static const struct dialect *dialect;
 static qemu_plugin_id_t plugin_id;
 /* Only for x86-64. */
@@ -30,7 +34,7 @@ static _Thread_local unsigned calling_vcpu;
 static uint32_t translated;
 /* Where QEMU's description of an access keeps its size and its direction. */
 static unsigned size_position, store_position;
-static bool splits_repetitions;
+static bool splits_repetitions, is_aarch64;
 /* Whether this thread's system call maps code, and whether the command has yet to hear of new code. */
 static _Thread_local bool is_mapping_code;
 static bool has_new_code;
@@ -78,9 +82,24 @@ __attribute__((noinline)) static void start_slot_with(uint32_t block) {
     pthread_mutex_unlock(&ring_lock);
 }
 
+static void ask_for_allowance(uint32_t block, uint64_t count) {
+    pthread_mutex_lock(&ring_lock);
+    if (!detached) {
+        slot->call = PAUSE, slot->argument = count;
+        close_slot(block);
+        await_command(1);
+        open_slot();
+        block_limit = has_new_code ? slot->blocks : block_limit;
+    }
+    pthread_mutex_unlock(&ring_lock);
+}
+
 /* A block's callback is given its count of instructions, above its number. */
 static inline void take_block(unsigned vcpu, uintptr_t count_and_block, bool is_atomic) {
     uint32_t block = (uint32_t)count_and_block;
+    if (__builtin_expect(is_watching, false) && vcpu == main_vcpu) {
+        watch_block(vcpu, block, count_and_block >> 32, ask_for_allowance);
+    }
     if (threaded) {
         own_block(vcpu, block, is_atomic);
     } else if (vcpu != main_vcpu) {
@@ -136,7 +155,15 @@ static void on_access(unsigned vcpu, uint32_t info, uint64_t address, void *inst
         own_access(vcpu, access);
     } else if (vcpu == main_vcpu) {
         slot->accesses[access_count++ % SLOT_ACCESSES] = access;
+        if (__builtin_expect(is_capturing, false)) {
+            keep_access(address, 1u << (kind >> 1));
+        }
     }
+}
+
+static void on_atomic_access(unsigned vcpu, uint32_t info, uint64_t address, void *unused) {
+    (void)vcpu, (void)info, (void)unused;
+    note_atomic(address);
 }
 
 static void on_repetition(unsigned vcpu, void *instruction) {
@@ -194,7 +221,26 @@ static struct repeated *define_repeated(uint64_t pc, struct code code, uintptr_t
                                   accesses_per_iteration(code.bytes, code.length),
                                   !compares(code.bytes, code.length)};
     define(&code, 1u + code.length);
+    if (is_watching) {
+        note_extent((uint32_t)repeated->iteration, (struct extent){pc, code.length, 0});
+    }
     return repeated;
+}
+
+static uint32_t word_of(struct code code) {
+    uint32_t word = 0;
+    memcpy(&word, code.bytes, code.length < sizeof word ? code.length : sizeof word);
+    return word;
+}
+
+/* Whether an instruction of any of the three sets may load and store in one step. */
+static bool may_be_atomic(struct code code) {
+    uint32_t word = word_of(code);
+    if (calls == &x86_calls) {
+        return is_atomic(code.bytes, code.length);
+    }
+    return is_aarch64 ? (word & 0x3f200c00) == 0x38200000 || (word & 0x3f000000) == 0x08000000
+                      : (word & 0x7f) == 0x2f;
 }
 
 static void listen_to_qemu(void);
@@ -213,6 +259,8 @@ static void translate(struct qemu_plugin_tb *block) {
     uintptr_t number = define_block(pc, count) | (uintptr_t)count << 32;
     bool has_atomic = false;
     struct repeated *repeated = NULL;
+    int registers = is_watching ? QEMU_PLUGIN_CB_R_REGS : QEMU_PLUGIN_CB_NO_REGS;
+    struct extent extent = {.pc = pc};
     for (uintptr_t index = 0; index < count; index++) {
         struct qemu_plugin_insn *instruction = qemu_plugin_tb_get_insn(block, index);
         struct code code = read_code(instruction);
@@ -227,17 +275,25 @@ static void translate(struct qemu_plugin_tb *block) {
                                                    repeated);
         }
         qemu_plugin_register_vcpu_mem_cb(instruction, repeated ? on_repeated_access : on_access,
-                                         QEMU_PLUGIN_CB_NO_REGS, QEMU_PLUGIN_MEM_RW,
-                                         (void *)(index << 4));
-        pc += code.length;
+                                         repeated ? registers : QEMU_PLUGIN_CB_NO_REGS,
+                                         QEMU_PLUGIN_MEM_RW, (void *)(index << 4));
+        if (is_watching && may_be_atomic(code)) {
+            qemu_plugin_register_vcpu_mem_cb(instruction, on_atomic_access, QEMU_PLUGIN_CB_NO_REGS,
+                                             QEMU_PLUGIN_MEM_RW, NULL);
+        }
+        pc += code.length, extent.bytes += code.length;
+        extent.sets_thread_pointer = is_aarch64 ? sets_thread_pointer(word_of(code)) : 0;
+    }
+    if (is_watching) {
+        note_extent((uint32_t)number, extent);
     }
     if (repeated && count == 1) {
-        qemu_plugin_register_vcpu_tb_exec_cb(block, on_repeated_block, QEMU_PLUGIN_CB_NO_REGS, repeated);
+        qemu_plugin_register_vcpu_tb_exec_cb(block, on_repeated_block, registers, repeated);
         return;
     }
     void (*on_plain_block)(unsigned, void *) = splits_repetitions ? on_block_after_any : on_block;
     qemu_plugin_register_vcpu_tb_exec_cb(block, has_atomic ? on_atomic_block : on_plain_block,
-                                         QEMU_PLUGIN_CB_NO_REGS, (void *)number);
+                                         registers, (void *)number);
 }
 
 /* An instruction that QEMU does not know ends its block. */
@@ -287,10 +343,10 @@ static void end_stream(void) {
  * one slot of private memory, and all its blocks take the slow way, which drops them. */
 static void detach(void) {
     int flags = MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS;
-    if (mmap(channel, sizeof *channel, PROT_READ | PROT_WRITE, flags, -1, 0) == MAP_FAILED) {
+    if (mmap(channel, channel_bytes, PROT_READ | PROT_WRITE, flags, -1, 0) == MAP_FAILED) {
         kill(getpid(), SIGKILL);
     }
-    detached = true, threaded = false;
+    detached = true, threaded = is_watching = is_capturing = false;
     block_limit = slot->blocks;
 }
 
@@ -324,10 +380,21 @@ static void note_limit(uint64_t resource, uint64_t limit) {
     }
 }
 
+static bool changes_mappings(int64_t number) {
+    bool changes = number == calls->mmap;
+    for (size_t at = 0; at < sizeof calls->remapping / sizeof *calls->remapping; at++) {
+        changes |= number == calls->remapping[at];
+    }
+    return changes;
+}
+
 static void on_syscall(qemu_plugin_id_t id, unsigned vcpu, int64_t number, uint64_t a1, uint64_t a2,
                        uint64_t a3, uint64_t a4, uint64_t a5, uint64_t a6, uint64_t a7, uint64_t a8) {
     (void)id, (void)a6, (void)a7, (void)a8;
     calling_vcpu = vcpu;
+    if (is_capturing && vcpu == main_vcpu) {
+        capture_call(vcpu, changes_mappings(number));
+    }
     is_mapping_code = number == calls->mmap && (a3 & PROT_EXEC) && (int)a5 >= 0;
     if (takes_threads && !detached && number == X86_CLONE && (a1 & CLONE_THREAD)) {
         begin_clone(vcpu, a4);
@@ -379,6 +446,7 @@ static void start_child(void) {
     pthread_mutex_init(&ring_lock, NULL);
     memset(threads, 0, sizeof threads);
     threaded = false, newest = 0, main_vcpu = calling_vcpu;
+    allowance = 0, is_capturing = is_in_call = false;
     if (detached || !join_as_child()) {
         detach();
     }
@@ -397,6 +465,7 @@ EXPORT int qemu_plugin_install(qemu_plugin_id_t id, const struct qemu_info *info
                                char **argv) {
     plugin_id = id, api_version = info->version, dialect = dialect_of(info->target_name);
     splits_repetitions = api_version >= 4 && !strcmp(info->target_name, "x86_64");
+    is_aarch64 = !strcmp(info->target_name, "aarch64");
     int channel_file, own_file;
     calls = strcmp(info->target_name, "x86_64") ? &generic_calls : &x86_calls;
     if (argc != 1 || sscanf(argv[0], "setup=%d:%d:%d:%d:%d:%63s", &command_id, &process_number,
@@ -415,6 +484,9 @@ EXPORT int qemu_plugin_install(qemu_plugin_id_t id, const struct qemu_info *info
     for (unsigned bit = 0; bit < 31; bit++) {
         size_position = qemu_plugin_mem_size_shift(1u << bit) == 1 ? bit : size_position;
         store_position = qemu_plugin_mem_is_store(1u << bit) ? bit : store_position;
+    }
+    if (channel->log_room) {
+        begin_watching();
     }
     open_slot();
     note_new_code();

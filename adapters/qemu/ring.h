@@ -19,6 +19,7 @@
 #define SPINS 4000
 
 static struct channel *channel;
+static size_t channel_bytes;
 static int command_id;
 /* Set once nobody reads the channel: in a child that is not followed, and at the program's end. */
 static bool detached;

@@ -16,36 +16,43 @@ static bool fault(struct cpu *cpu, uint64_t pc, const char *what, uint64_t value
     return false;
 }
 
-static bool is_in_memory(uint64_t lowest, uint64_t address, uint64_t size) {
-    return address >= lowest && size <= CPU_MEMORY_SIZE && address <= CPU_MEMORY_SIZE - size;
+uint8_t *cpu_bytes(const struct cpu *cpu, uint64_t lowest, uint64_t address, uint64_t size) {
+    if (address >= CPU_MEMORY_SIZE && cpu->stand_in)
+        address = CPU_MEMORY_SIZE - CPU_STACK_SIZE + address % CPU_STACK_SIZE;
+    bool is_inside = address >= lowest && size <= CPU_MEMORY_SIZE && address <= CPU_MEMORY_SIZE - size;
+    return is_inside ? cpu->memory + address : NULL;
 }
 
 static inline bool load(struct cpu *cpu, uint64_t pc, uint64_t address, size_t size,
                         uint64_t *value) {
+    const uint8_t *bytes = cpu_bytes(cpu, cpu->text_start, address, size);
     *value = 0;
-    if (!is_in_memory(cpu->text_start, address, size))
-        return fault(cpu, pc, "load from bad address", address);
-    memcpy(value, cpu->memory + address, size);
+    if (!bytes) return fault(cpu, pc, "load from bad address", address);
+    memcpy(value, bytes, size);
     return true;
 }
 
 static inline bool store(struct cpu *cpu, uint64_t pc, uint64_t address, size_t size,
                          uint64_t value) {
-    if (!is_in_memory(cpu->text_start + cpu->text_size, address, size))
-        return fault(cpu, pc, "store to bad address", address);
-    memcpy(cpu->memory + address, &value, size);
+    uint8_t *bytes = cpu_bytes(cpu, cpu->writable_start, address, size);
+    if (!bytes) return fault(cpu, pc, "store to bad address", address);
+    memcpy(bytes, &value, size);
     return true;
 }
 
 static bool system_call(struct cpu *cpu, uint64_t pc) {
     uint64_t *x = cpu->x;
+    if (cpu->stand_in) {
+        cpu->stand_in(cpu);
+        return true;
+    }
     if (x[A7] == SYSCALL_EXIT || x[A7] == SYSCALL_EXIT_GROUP) {
         cpu->exit_status = x[A0] & 0xff;
         cpu->halted = true;
         return true;
     }
     if (x[A7] != SYSCALL_WRITE) return fault(cpu, pc, "unknown system call", x[A7]);
-    if (!is_in_memory(cpu->text_start, x[A1], x[A2]))
+    if (!cpu_bytes(cpu, cpu->text_start, x[A1], x[A2]))
         return fault(cpu, pc, "write from bad address", x[A1]);
 
     size_t room = CPU_OUTPUT_SIZE - 1 - cpu->output_size, kept = x[A2] < room ? x[A2] : room;

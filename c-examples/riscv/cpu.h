@@ -9,6 +9,7 @@
 
 enum {
     CPU_MEMORY_SIZE = 32 << 20, /* the stack grows down from here */
+    CPU_STACK_SIZE = 1 << 20,
     CPU_OUTPUT_SIZE = 256,
     INSTRUCTION_SIZE = 4
 };
@@ -44,7 +45,10 @@ struct cpu {
     uint64_t instructions; /* retired so far */
     uint8_t *memory;
     struct decoded *text; /* the executable segment, one entry per word */
-    uint64_t text_start, text_size;
+    uint64_t text_start, text_size, writable_start;
+    /* For a program that began elsewhere: stands in for every system call. Its stack lies beyond the
+     * memory, so such addresses wrap around into the memory's own stack. */
+    void (*stand_in)(struct cpu *cpu);
     bool halted;
     int exit_status;
     char error[96];               /* why it halted; empty unless the program faulted */
@@ -56,6 +60,9 @@ struct cpu {
  * what is wrong. `cpu_free` is safe either way. */
 const char *cpu_load(struct cpu *cpu, const char *path, uint64_t scale);
 void cpu_free(struct cpu *cpu);
+
+/* Where so many bytes are kept, or NULL if they are nowhere or below `lowest`. */
+uint8_t *cpu_bytes(const struct cpu *cpu, uint64_t lowest, uint64_t address, uint64_t size);
 
 /* Executes and describes one instruction. Returns false if none retired, because the program
  * had halted or faults now. The exit call itself retires. */

@@ -8,7 +8,7 @@
 
 enum { ELF_EXECUTABLE = 2, ELF_RISCV = 243, ELF_COMPRESSED_OR_FLOAT = 7 };
 enum { SEGMENT_LOAD = 1, SEGMENT_INTERPRETER = 3, SEGMENT_EXECUTABLE = 1 };
-enum { STACK_SIZE = 1 << 20, SP = 2, A0 = 10 };
+enum { SP = 2, A0 = 10 };
 
 struct elf_header {
     uint8_t identity[16];
@@ -30,7 +30,7 @@ static bool read_at(FILE *file, uint64_t offset, void *buffer, size_t size) {
 }
 
 static const char *load_segment(struct cpu *cpu, FILE *file, const struct elf_segment *segment) {
-    const uint64_t limit = CPU_MEMORY_SIZE - STACK_SIZE;
+    const uint64_t limit = CPU_MEMORY_SIZE - CPU_STACK_SIZE;
     if (segment->type == SEGMENT_INTERPRETER) return "the program is dynamically linked";
     if (segment->type != SEGMENT_LOAD) return NULL;
     if (segment->address > limit || segment->memory_size > limit - segment->address)
@@ -42,6 +42,7 @@ static const char *load_segment(struct cpu *cpu, FILE *file, const struct elf_se
         if (cpu->text_size) return "the program has more than one executable segment";
         cpu->text_start = segment->address;
         cpu->text_size = segment->file_size - segment->file_size % INSTRUCTION_SIZE;
+        cpu->writable_start = cpu->text_start + cpu->text_size;
     }
     return NULL;
 }

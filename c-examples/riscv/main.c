@@ -3,6 +3,7 @@
 #define _POSIX_C_SOURCE 199309L
 
 #include "describe.h"
+#include "points.h"
 #include "sampled.h"
 
 #include <errno.h>
@@ -17,6 +18,7 @@ enum { EXIT_USAGE = 2 };
 
 static const char usage[] =
     "usage: riscv-sim [--scale N] [--only full|sampled] [--set KEY=VALUE]... GUEST.elf\n"
+    "       riscv-sim [--set KEY=VALUE]... --set points=FILE.points\n"
     "  --scale N        the size of the guest's work (default 100)\n"
     "  --only RUN       make only the full or the sampled run\n"
     "  --set KEY=VALUE  a setting of the study, such as sampling.method=guided\n"
@@ -27,7 +29,7 @@ static struct options {
     const char *guest;
     uint64_t scale;
     bool full, sampled;
-    bool length_is_set;
+    bool length_is_set, has_points;
     sks_study *study;
 } options = {.scale = 100, .full = true, .sampled = true};
 
@@ -66,6 +68,7 @@ static bool parse_only(const char *text) {
 
 static bool parse_setting(const char *setting) {
     options.length_is_set |= strncmp(setting, "sampling.length=", 16) == 0;
+    options.has_points |= strncmp(setting, "points=", 7) == 0;
     return sks_study_set(options.study, setting) == SKS_OK ||
            fail("--set", sks_study_error(options.study));
 }
@@ -81,14 +84,16 @@ static bool parse_arguments(int count, char **words) {
         else if (word[0] != '-' && !options.guest) options.guest = word;
         else ok = fail(word, "unexpected argument, or an option without its value");
     }
-    return ok && options.guest;
+    options.full &= !options.has_points;
+    return ok && !options.guest == options.has_points;
 }
 
 /* Printing */
 
 static void print_run(const char *title, const struct cpu *cpu, double seconds) {
     printf("%s: %" PRIu64 " instructions in %.2f s\n", title, cpu->instructions, seconds);
-    printf("  guest output  %.*s\n", (int)strcspn(cpu->output, "\n"), cpu->output);
+    if (!options.has_points)
+        printf("  guest output  %.*s\n", (int)strcspn(cpu->output, "\n"), cpu->output);
 }
 
 static void print_events(double l1d_misses, double l2_misses, double mispredicts, uint64_t count) {
@@ -148,11 +153,12 @@ static double now(void) {
 }
 
 static bool boot(void) {
-    const char *cause = cpu_load(&machine.cpu, options.guest, options.scale);
+    const char *cause = options.has_points ? cpu_prepare_for_points(&machine.cpu)
+                                           : cpu_load(&machine.cpu, options.guest, options.scale);
     caches_init(&machine.caches);
     predictor_init(&machine.predictor);
     core_init(&machine.core, &machine.cpu, &machine.caches, &machine.predictor);
-    return !cause || fail(options.guest, cause);
+    return !cause || fail(options.has_points ? "points" : options.guest, cause);
 }
 
 static bool guest_succeeded(const struct cpu *cpu) {
@@ -189,7 +195,7 @@ static bool simulate_sampled(const struct outcome *full) {
     run_sampled(options.study, &machine.core, boot_again);
     double seconds = now() - start;
 
-    bool ok = guest_succeeded(&machine.cpu) &&
+    bool ok = (options.has_points || guest_succeeded(&machine.cpu)) &&
               (sks_study_take_estimate(options.study, &estimate) == SKS_OK ||
                fail("Skipstone", sks_study_error(options.study)));
     if (ok) print_run("Sampled run", &machine.cpu, seconds);
@@ -225,6 +231,7 @@ int main(int count, char **words) {
     sks_config *config = NULL;
     if (sks_config_new(SKS_VERSION, &config) != SKS_OK || describe_machine(config) != SKS_OK ||
         sks_config_set(config, "warming.method", "reverse") != SKS_OK ||
+        sks_config_set(config, "points.replay", "sets") != SKS_OK ||
         sks_study_new(config, &options.study) != SKS_OK)
         fail("Skipstone", sks_config_error(config));
     else if (parse_arguments(count, words)) exit_status = simulate() ? EXIT_SUCCESS : EXIT_FAILURE;

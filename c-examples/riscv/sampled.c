@@ -4,6 +4,7 @@
 #include "sampled.h"
 
 #include "describe.h"
+#include "points.h"
 
 enum { BATCH = 256 };
 
@@ -13,6 +14,7 @@ struct driver {
     void (*boot_again)(void);
     sks_order order; /* it has no instructions once the study is done, or has failed */
     uint64_t ran;
+    const sks_point *coming; /* a live point to begin once the present cycle is over */
 };
 
 static uint64_t report(void *user, uint64_t *values) {
@@ -37,6 +39,20 @@ static void restart(void *user) {
     ((struct driver *)user)->boot_again();
 }
 
+static void enter(void *user, const sks_point *point) {
+    struct driver *driver = user;
+    clear(user);
+    driver->coming = point, driver->core->fetch_budget = 0;
+}
+
+static void begin_point(struct driver *driver) {
+    struct core *core = driver->core;
+    const uint64_t cycles = core->cycles;
+    cpu_enter(core->cpu, driver->coming);
+    core_init(core, core->cpu, core->caches, core->predictor);
+    core->cycles = cycles, driver->coming = NULL;
+}
+
 static void next_order(struct driver *driver) {
     if (sks_study_next(driver->study, driver->ran, &driver->order) != SKS_OK)
         driver->order.instructions = 0;
@@ -45,7 +61,7 @@ static void next_order(struct driver *driver) {
 
 static void on_commit(void *user, const struct retired *retired) {
     struct driver *driver = user;
-    if (driver->order.instructions == 0) return;
+    if (driver->order.instructions == 0 || driver->coming) return;
     sks_op op = describe_instruction(retired);
     sks_study_retire(driver->study, &op, 1);
     if (++driver->ran == driver->order.instructions) next_order(driver);
@@ -72,13 +88,15 @@ static void fast_forward(struct driver *driver) {
 
 void run_sampled(sks_study *study, struct core *core, void (*boot_again)(void)) {
     static const char *const counters[] = {"l1d.misses", "l2.misses", "branch.mispredicts", NULL};
-    struct driver driver = {study, core, boot_again, {.size = sizeof driver.order}, 0};
+    struct driver driver = {study, core, boot_again, {.size = sizeof driver.order}, 0, NULL};
     const sks_host host = {.size = sizeof host, .passes_ops = 1, .user = &driver, .report = report,
-                           .counters = counters, .replay = replay, .clear = clear, .restart = restart};
+                           .counters = counters, .replay = replay, .clear = clear, .restart = restart,
+                           .enter = enter, .instruction_set = "riscv64"};
     sks_study_start(study, &host, &driver.order);
     while (driver.order.instructions != 0) {
         const bool is_timed = driver.order.speed == SKS_SPEED_DETAIL;
-        if (core->cpu->halted && core_is_empty(core)) next_order(&driver);
+        if (driver.coming) begin_point(&driver);
+        else if (core->cpu->halted && core_is_empty(core)) next_order(&driver);
         else if (!is_timed && core_is_empty(core)) fast_forward(&driver);
         else { /* After a unit the pipeline drains. What it commits counts towards the next orders. */
             core->fetch_budget = is_timed ? UINT64_MAX : 0;

@@ -101,7 +101,7 @@ pub struct SamplingArguments {
     /// The most to simulate in detail, with warm-up, for simpoint or regions [default: 3% for regions]
     #[arg(long, value_name = "N|PERCENT%", value_parser = budget)]
     pub budget: Option<Budget>,
-    /// Units in the sample [default: 1000]
+    /// Units in the sample [default: 1000; all of a file of live points]
     #[arg(long, value_name = "N", value_parser = count)]
     pub units: Option<u64>,
     /// Instructions measured per unit [default: 1000; 10M for simpoint]
@@ -192,7 +192,7 @@ impl RunArguments {
 pub struct CompareArguments {
     #[command(flatten)]
     pub source: SourceArguments,
-    /// The machine to compare with [default: the other without its --set, or else ooo4 or mesh]
+    /// The machine to compare with, or a host's result on the same live points [default: the other without its --set, or else ooo4 or mesh]
     #[arg(long, value_name = "NAME|FILE.toml")]
     pub baseline: Option<PathBuf>,
     #[command(flatten)]
@@ -259,6 +259,10 @@ fn methods() -> impl Iterator<Item = &'static str> {
         key.expect("the kernel declares the key").range().to_string()
     });
     RANGE.split(", ").flat_map(|words| words.split(" or "))
+}
+
+pub fn method_named(name: &str) -> Option<&'static str> {
+    methods().find(|&method| method == name)
 }
 
 pub fn file() -> impl TypedValueParser<Value = PathBuf> {

@@ -6,7 +6,8 @@ use crate::arguments::{
 use crate::overwrite::{self, Files, grid_files, machine_file, source};
 use crate::phases::{combine, import, show, simpoint, vectors};
 use crate::{
-    Result, cist, cluster, compare, machines, plan, record, run, setup, sweep, synthetic, usage,
+    Result, cist, cluster, compare, machines, plan, points, record, run, setup, sweep, synthetic,
+    usage,
 };
 use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
@@ -24,6 +25,8 @@ const EXAMPLES: &str = "\
 Examples:
   skipstone setup
   skipstone run -- xz -6 -c FILE >/dev/null
+  skipstone points -o xz.points -- xz -6 -c FILE >/dev/null
+  skipstone run --machine modern --error 2 xz.points
   skipstone record -o xz.sks -- xz -6 -c FILE >/dev/null
   skipstone run --machine modern --set l2.size=512K --json result.json xz.sks
   skipstone run --method guided --error 1 xz.sks
@@ -43,6 +46,8 @@ enum Command {
     Plan(Box<PlanArguments>),
     /// Write a program's instruction stream, or another tool's trace, to a trace file
     Record(RecordArguments),
+    /// Write live points of a program, from which a simulator jumps straight to each unit
+    Points(Box<points::Arguments>),
     /// Estimate the performance of a grid of machines
     Sweep(Box<sweep::Arguments>),
     /// Put the shards of a run or a sweep together
@@ -80,6 +85,7 @@ pub fn execute(words: Vec<OsString>) -> Result<()> {
         Command::Compare(arguments) => compare::compare(arguments),
         Command::Plan(arguments) => plan::plan(arguments),
         Command::Record(arguments) => record::record(arguments),
+        Command::Points(arguments) => points::make(arguments),
         Command::Sweep(arguments) => sweep::sweep(arguments),
         Command::Merge(arguments) => cluster::merge::merge(arguments),
         Command::Submit(arguments) => cluster::submit::submit(arguments),
@@ -103,6 +109,7 @@ fn check_usage(command: &Command) {
             ("compare", usage::conflict_of_many(&both.method, &both.sampling, &both.machine))
         }
         Command::Plan(plan) => ("plan", plan.conflict()),
+        Command::Points(points) => ("points", points.conflict()),
         Command::Sweep(sweep) => ("sweep", sweep.conflict()),
         _ => return,
     };
@@ -137,6 +144,7 @@ fn files(command: &Command) -> Files<'_> {
         Command::Record(record) => {
             (vec![source(&record.source)], vec![record.json.as_deref(), Some(&record.output)])
         }
+        Command::Points(points) => points.files(),
         Command::Sweep(sweep) => sweep.files(),
         Command::Cist(cist) => (
             [source(&cist.source), machine_file(&cist.slowest), machine_file(&cist.fastest)]

@@ -4,13 +4,17 @@ use crate::arguments::{CompareArguments, MachineArguments};
 use crate::destination::Destination;
 use crate::host::Feeder;
 use crate::keys::{has_method, wants_precision};
+use crate::recognise::is_result;
 use crate::report::{Outcome, json, text};
 use crate::source::Source;
-use crate::{Error, Result, machine, usage};
+use crate::{Error, Result, machine, points, usage};
 use skipstone_kernel::{Config, Experiment};
 
 pub fn compare(arguments: &CompareArguments) -> Result<()> {
-    let source = Source::open(&arguments.source)?.with_length(arguments.sampling.length);
+    if let Some(result) = arguments.source.trace.as_deref().filter(|path| is_result(path)) {
+        return points::compare_results(result, arguments);
+    }
+    let source = Source::open_or_points(&arguments.source)?.with_length(arguments.sampling.length);
     source.require_timing("compare")?;
     let (plan, sampling) = (arguments.method.read_plan()?, &arguments.sampling);
     let guide = sampling.read_guide()?;
@@ -56,6 +60,6 @@ pub fn compare(arguments: &CompareArguments) -> Result<()> {
     let speedup = machine.estimate.speedup(&baseline.estimate)?;
     destination.deliver(
         &text::comparison(&baseline, &machine, speedup),
-        &json::comparison(&baseline, &machine, speedup),
+        &json::comparison(json::result(&baseline), json::result(&machine), speedup),
     )
 }

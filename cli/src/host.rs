@@ -30,8 +30,10 @@ impl<'a> Feeder<'a> {
 
     /// Follows a study to its end. Returns it with the source's warnings.
     pub fn conduct(self, experiment: &Experiment<'_>) -> Result<(Study, Vec<String>)> {
+        let mut experiment = *experiment;
+        experiment.points = self.source.points().map(|file| &file.catalog);
         let mut study = Study::new(
-            experiment,
+            &experiment,
             Host::source(self.source.threads_on(experiment.config), self.jobs),
         )?;
         let (mut warnings, mut store) = (Vec::<String>::new(), CheckpointStore::None);
@@ -88,6 +90,11 @@ impl<'a> Feeder<'a> {
             _ => CheckpointStore::None,
         };
         let (warnings, copy) = match worker {
+            Worker::Tour(tour) => {
+                let file = self.source.points().expect("a tour is of the source's points");
+                while file.load(tour)? {}
+                (file.catalog.warnings.clone(), None)
+            }
             Worker::Mesh(run) => (self.source.drive(run)?, None),
             Worker::Core(simulation) => {
                 let mut sink = Answering::new(simulation, |simulation| store.answer(simulation));
@@ -97,10 +104,17 @@ impl<'a> Feeder<'a> {
         Ok((warnings, store, copy))
     }
 
+    /// Whether [`shared_plan`](Self::shared_plan) would read the source.
+    pub fn plans_first(config: &Config) -> Result<bool> {
+        let mut experiment = Experiment::new(config);
+        experiment.goal = Goal::SharedPlan;
+        Ok(Study::new(&experiment, Host::source(1, 1))?.order()? != Order::Done)
+    }
+
     /// The plan for machines that are all sampled as `config` is: the one given, or else the one that
     /// their method must make first, if any.
     pub fn shared_plan(self, config: &Config, given: Option<Plan>) -> Result<Option<Plan>> {
-        if given.is_some() {
+        if given.is_some() || self.source.points().is_some() {
             return Ok(given);
         }
         let mut experiment = Experiment::new(config);

@@ -19,6 +19,7 @@ mod numbers;
 mod overwrite;
 mod phases;
 mod plan;
+mod points;
 mod progress;
 mod recognise;
 mod record;

@@ -4,7 +4,7 @@ use crate::Result;
 use crate::numbers::short_count;
 use indicatif::{ProgressBar, ProgressStyle};
 use skipstone_kernel::{Event, Op};
-use skipstone_trace::{Demand, Sink};
+use skipstone_trace::{Demand, Shot, Sink};
 use std::io::{IsTerminal, Write};
 use std::time::{Duration, Instant};
 
@@ -93,6 +93,10 @@ impl Sink for Progress<'_> {
         self.sink.warm_up(blocks, addresses, next_pc)?;
         self.meter.update(self.sink.instructions());
         Ok(())
+    }
+
+    fn take_shot(&mut self, shot: Shot<'_>) -> Result<()> {
+        self.sink.take_shot(shot)
     }
 
     fn is_satisfied(&self) -> bool {

@@ -1,5 +1,6 @@
-//! Telling the sources that are models from those that are streams.
+//! Telling the sources that are streams from those that are not.
 
+use skipstone_files::PointsFile;
 use skipstone_kernel::{Cist, Profile};
 use std::fs::File;
 use std::io::Read;
@@ -22,4 +23,16 @@ pub fn is_cist(path: &Path) -> bool {
 pub fn is_profile(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("profile"))
         || Profile::is_start_of(&String::from_utf8_lossy(&start(path)))
+}
+
+/// By its name or its start.
+pub fn is_points(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "points") && path.is_file()
+        || PointsFile::is_start_of(&start(path))
+}
+
+/// Whether it starts as the JSON of a run does.
+pub fn is_result(path: &Path) -> bool {
+    let start = start(path);
+    start.starts_with(b"{") && String::from_utf8_lossy(&start).contains("\"instructions\"")
 }

@@ -21,9 +21,14 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
         return synthetic::run(arguments, &profile);
     }
     let (sampling, saved) = (&arguments.sampling, arguments.save_checkpoints.as_deref());
-    let mut source = Source::open(&arguments.source)?.with_length(sampling.length);
+    let mut source = Source::open_or_points(&arguments.source)?.with_length(sampling.length);
     if !source.has_timing() {
         return caches::run(arguments, &source);
+    }
+    if source.points().is_some() && arguments.checkpoints.as_deref().or(saved).is_some() {
+        return Err(Error::new(
+            "live points bring their own warm state, so they take no checkpoints",
+        ));
     }
     let opened = arguments.checkpoints.as_deref().map(CheckpointReader::open).transpose()?;
     let plan = arguments.method.read_plan()?.or(opened.map(|(_, plan)| plan));

@@ -4,7 +4,7 @@ use crate::arguments::{Budget, MachineArguments, MethodArguments, SamplingArgume
 use crate::keys::has_method;
 use crate::machine::{self, set_if_given};
 use crate::source::Source;
-use crate::{Error, Result, text_file};
+use crate::{Error, Result, text_file, usage};
 use skipstone_kernel::{Config, Plan, Value};
 
 impl MethodArguments {
@@ -44,6 +44,10 @@ impl SamplingArguments {
         source.describe(&mut config)?;
         source.check_points(plan);
         let method = self.implied(method, machine);
+        if source.points().is_some() {
+            self.check_for_points(method, plan)?;
+            set_if_given(&mut config, "points.count", self.units)?;
+        }
         let has_barriers = plan.map(Plan::method).or(method) == Some("barriers");
         let sets_mesh = machine.set.iter().any(|(key, _)| key.starts_with("mesh."));
         if has_barriers || sets_mesh || source.threads() > 1 {
@@ -94,6 +98,23 @@ impl SamplingArguments {
             ));
         }
         machine::check(&config).map(|()| config)
+    }
+
+    fn check_for_points(&self, method: Option<&str>, plan: Option<&Plan>) -> Result<()> {
+        let others = [
+            ("--length", self.length.is_some()),
+            ("--guide", self.guide.is_some()),
+            ("--plan", plan.is_some()),
+            ("--method other than guided", method.is_some_and(|method| method != "guided")),
+        ];
+        let mut flags = usage::sampling_flags(self).into_iter().chain(others);
+        let refused =
+            flags.find(|&(flag, is_given)| is_given && !["--units", "--error"].contains(&flag));
+        refused.map_or(Ok(()), |(flag, _)| {
+            Err(Error::new(format!(
+                "live points bring their units, warm state and guide, so they take no {flag}"
+            )))
+        })
     }
 
     /// A mesh runs in full, or by barrier intervals.

@@ -114,7 +114,8 @@ impl ShardFile {
         let shards = files.iter().map(parse).collect::<Result<Vec<_>>>()?;
         let mut experiment = Experiment::new(&config);
         (experiment.plan, experiment.guide) = (plan.as_ref(), guide.as_ref());
-        let result = Study::merge(&experiment, common["followed"].as_str(), &shards)?;
+        let origin = (common["followed"].as_str(), common["points"] == true);
+        let result = Study::merge(&experiment, origin, &shards)?;
         Ok(Outcome::new(Self::text(&first.json["machine"]), result, &texts(&common["warnings"])))
     }
 

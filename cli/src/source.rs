@@ -1,17 +1,19 @@
-//! The stream that a command reads: a trace, or a program.
+//! The stream that a command reads: a trace or a program, or live points in its place.
 
 use crate::arguments::SourceArguments;
 use crate::destination::Destination;
 use crate::machine::is_mesh;
 use crate::phases::provenance::{Imported, IterationCounter};
 use crate::progress::{Meter, Progress};
-use crate::recognise::{is_cist, is_profile};
+use crate::recognise::{is_cist, is_points, is_profile};
 use crate::short_copy::Copier;
 use crate::window::{Cutter, Window};
 use crate::{Error, Result};
+use skipstone_files::PointsFile;
+use skipstone_kernel::points::Shots;
 use skipstone_kernel::{Config, Multicore, Plan};
 use skipstone_trace::{AnyTrace, Content, Foreign, Program, Recorder, Region, Sink, Trace};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use tempfile::TempPath;
 
 pub struct Source {
@@ -21,6 +23,8 @@ pub struct Source {
     window: Window,
     /// The points that are measured in it, if they may have been chosen by another count.
     imported: OnceLock<Imported>,
+    /// Where a program's live points are due.
+    shots: Option<Arc<Shots>>,
 }
 
 enum Origin {
@@ -32,6 +36,7 @@ enum Origin {
     Foreign(Mutex<Option<Foreign>>, Content),
     /// The same, kept for several passes.
     Converted(Trace),
+    Points(Box<PointsFile>),
 }
 
 /// The trace to stream, and the whole of it if that has idle threads besides.
@@ -44,7 +49,16 @@ fn for_one_core(trace: Trace, is_main_thread_only: bool) -> Result<(Trace, Optio
 
 impl Source {
     fn new(origin: Origin, threaded: Option<Trace>, window: Window) -> Self {
-        Self { origin, threaded, window, imported: OnceLock::new() }
+        Self { origin, threaded, window, imported: OnceLock::new(), shots: None }
+    }
+
+    /// For a command that also takes live points.
+    pub fn open_or_points(arguments: &SourceArguments) -> Result<Self> {
+        let Some(path) = arguments.trace.as_deref().filter(|path| is_points(path)) else {
+            return Self::open(arguments);
+        };
+        arguments.refuse_window("live points")?;
+        Ok(Self::new(Origin::Points(PointsFile::open(path)?.into()), None, Window::default()))
     }
 
     pub fn open(arguments: &SourceArguments) -> Result<Self> {
@@ -61,6 +75,11 @@ impl Source {
         if is_cist(path) {
             let name = path.display();
             return Err(Error::new(format!("{name} is a CIST, which only run and sweep can use")));
+        } else if is_points(path) {
+            let name = path.display();
+            return Err(Error::new(format!(
+                "{name} has live points, which only run, compare and sweep can use"
+            )));
         }
         let (origin, threaded) = match AnyTrace::open(path, arguments.format)? {
             AnyTrace::Own(trace) => {
@@ -80,6 +99,16 @@ impl Source {
         let whole = self.length().unwrap_or(u64::MAX);
         self.window.length = length.filter(|length| (1..whole).contains(length));
         self
+    }
+
+    /// Has a program send its sink the scenes of live points.
+    pub fn with_shots(self, mut shots: Shots) -> Self {
+        shots.offset = shots.offset.saturating_add(self.window.start());
+        Self { shots: Some(shots.into()), ..self }
+    }
+
+    pub fn points(&self) -> Option<&PointsFile> {
+        if let Origin::Points(file) = &self.origin { Some(file) } else { None }
     }
 
     pub fn is_program(&self) -> bool {
@@ -124,7 +153,7 @@ impl Source {
             Origin::Trace(trace) | Origin::Recording(trace) | Origin::Converted(trace) => {
                 Some(trace)
             }
-            Origin::Program(_) | Origin::Foreign(..) => None,
+            Origin::Program(_) | Origin::Foreign(..) | Origin::Points(_) => None,
         }
     }
 
@@ -198,7 +227,7 @@ impl Source {
 
     /// The same. For one core, a program is recorded as a run would see it, without idle helper threads.
     pub fn repeatable_for(self, is_one_core: bool, destination: &Destination) -> Result<Self> {
-        if self.trace().is_some() {
+        if self.trace().is_some() || self.points().is_some() {
             return Ok(self);
         }
         let (mut recorder, path) = self.temporary_trace()?;
@@ -332,8 +361,10 @@ impl Source {
                 .with_process(given.process.clone())
                 .with_main_thread_only(given.thread.is_some())
                 .with_region(given.region())
+                .with_shots(self.shots.clone())
                 .with_output(destination.program_output())
                 .stream(&mut progress),
+            Origin::Points(_) => Err(Error::new("live points are no stream")),
         }
     }
 }

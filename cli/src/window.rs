@@ -2,7 +2,7 @@
 
 use crate::Result;
 use skipstone_kernel::Op;
-use skipstone_trace::{Demand, Sink};
+use skipstone_trace::{Demand, Shot, Sink};
 
 /// In instructions: pass over some, warm on some, and take some, or all the rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -166,6 +166,10 @@ impl Sink for Cutter<'_> {
             self.ids.push(self.blocks.get(id as usize).ok_or_else(garbled)?.id);
         }
         self.sink.warm_up(&self.ids, addresses, next_pc)
+    }
+
+    fn take_shot(&mut self, shot: Shot<'_>) -> Result<()> {
+        self.sink.take_shot(shot)
     }
 
     fn is_satisfied(&self) -> bool {

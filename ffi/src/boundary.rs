@@ -103,10 +103,11 @@ fn boxed<T>(build: impl FnOnce() -> Result<T>) -> Result<Box<[Handle<T>]>> {
     Ok(storage.into_boxed_slice())
 }
 
-pub(crate) fn gather<T>(items: impl ExactSizeIterator<Item = Result<T>>) -> Result<Vec<T>> {
+pub(crate) fn gather<T>(items: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
     let mut gathered = Vec::new();
-    gathered.try_reserve_exact(items.len()).map_err(|_| Failure::Memory)?;
+    gathered.try_reserve_exact(items.size_hint().0).map_err(|_| Failure::Memory)?;
     for item in items {
+        gathered.try_reserve(1).map_err(|_| Failure::Memory)?;
         gathered.push(item?);
     }
     Ok(gathered)

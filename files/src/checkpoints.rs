@@ -3,34 +3,29 @@
 
 use crate::error::{Error, Result};
 use crate::output::OutputFile;
+use crate::record::{Head, Packer};
 use skipstone_kernel::{Plan, Simulation};
 use std::fs::File;
 use std::io::{Read, Seek};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
-use zstd::bulk::{Compressor, Decompressor};
+use zstd::bulk::Decompressor;
 
 const MAGIC: &[u8; 8] = b"SKSPOINT";
 const VERSION: u32 = 1;
-/// Of a record, before or after compression.
-const MAX_BYTES: usize = 1 << 30;
 const LEVEL: i32 = 3;
 
 /// Writes a checkpoint file, which appears, whole, on [`finish`](Self::finish).
 pub struct CheckpointWriter {
     file: OutputFile,
-    compressor: Compressor<'static>,
-}
-
-fn compression_failed(cause: std::io::Error) -> Error {
-    Error::new(format!("cannot compress a checkpoint: {cause}"))
+    packer: Packer,
 }
 
 impl CheckpointWriter {
     /// Starts a file that will be named `path`, for the units of `plan`.
     pub fn create(path: &Path, plan: &Plan) -> Result<Self> {
-        let compressor = Compressor::new(LEVEL).map_err(compression_failed)?;
-        let mut writer = Self { file: OutputFile::create(path)?, compressor };
+        let packer = Packer::new("a checkpoint", LEVEL)?;
+        let mut writer = Self { file: OutputFile::create(path)?, packer };
         writer.file.write(&[MAGIC.as_slice(), &VERSION.to_le_bytes()].concat())?;
         writer.write_record(plan.to_string().as_bytes())?;
         Ok(writer)
@@ -48,12 +43,8 @@ impl CheckpointWriter {
     }
 
     fn write_record(&mut self, content: &[u8]) -> Result<()> {
-        let frame = self.compressor.compress(content).map_err(compression_failed)?;
-        if content.len().max(frame.len()) > MAX_BYTES {
-            return Err(Error::new("a checkpoint is larger than 1 GiB"));
-        }
-        let head = [content.len() as u32, frame.len() as u32, crc32fast::hash(&frame)];
-        self.file.write(&[head.map(u32::to_le_bytes).as_flattened(), &frame].concat())
+        let (head, frame) = self.packer.pack(content)?;
+        self.file.write(&[head.bytes(), frame].concat())
     }
 }
 
@@ -113,7 +104,7 @@ impl CheckpointReader {
     /// Passes over the checkpoints of so many units.
     pub fn skip(&mut self, units: usize) -> Result<()> {
         for _ in 0..units {
-            let [_, frame_length, _] = self.read_head()?;
+            let frame_length = self.read_head()?.frame_length();
             self.file
                 .seek_relative(frame_length as i64)
                 .map_err(Error::file("read", &self.path))?;
@@ -130,39 +121,24 @@ impl CheckpointReader {
         Error::new(format!("{}: {cause}", self.path.display()))
     }
 
-    fn corrupt(&self, cause: &str) -> Error {
-        Error::new(format!("{} is corrupt: {cause}", self.path.display()))
+    fn corrupt(&self, fault: &str) -> Error {
+        Error::new(format!("{} is corrupt: a checkpoint {fault}", self.path.display()))
     }
 
-    /// A record's length, that of its frame, and its checksum.
-    fn read_head(&mut self) -> Result<[usize; 3]> {
-        let mut head = [[0; 4]; 3];
-        self.file
-            .read_exact(head.as_flattened_mut())
-            .map_err(|_| self.corrupt("a checkpoint is missing"))?;
+    fn read_head(&mut self) -> Result<Head> {
+        let mut head = [0; Head::BYTES];
+        self.file.read_exact(&mut head).map_err(|_| self.corrupt("is missing"))?;
         self.records += 1;
-        Ok(head.map(|word| u32::from_le_bytes(word) as usize))
+        Ok(Head::from_bytes(head))
     }
 
     fn read_record(&mut self) -> Result<()> {
-        let [length, frame_length, checksum] = self.read_head()?;
-        if length.max(frame_length) > MAX_BYTES {
-            return Err(self.corrupt("a checkpoint's length is impossible"));
-        }
+        let head = self.read_head()?;
+        head.check().map_err(|fault| self.corrupt(fault))?;
         self.frame.clear();
-        let mut frame = (&mut self.file).take(frame_length as u64);
+        let mut frame = (&mut self.file).take(head.frame_length());
         frame.read_to_end(&mut self.frame).map_err(Error::file("read", &self.path))?;
-        if crc32fast::hash(&self.frame) as usize != checksum {
-            return Err(self.corrupt("a checkpoint fails its checksum"));
-        }
-        self.content.clear();
-        let found = self.content.try_reserve(length).ok().and_then(|()| {
-            self.decompressor.decompress_to_buffer(&self.frame, &mut self.content).ok()
-        });
-        if found == Some(length) {
-            Ok(())
-        } else {
-            Err(self.corrupt("a checkpoint cannot be decoded"))
-        }
+        let unpacked = head.unpack(&self.frame, &mut self.decompressor, &mut self.content);
+        unpacked.map_err(|fault| self.corrupt(fault))
     }
 }

@@ -49,6 +49,10 @@ impl OutputFile {
         self.draft.write_all_at(bytes, offset).map_err(Error::file("write", &self.path))
     }
 
+    pub(crate) fn read_back(&self, offset: u64, bytes: &mut [u8]) -> Result<()> {
+        self.draft.read_exact_at(bytes, offset).map_err(Error::file("write", &self.path))
+    }
+
     /// Gives the file its name.
     pub fn commit(mut self) -> Result<()> {
         self.publish().map_err(Error::file("write", &self.path))

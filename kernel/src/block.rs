@@ -263,6 +263,22 @@ impl BlockTable {
         self.split(batch, 1, self.block(batch.blocks[0]).accesses.into())
     }
 
+    /// Those of a checked batch.
+    pub(crate) fn ops_of<'a>(&'a self, mut rest: Batch<'a>) -> impl Iterator<Item = Op> + 'a {
+        let singles = core::iter::from_fn(move || {
+            let single;
+            (single, rest) = (!rest.blocks.is_empty()).then(|| self.split_first(rest))?;
+            Some(single)
+        });
+        singles.flat_map(move |single| {
+            (0..).scan(0, move |access, index| {
+                let op = self.op(single, index, *access)?;
+                *access += usize::from(op.class.is_memory());
+                Some(op)
+            })
+        })
+    }
+
     /// The op at `index` of a batch of one block, given the number of accesses before it.
     pub(crate) fn op(&self, single: Batch<'_>, index: usize, access: usize) -> Option<Op> {
         let block = &self.blocks[single.blocks[0] as usize];

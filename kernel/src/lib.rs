@@ -28,6 +28,8 @@ mod op;
 mod phases;
 mod pipeline;
 mod plan;
+#[doc(hidden)]
+pub mod points;
 mod predictor;
 mod random;
 mod regions;
@@ -54,6 +56,8 @@ pub use phases::{Cluster, ClusterOptions, Clustering, Points, Projection, Seedin
 pub use plan::{Choice, Plan, Point};
 pub use predictor::{Predictor, Verdict};
 pub use sampling::{Estimate, Shard, Statistic};
+#[doc(hidden)]
+pub use simulation::Tour;
 pub use simulation::{Multicore, Phase, Simulation, Step, Turn};
 pub use statistics::Figure;
 pub use study::{Experiment, Goal, Host, Order, Outcome, Speed, Study, Worker};

@@ -1,4 +1,4 @@
-//! The bytes of checkpoints and CISTs: variable-length numbers and packed counters.
+//! The bytes of checkpoints, points and CISTs: variable-length numbers and packed counters.
 //!
 //! A structure describes its state once, to a [`Codec`] that either writes or reads it.
 
@@ -118,9 +118,23 @@ impl Writer {
         self.number(text.len() as u64);
         self.put(text.as_bytes());
     }
+
+    /// Writes how many there are, and then each.
+    pub(crate) fn numbers(&mut self, numbers: &[u64]) {
+        self.number(numbers.len() as u64);
+        numbers.iter().for_each(|&number| _ = self.number(number));
+    }
+}
+
+impl core::fmt::Write for Writer {
+    fn write_str(&mut self, text: &str) -> core::fmt::Result {
+        self.put(text.as_bytes());
+        Ok(())
+    }
 }
 
 impl Codec for Writer {
+    #[inline]
     fn number(&mut self, value: u64) -> u64 {
         self.failed |= self.bytes.try_reserve(LONGEST_NUMBER).is_err();
         if !self.failed {
@@ -143,6 +157,10 @@ impl<'a> Reader<'a> {
     pub(crate) fn text(&mut self) -> &'a str {
         let length = self.count();
         str::from_utf8(self.0.split_off(..length).unwrap_or_default()).unwrap_or_default()
+    }
+
+    pub(crate) fn numbers(&mut self) -> Result<Vec<u64>> {
+        crate::storage::build(self.count(), || Ok(self.number(0)))
     }
 
     /// Takes what `Writer::section` wrote.

@@ -21,7 +21,7 @@ pub use content::Content;
 pub use foreign::Foreign;
 pub use format::Format;
 pub use qemu::{Program, Region, emulator_directory};
-pub use sink::{Answering, Demand, Sink};
+pub use sink::{Answering, Demand, Shot, Sink};
 pub use skipstone_files::{CheckpointReader, CheckpointWriter, Error, OutputFile};
 pub use sks::{Recorder, Trace};
 pub use vectors::{Encoding, VectorLines, VectorReader, VectorWriter};

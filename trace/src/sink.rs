@@ -16,6 +16,18 @@ pub enum Demand {
     Digests(u64),
 }
 
+/// The scene of a live point. It is no part of the API.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Shot<'a> {
+    /// A later one in the same row takes its place.
+    pub row: usize,
+    /// Where its unit starts.
+    pub start: u64,
+    /// Its bytes.
+    pub scene: &'a [u8],
+}
+
 /// A consumer of a stream of blocks.
 pub trait Sink {
     /// Describes the next block. Ids count up from 0.
@@ -50,6 +62,12 @@ pub trait Sink {
     /// Takes a digest of instructions, as far as [`Demand::Digests`] allowed.
     fn take_digest(&mut self, instructions: u64, _digest: &[u8]) -> Result<()> {
         self.skip(instructions)
+    }
+
+    /// Takes a scene that starts here. This is no part of the API.
+    #[doc(hidden)]
+    fn take_shot(&mut self, _shot: Shot<'_>) -> Result<()> {
+        Ok(())
     }
 
     /// Whether it takes the next two calls.
@@ -128,6 +146,14 @@ impl<'a, F: FnMut(&mut Simulation) -> Result<()>> Answering<'a, F> {
     /// `answer` is called as [`Simulation::execute_with`] says.
     pub fn new(simulation: &'a mut Simulation, answer: F) -> Self {
         Self { simulation, answer, lead_in: LeadIn::default() }
+    }
+}
+
+impl<F> Answering<'_, F> {
+    /// For the command, and no part of the API: the simulation, once it has all that was sent.
+    #[doc(hidden)]
+    pub fn caught_up(&mut self) -> Result<&mut Simulation> {
+        self.lead_in.release(self.simulation).map(|()| &mut *self.simulation)
     }
 }
 

@@ -18,9 +18,10 @@ fn refused(command: &str, is_submitted: bool) -> Vec<&'static str> {
         "run" => "",
         "sweep" => "--error lackey din",
         "compare" => "--synthetic --error CIST profile lackey din",
-        "plan" | "cist" => "--synthetic CIST profile lackey din",
-        "profile" => "CIST lackey din",
-        _ => "--synthetic CIST profile",
+        "plan" | "cist" => "--synthetic CIST profile points lackey din",
+        "points" => "--synthetic --format --error --warm full barriers CIST profile points trace",
+        "profile" => "CIST points lackey din",
+        _ => "--synthetic CIST profile points",
     };
     let by_submit = if is_submitted { "--shard --json --html --csv stdin" } else { "" };
     own.split_whitespace().chain(by_submit.split_whitespace()).collect()
@@ -34,7 +35,8 @@ pub fn shown<P: Parser>(is_submitted: bool) -> Command {
         let has_source = command.get_groups().any(|group| group.get_id() == "source");
         // A usage line names every member of a group, hidden or not.
         if has_source && refused.contains(&"--synthetic") {
-            let streams = ArgGroup::new("source").required(true).args(["trace", "program"]);
+            let kinds = ["trace", "program"].into_iter().filter(|kind| !refused.contains(kind));
+            let streams = ArgGroup::new("source").required(true).args(kinds);
             command = command.mut_group("source", |_| streams);
         }
         command.mut_args(|argument| describe(argument, &name, &refused))
@@ -52,15 +54,18 @@ fn describe(argument: Arg, command: &str, refused: &[&str]) -> Arg {
     let if_taken = |kind, text| if refused.contains(&kind) { "" } else { text };
     let help = argument.get_help().map(ToString::to_string).unwrap_or_default();
     match argument.get_id().as_str() {
+        "trace" if refused.contains(&"trace") => argument.hide(true),
         "trace" => {
+            let points = if_taken("points", "; or live points");
             let (cist, profile) =
                 (if_taken("CIST", "; or a CIST"), if_taken("profile", "; or a profile"));
             let stdin = if_taken("stdin", "; - is standard input");
-            argument.help(format!("{help}{cist}{profile}{stdin}"))
+            argument.help(format!("{help}{points}{cist}{profile}{stdin}"))
         }
         "machine" => {
             let usual = match command {
                 "cist" => "inorder",
+                "points" => crate::points::OWN_MACHINE,
                 "profile" | "machines" => "ooo4",
                 _ => "ooo4; mesh for threads",
             };

@@ -111,7 +111,7 @@ impl Work {
                 Self::Sweep(_) => Ok(()),
             };
         }
-        let source = Source::open(given)?.with_length(sampling.length);
+        let source = Source::open_or_points(given)?.with_length(sampling.length);
         source.require_timing("submit")?;
         // A plan and checkpoints bring their units.
         if method.plan.is_some() || matches!(self, Self::Run(run) if run.checkpoints.is_some()) {

@@ -47,13 +47,13 @@ pub fn machine(whole: &Config) -> Map<String, Json> {
     keys.map(|(key, setting)| (key.to_string(), value(setting))).collect()
 }
 
-pub fn comparison(baseline: &Outcome, machine: &Outcome, speedup: Figure) -> Json {
+pub fn comparison(baseline: Json, machine: Json, speedup: Figure) -> Json {
     json!({
         "version": 1,
         "speedup": speedup.value,
         "speedup_low": speedup.bounds.map(|(low, _)| low),
         "speedup_high": speedup.bounds.map(|(_, high)| high),
-        "baseline": result(baseline),
-        "machine": result(machine),
+        "baseline": baseline,
+        "machine": machine,
     })
 }

@@ -23,8 +23,11 @@ pub fn warnings(warnings: &[String]) -> String {
 
 /// A figure with its interval, if it has one.
 pub fn figure(figure: Figure, confidence: f64) -> String {
-    let value = figure.value;
-    figure.bounds.map_or(format!("{value:.4}"), |(low, high)| {
+    bounded(figure.value, figure.bounds, confidence)
+}
+
+pub fn bounded(value: f64, bounds: Option<(f64, f64)>, confidence: f64) -> String {
+    bounds.map_or(format!("{value:.4}"), |(low, high)| {
         let half = 50.0 * (high - low) / value;
         format!("{value:.4}  ({confidence}% interval {low:.4} to {high:.4}, about ±{half:.1}%)")
     })
@@ -40,6 +43,7 @@ pub fn method(outcome: &Outcome) -> String {
     let key =
         |key: &str| outcome.config.get(key).map(|value| value.to_string()).unwrap_or_default();
     let warming = match key("warming.method").as_str() {
+        _ if outcome.is_of_points => "from live points".into(),
         "checkpoints" => "from checkpoints".into(),
         method => format!("{method} warming"),
     };

@@ -178,7 +178,7 @@ fn on_profile(arguments: &Arguments, profile: &Profile) -> Result<Results> {
 }
 
 fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Results> {
-    let source = Source::open(&arguments.source)?.with_length(arguments.sampling.length);
+    let source = Source::open_or_points(&arguments.source)?.with_length(arguments.sampling.length);
     source.require_timing("sweep")?;
     let (plan, sampling) = (arguments.method.read_plan()?, &arguments.sampling);
     let guide = sampling.read_guide()?;
@@ -213,6 +213,7 @@ fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Results
     let unread = usage::unread(keys, &Vec::from_iter(points.iter().map(|point| &point.config)));
     // Machines that differ in timing alone can share functional warming, and so a pass.
     let shares = base.get("warming.method")? == Value::Choice("functional")
+        && source.points().is_none()
         && !points.iter().any(|point| machine::is_mesh(&point.config));
     let each_thread = points.len().div_ceil(rayon::current_num_threads());
     in_groups(&points, if shares { each_thread.min(MOST_VARIANTS) } else { 1 }, |group| {

@@ -4,8 +4,10 @@ extern crate std;
 
 use crate::status::{Failure, Result, sks_status};
 use alloc::{string::String, string::ToString, vec::Vec};
-use skipstone_files::{CheckpointReader, CheckpointStore, Error, OutputFile, machine, text_file};
-use skipstone_kernel::{Config, Plan, Simulation, Study};
+use skipstone_files::{
+    CheckpointReader, CheckpointStore, Error, OutputFile, PointsFile, machine, text_file,
+};
+use skipstone_kernel::{Config, Plan, Simulation, Study, Tour, points::Catalog};
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -22,6 +24,7 @@ pub(super) struct Files {
     plan_file: Option<OutputFile>,
     json_file: Option<OutputFile>,
     checkpoints: CheckpointStore,
+    points: Option<PointsFile>,
     restart: Option<Restart>,
 }
 
@@ -55,6 +58,7 @@ impl Files {
         let whole = |name: &str| path::absolute(name).map_err(Error::file("find", Path::new(name)));
         match (key, whole(value)?) {
             ("plan", path) => self.plan = Some(text_file::read_plan(&path)?),
+            ("points", path) => self.points = Some(PointsFile::open(&path)?),
             ("save-plan", path) => self.plan_file = Some(OutputFile::create(&path)?),
             ("json", path) => self.json_file = Some(OutputFile::create(&path)?),
             ("checkpoints", path) => {
@@ -78,6 +82,14 @@ impl Files {
 
     pub(super) fn plan(&self) -> Option<&Plan> {
         self.plan.as_ref()
+    }
+
+    pub(super) fn catalog(&self) -> Option<&Catalog> {
+        self.points.as_ref().map(|file| &file.catalog)
+    }
+
+    pub(super) fn load_point(&self, tour: &mut Tour) -> Result<()> {
+        Ok(self.points.iter().try_for_each(|file| file.load(tour).map(drop))?)
     }
 
     pub(super) fn saves_plan(&self) -> bool {

@@ -30,7 +30,7 @@ pub unsafe extern "C" fn sks_study_new(
 }
 
 /// Before the start: takes "KEY=VALUE". KEY is one of the configuration's, or machine, guide, plan,
-/// save-plan, checkpoints, save-checkpoints, shard, json or restart. docs/embedding.md describes them.
+/// save-plan, checkpoints, save-checkpoints, points, shard, json or restart. docs/embedding.md describes them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sks_study_set(
     study: *mut sks_study,
@@ -114,6 +114,7 @@ unsafe fn answer(study: *mut sks_study, order: *mut sks_order) -> sks_status {
                 Duty::Replay(ops, count) => {
                     host.replay.map_or((), |replay| replay(host.user, ops.cast(), count))
                 }
+                Duty::Enter(point) => host.enter.map_or((), |enter| enter(host.user, point)),
                 Duty::Clear => host.clear.map_or((), |clear| clear(host.user)),
                 Duty::Restart => host.restart.map_or((), |restart| restart(host.user)),
             }
@@ -129,12 +130,7 @@ pub unsafe extern "C" fn sks_study_retire(
     count: usize,
 ) -> sks_status {
     unsafe {
-        call(study, |state| {
-            let simulation = state.simulation()?;
-            Ok(boundary::ops(ops, count)?
-                .iter()
-                .try_for_each(|op| simulation.retire(op).map(drop))?)
-        })
+        call(study, |state| Ok(state.study()?.listener()?.retire(boundary::ops(ops, count)?)?))
     }
 }
 
@@ -149,7 +145,7 @@ pub unsafe extern "C" fn sks_study_register_block(
     unsafe {
         call(study, |state| {
             output(id, "id")?
-                .write(state.simulation()?.register_block(boundary::ops(ops, count)?)?);
+                .write(state.study()?.listener()?.register_block(boundary::ops(ops, count)?)?);
             Ok(())
         })
     }
@@ -168,7 +164,7 @@ pub unsafe extern "C" fn sks_study_execute(
     unsafe {
         call(study, |state| {
             let addresses = slice(addresses, address_count, "addresses")?;
-            Ok(state.simulation()?.execute(Batch::new(
+            Ok(state.study()?.listener()?.execute(Batch::new(
                 slice(blocks, block_count, "blocks")?,
                 addresses,
                 next_pc,

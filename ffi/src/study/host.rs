@@ -1,5 +1,6 @@
 //! What a host and a study say to each other: orders one way, callbacks the other.
 
+use super::point::sks_point;
 use crate::op::sks_op;
 use core::ffi::{c_char, c_void};
 
@@ -59,4 +60,10 @@ pub struct sks_host {
     /// The most of a stream of unknown length to run in detail, in percent; 0 is no limit. A short
     /// program then gets fewer units. The keys sampling.period and sampling.budget_percent override it.
     pub budget_percent: f64,
+    /// For the setting `points`: takes on the state of a live point, with empty caches and pipeline.
+    /// A replay follows, and then its instructions are ordered in detail. If the host cannot run
+    /// them all, it answers with fewer, and the point counts as strayed.
+    pub enter: Option<unsafe extern "C" fn(user: *mut c_void, point: *const sks_point)>,
+    /// What it runs, so that other points are refused: "riscv64", "aarch64" or "x86_64". NULL is any.
+    pub instruction_set: *const c_char,
 }

@@ -6,4 +6,5 @@
 mod files;
 mod functions;
 mod host;
+mod point;
 mod state;

@@ -1,7 +1,7 @@
 //! In place of `files`, for the freestanding library and for systems other than Linux.
 
 use crate::status::{Failure, Result};
-use skipstone_kernel::{Config, Plan, Simulation, Study};
+use skipstone_kernel::{Config, Plan, Simulation, Study, Tour, points::Catalog};
 
 #[derive(Default)]
 pub(super) struct Files;
@@ -13,6 +13,8 @@ impl Files {
         Err(Failure::argument(format_args!("{key} needs files, which only the hosted library on Linux has")))
     }
     pub(super) fn plan(&self) -> Option<&Plan> { None }
+    pub(super) fn catalog(&self) -> Option<&Catalog> { None }
+    pub(super) fn load_point(&self, _: &mut Tour) -> Result<()> { unreachable!("it has no points") }
     pub(super) fn saves_plan(&self) -> bool { false }
     pub(super) fn has_checkpoints(&self) -> bool { false }
     pub(super) fn restarts(&self) -> bool { false }

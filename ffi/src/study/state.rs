@@ -3,12 +3,13 @@
 
 use super::files::Files;
 use super::host::{sks_host, sks_order, sks_speed};
+use super::point::{Shown, sks_point};
 use crate::boundary::{Growable, gather, text};
 use crate::long_text::LongText;
 use crate::status::{Failure, Result};
 use alloc::vec::Vec;
 use skipstone_kernel::{
-    Config, Estimate, Experiment, Goal, Host, Op, Order, Simulation, Speed, Study,
+    Config, Estimate, Experiment, Goal, Host, Op, Order, Speed, Study, points::InstructionSet,
 };
 
 const REPLAYED_AT_ONCE: usize = 256;
@@ -26,6 +27,7 @@ pub(crate) struct State {
     /// What the callbacks write to and read from.
     counters: Vec<u64>,
     replayed: Vec<Op>,
+    shown: Shown,
     pub(super) json: Option<LongText>,
     pub(super) estimate: Option<Estimate>,
 }
@@ -37,6 +39,7 @@ pub(super) enum Duty {
     Jump(u64, u64),
     Report(*mut u64),
     Replay(*const Op, usize),
+    Enter(*const sks_point),
     Clear,
     Restart,
 }
@@ -44,7 +47,8 @@ pub(super) enum Duty {
 impl State {
     pub(super) fn new(config: &Config) -> Self {
         let (guide, shard, is_timing_set, files, host, study) = Default::default();
-        let (config, (counters, replayed, json, estimate)) = (config.clone(), Default::default());
+        let (config, (counters, replayed, shown, json, estimate)) =
+            (config.clone(), Default::default());
         Self {
             config,
             guide,
@@ -55,6 +59,7 @@ impl State {
             study,
             counters,
             replayed,
+            shown,
             json,
             estimate,
         }
@@ -80,7 +85,7 @@ impl State {
                 self.shard = Some(pair.ok_or_else(|| malformed("shard=I/N"))?);
             }
             key @ ("plan" | "save-plan" | "checkpoints" | "save-checkpoints" | "json"
-            | "restart") => self.files.set(key, value, &mut self.config)?,
+            | "points" | "restart") => self.files.set(key, value, &mut self.config)?,
             key => {
                 self.config.set(key, value)?;
                 self.is_timing_set |= key == "sampling.timing";
@@ -115,7 +120,13 @@ impl State {
         abilities.restarts = host.restart.is_some() || self.files.restarts();
         abilities.jumps = host.jump.is_some();
         abilities.budget_percent = host.budget_percent;
+        abilities.enters = host.enter.is_some();
+        if !host.instruction_set.is_null() {
+            let name = unsafe { text(host.instruction_set, "the instruction set") }?;
+            abilities.instruction_set = Some(InstructionSet::named(name)?);
+        }
         let mut experiment = Experiment::new(&self.config);
+        experiment.points = self.files.catalog();
         (experiment.plan, experiment.guide) = (self.files.plan(), self.guide.as_ref());
         (experiment.shard, experiment.counters) = (self.shard, &names);
         if self.files.saves_plan() {
@@ -129,14 +140,9 @@ impl State {
         self.study.as_mut().ok_or(Failure::Order("the study has not been started, or is done"))
     }
 
-    #[inline(always)]
-    pub(super) fn simulation(&mut self) -> Result<&mut Simulation> {
-        Ok(self.study()?.simulation()?)
-    }
-
     pub(super) fn report(&mut self, cycles: u64) -> Result<()> {
         let Self { study: Some(study), counters, .. } = self else { return self.study().map(drop) };
-        Ok(study.simulation()?.report(cycles, counters)?)
+        Ok(study.listener()?.report(cycles, counters)?)
     }
 
     /// Follows the orders that need no callback, up to the first that does.
@@ -158,8 +164,17 @@ impl State {
                 Order::Jump(target) => Duty::Jump(target, study.simulation()?.instructions()),
                 Order::Report => Duty::Report(self.counters.as_mut_ptr()),
                 Order::Replay => {
-                    let count = study.simulation()?.replay(&mut self.replayed)?;
+                    let count = study.listener()?.replay(&mut self.replayed)?;
                     Duty::Replay(self.replayed.as_ptr(), count)
+                }
+                Order::LoadPoint => {
+                    self.files.load_point(study.tour()?)?;
+                    continue;
+                }
+                Order::EnterPoint => {
+                    let (number, scene) = study.tour()?.enter()?;
+                    let pages = self.files.catalog().map_or(&[][..], |catalog| &catalog.pages);
+                    Duty::Enter(self.shown.show(number, scene, pages)?)
                 }
                 Order::Clear => Duty::Clear,
                 Order::Checkpoint => {
@@ -177,8 +192,10 @@ impl State {
     fn finish(&mut self) -> Result<()> {
         let Some(study) = self.study.take() else { return Ok(()) };
         let saved = self.files.finish(&study);
-        let mut json = study.shard_file("the host's", &[]).map(LongText::new).transpose()?;
-        if let Some(outcome) = study.take_outcomes().pop() {
+        let warnings = self.files.catalog().map_or(&[][..], |catalog| &catalog.warnings);
+        let mut json = study.shard_file("the host's", warnings).map(LongText::new).transpose()?;
+        if let Some(mut outcome) = study.take_outcomes().pop() {
+            warnings.iter().try_for_each(|warning| outcome.warn(warning))?;
             (json, self.estimate) = (Some(LongText::new(&outcome)?), Some(outcome.estimate));
         }
         self.json = json;

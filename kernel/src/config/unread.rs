@@ -5,6 +5,7 @@ use super::{Config, Key};
 impl Config {
     /// Why this machine never reads a key, if it does not: the end of a sentence about the machine.
     /// Changing such a key changes no result.
+    #[doc(hidden)]
     pub fn why_unread(&self, key: &str) -> Option<&'static str> {
         self.lacks_part_for(self.find(key).ok()?.1)
     }

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::op::{Class, Op, Transfer, site};
 use crate::ring::Ring;
 use crate::wire::{Codec, Reader, Writer};
+use core::borrow::BorrowMut;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Logged {
@@ -74,21 +75,32 @@ impl BranchLog {
         }
     }
 
-    /// Replaces the log by one that was written.
-    pub(crate) fn read(&mut self, reader: &mut Reader<'_>) {
-        let (count, mut last) = (reader.count(), 0);
-        self.ring.clear();
-        self.history = reader.number(0) as u32;
-        for _ in 0..count {
+    /// Of a log that was written: the history before its first branch, and its branches.
+    pub(crate) fn written<'a>(
+        mut reader: impl BorrowMut<Reader<'a>>,
+    ) -> (u32, impl ExactSizeIterator<Item = Op>) {
+        let (count, mut last) = (reader.borrow_mut().count(), 0);
+        let history = reader.borrow_mut().number(0) as u32;
+        let branches = (0..count).map(move |_| {
+            let reader = reader.borrow_mut();
             let bits = reader.number(0);
             let class = Class::from_number(Class::Branch as u8 + (bits >> 1 & 7) as u8);
             last = reader.near(0, last);
-            let mut op = Op::new(class.unwrap_or(Class::Jump), last, (bits >> 4) as u8);
-            if bits & 1 != 0 {
-                last = reader.near(0, last);
-                op = op.with_target(last);
+            let op = Op::new(class.unwrap_or(Class::Jump), last, (bits >> 4) as u8);
+            if bits & 1 == 0 {
+                return op;
             }
-            self.take(Transfer::of(&op));
-        }
+            last = reader.near(0, last);
+            op.with_target(last)
+        });
+        (history, branches)
+    }
+
+    /// Replaces the log by one that was written.
+    pub(crate) fn read(&mut self, reader: &mut Reader<'_>) {
+        let (history, branches) = Self::written(reader);
+        self.ring.clear();
+        self.history = history;
+        branches.for_each(|op| self.take(Transfer::of(&op)));
     }
 }

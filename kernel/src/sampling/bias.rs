@@ -113,6 +113,23 @@ impl Estimate {
         self.check_checkpoints()
     }
 
+    /// Widens the CPI's interval to at least this share of the CPI on each side.
+    pub(crate) fn widen_to(&mut self, share: f64) {
+        let Figure { value, bounds } = self.cpi;
+        let (least, most) = (value * (1.0 - share), value * (1.0 + share));
+        self.cpi.bounds = bounds.map(|(low, high)| (low.min(least), high.max(most)));
+    }
+
+    /// Of so many live points, some were left out. Each of those may differ by a whole mean unit.
+    pub(crate) fn allow_for_strays(&mut self, strays: usize, points: usize) -> Result<()> {
+        let room = self.cpi.value * strays as f64 / points as f64;
+        self.cpi.bounds = self.cpi.bounds.map(|(low, high)| ((low - room).max(0.0), high + room));
+        let meaning = "Live points that left the recorded path or were not captured.";
+        let count =
+            Statistic::new("points.strayed", "points", meaning, Figure::point(strays as f64));
+        storage::push(&mut self.statistics, count)
+    }
+
     /// The cycles per instruction that lookups of unestablished state could add or save. Most such
     /// lookups are right all the same, and the pairs tell what share is not.
     fn at_stake(&self, shift: Option<Shift>) -> f64 {

@@ -201,6 +201,11 @@ impl Regimen {
         Self { warming: Warming::Functional, shortest_logged_gap: 0, ..self }
     }
 
+    /// For live points, which bring their own warm state.
+    pub(crate) fn on_points(self) -> Self {
+        Self { warming: Warming::Checkpoints, checks_warmup: false, period: 0, ..self.functional() }
+    }
+
     /// Spaces a sample's units so that at most this percentage of the stream is simulated in detail.
     /// 0 is no limit. A method that makes a plan keeps to the budget in its own way.
     pub(crate) fn within(self, percent: f64) -> Self {

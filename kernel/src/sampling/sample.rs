@@ -47,6 +47,21 @@ impl Column {
         Self { source: Source::Paired, name, ..Self::of(Counter::Cycles) }
     }
 
+    /// The column that a stored run calls `name`, at this place in its rows.
+    pub(crate) fn named(name: &Name, place: usize, host_timing: bool) -> Self {
+        let guides = Counter::ALL.iter().map(|&counter| Self::of_guide(counter));
+        let own = Counter::ALL.iter().filter(|_| !host_timing).map(|&counter| Self::of(counter));
+        let known = own.chain(guides).chain([Self::paired()]).find(|known| known.name == *name);
+        known.unwrap_or_else(|| Self::of_host(name.clone(), Source::Host(place)))
+    }
+
+    pub(crate) fn of_host(name: Name, source: Source) -> Self {
+        match source {
+            Source::Host(0) => Self { source, ..Self::of(Counter::Cycles) },
+            _ => Self { source, name, unit: "events", description: "Counted by the host." },
+        }
+    }
+
     pub(crate) fn of_guide(counter: Counter) -> Self {
         let name = heapless::format!("guide.{}", counter.name()).unwrap_or_default();
         Self {
@@ -108,6 +123,15 @@ impl Sample {
         for (value, column) in self.values[row * width..].iter_mut().zip(&self.columns) {
             *value = count(column.source);
         }
+    }
+
+    /// Adds a row, within the capacity. Columns beyond `counts` are 0.
+    pub(crate) fn push_row(&mut self, counts: impl Iterator<Item = u64>) {
+        self.values.extend(counts.chain(core::iter::repeat(0)).take(self.columns.len()));
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.values.clear();
     }
 
     pub(crate) fn set(&mut self, row: usize, column: usize, value: u64) {

@@ -75,15 +75,20 @@ impl Schedule {
         }
     }
 
-    /// Stores what the unit from `next` measured.
-    pub(crate) fn complete(&mut self, sample: &mut Sample, count: impl Fn(Source) -> u64) {
+    /// Goes past the unit from `next`, and returns its row.
+    pub(crate) fn pass(&mut self) -> usize {
         match self {
-            Self::Streaming { selector, .. } => sample.set_row(selector.accept(), count),
+            Self::Streaming { selector, .. } => selector.accept(),
             Self::Listed { done, .. } | Self::Timeline { done, .. } => {
-                sample.set_row(*done, count);
                 *done += 1;
+                *done - 1
             }
         }
+    }
+
+    /// Stores what the unit from `next` measured.
+    pub(crate) fn complete(&mut self, sample: &mut Sample, count: impl Fn(Source) -> u64) {
+        sample.set_row(self.pass(), count);
         if let Self::Timeline { length, rows, done } = self
             && done == rows
         {

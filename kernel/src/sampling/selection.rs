@@ -104,6 +104,11 @@ impl Selector {
         row
     }
 
+    /// Of the units that can still be chosen.
+    pub(crate) fn starts(&self) -> impl Iterator<Item = u64> {
+        self.kept[..self.count].iter().map(|kept| kept.start)
+    }
+
     /// The sample in stream order: at most the wanted number, each with the same chance.
     pub(crate) fn chosen(&self) -> Result<Vec<Kept>> {
         let (have, want) = (self.count as u64, self.count.min(self.regimen.units) as u64);

@@ -62,6 +62,7 @@ impl Simulation {
     }
 
     /// The plan that it follows, if it has one.
+    #[doc(hidden)]
     pub fn followed_plan(&self) -> Option<&Plan> {
         self.plan.as_ref()
     }

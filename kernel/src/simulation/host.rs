@@ -57,12 +57,7 @@ impl HostCounters {
         let name =
             name.ok_or_else(|| error!(InvalidArgument, "a counter's name has 1 to 63 bytes"))?;
         storage::reserve(&mut self.readings, 1)?;
-        sample.add_column(Column {
-            source: source(self.readings.len()),
-            name,
-            unit: "events",
-            description: "Counted by the host.",
-        })?;
+        sample.add_column(Column::of_host(name, source(self.readings.len())))?;
         self.readings.push(Reading::default());
         Ok(())
     }

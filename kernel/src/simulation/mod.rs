@@ -6,6 +6,7 @@ mod guiding;
 mod handover;
 mod hooks;
 mod host;
+mod keeping;
 mod machine;
 mod measuring;
 mod models;
@@ -17,11 +18,14 @@ mod planning;
 mod readings;
 mod sharding;
 mod stage;
+mod tour;
 mod variants;
 mod witness;
 
 pub use multicore::{Multicore, Turn};
 pub use stage::{Phase, Step};
+pub(crate) use tour::Stop;
+pub use tour::Tour;
 
 use crate::block::BlockTable;
 use crate::config::Config;
@@ -117,7 +121,8 @@ impl Simulation {
     /// Lets large batches of blocks use a second thread, in the machine, guide, profiler or
     /// organisations that are there now. The result stays the same.
     pub fn lend_thread(&mut self, join: Join) -> Result<()> {
-        let Models { machine, guide, witness, .. } = &mut self.models;
+        let Models { machine, guide, witness, keeper, .. } = &mut self.models;
+        keeper.iter_mut().for_each(|keeper| keeper.join = join);
         let witness = witness.as_mut().map(|witness| &mut witness.machine);
         let mut machines = machine.iter_mut().chain(guide).chain(witness);
         machines.try_for_each(|machine| machine.structures.lend_thread(join))?;

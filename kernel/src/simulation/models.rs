@@ -10,7 +10,7 @@ use crate::methods::Observer;
 use crate::op::Op;
 use crate::sampling::{Regimen, Selection, Warming};
 use crate::statistics::{Fact, Facts};
-use crate::warming::{Reconstructor, ReuseProfile, Saver};
+use crate::warming::{Keeper, Reconstructor, ReuseProfile, Saver};
 
 #[derive(Debug, Default)]
 pub(super) struct Models {
@@ -23,6 +23,7 @@ pub(super) struct Models {
     pub(super) warms_gap: bool,
     pub(super) witness: Option<Witness>,
     pub(super) saver: Option<Saver>,
+    pub(super) keeper: Option<Keeper>,
     pub(super) profile: Option<ReuseProfile>,
     pub(super) observer: Option<Observer>,
     /// Whether the machine sees the units, and not only what a host is to replay.
@@ -123,6 +124,7 @@ impl Models {
         }
         self.guide.iter_mut().for_each(|guide| guide.run_op(op, starts, true));
         self.saver.iter_mut().for_each(|saver| saver.take_op(op, starts));
+        self.keeper.iter_mut().for_each(|keeper| keeper.take_op(position, op, starts));
         if let Some(profile) = self.profile.as_mut().filter(|_| stage != Stage::Skip) {
             profile.take_op(position, op);
         }
@@ -136,7 +138,11 @@ impl Models {
         table: &BlockTable,
         batch: Batch<'_>,
     ) {
-        if let Some(machine) =
+        if let (Some(keeper), Some(machine)) = (&mut self.keeper, &mut self.machine) {
+            // Points are made with functional warming.
+            let mut run = || machine.run_blocks(table, batch, stage.is_detailed());
+            (keeper.join)(&mut run, &mut || keeper.take_blocks(position, table, batch));
+        } else if let Some(machine) =
             self.machine.as_mut().filter(|_| self.follows_units && !stage.is_skipped())
         {
             match self.reconstructor.as_mut().filter(|_| stage.is_tail() && !self.warms_gap) {

@@ -49,18 +49,11 @@ impl Simulation {
             guide.uncounted(|guide| guide.run_blocks(table, batch, may_time));
         }
         models.saver.iter_mut().for_each(|saver| saver.take_blocks(table, batch));
+        models.keeper.iter_mut().for_each(|keeper| keeper.take_blocks(position, table, batch));
         if let Some(profile) = models.profile.as_mut().filter(|_| stage != Stage::Skip) {
             // A warm-up that reaches back to this position takes in all of them.
-            let (mut single, mut rest);
-            rest = batch;
-            while position != 0 && !rest.blocks.is_empty() {
-                (single, rest) = table.split_first(rest);
-                let (mut index, mut access) = (0, 0);
-                while let Some(op) = table.op(single, index, access) {
-                    profile.take_op(position, &op);
-                    (index, access) = (index + 1, access + usize::from(op.class.is_memory()));
-                }
-            }
+            let ops = table.ops_of(batch).take_while(|_| position != 0);
+            ops.for_each(|op| profile.take_op(position, &op));
         }
         Ok(())
     }

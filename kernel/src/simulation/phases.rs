@@ -166,6 +166,10 @@ impl Simulation {
                 }
             }
         };
+        self.models
+            .keeper
+            .iter_mut()
+            .for_each(|keeper| keeper.due = self.cursor.bounds.detail_start);
         self.cursor.enter(Stage::Skip, self.cursor.bounds.witnessed_start);
     }
 

@@ -2,6 +2,7 @@
 
 use crate::config::{Config, Key};
 use crate::plan::Plan;
+use crate::points::{Catalog, InstructionSet};
 use crate::random::Random;
 use crate::sampling::Shard;
 
@@ -26,14 +27,19 @@ pub struct Experiment<'a> {
     /// The names of what the host reports beside its cycles.
     pub counters: &'a [&'a str],
     /// Follow a full simulation of threads with the pass that measures their skew.
+    #[doc(hidden)]
     pub measures_skew: bool,
+    /// Live points to measure in place of a stream.
+    #[doc(hidden)]
+    pub points: Option<&'a Catalog>,
 }
 
 impl<'a> Experiment<'a> {
     /// An estimate, as the keys say.
     pub fn new(config: &'a Config) -> Self {
-        let (plan, guide, shard, variants, counters, measures_skew) = Default::default();
-        Self { config, goal: Goal::Estimate, plan, guide, shard, variants, counters, measures_skew }
+        let (plan, guide, shard, variants, counters, measures_skew, points) = Default::default();
+        let goal = Goal::Estimate;
+        Self { config, goal, plan, guide, shard, variants, counters, measures_skew, points }
     }
 
     /// A number that differs between experiments, and passes through a double unchanged.
@@ -57,6 +63,7 @@ pub enum Goal {
     /// A plan to store, and then the estimate from it.
     PlanAndEstimate,
     /// The plan, if any, that the method needs before several machines can measure the same units.
+    #[doc(hidden)]
     SharedPlan,
 }
 
@@ -78,6 +85,11 @@ pub struct Host {
     pub restarts: bool,
     /// It follows [`Order::Jump`](crate::Order::Jump).
     pub jumps: bool,
+    /// It enters live points, of this instruction set if it names one.
+    #[doc(hidden)]
+    pub enters: bool,
+    #[doc(hidden)]
+    pub instruction_set: Option<InstructionSet>,
     /// The most of a stream of unknown length that it wants to run in detail, in percent; 0 is no
     /// limit. Without one, the first units follow each other closely and most are dropped later.
     pub budget_percent: f64,
@@ -90,6 +102,7 @@ impl Host {
     /// A source such as a trace, which sends its whole stream wherever it is told, and is given only
     /// [`Order::Stream`](crate::Order::Stream) and restarts. Its stream has so many `threads`, and it
     /// feeds up to so many `workers` at once.
+    #[doc(hidden)]
     pub fn source(threads: usize, workers: usize) -> Self {
         let (threads, workers) = (threads.max(1), workers.max(1));
         let (passes_ops, stores_checkpoints, restarts) = (true, true, true);

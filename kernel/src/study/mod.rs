@@ -2,6 +2,7 @@
 //! orders and takes answers. Start reading at `passes`.
 
 mod experiment;
+mod listener;
 mod needs;
 mod orders;
 mod outcome;
@@ -9,6 +10,7 @@ mod passes;
 mod precision;
 mod results;
 mod saved;
+mod touring;
 mod workers;
 
 pub use experiment::{Experiment, Goal, Host};

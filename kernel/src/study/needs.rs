@@ -7,6 +7,7 @@ use crate::sampling::{Selection, Warming};
 
 impl Study {
     /// Before the first order: whether the stream may be needed more than once.
+    #[doc(hidden)]
     pub fn takes_passes(&self) -> bool {
         self.why_restart().is_some() || (self.request.regimen.host_timing && self.has_pairs())
     }

@@ -34,7 +34,14 @@ pub enum Order {
     Checkpoint,
     /// For a [source](crate::Host::source): send the whole stream to each of the
     /// [`workers`](Study::workers), and then call [`end_stream`](Study::end_stream).
+    #[doc(hidden)]
     Stream,
+    /// Give the [`Tour`](crate::Tour) the live point that it wants.
+    #[doc(hidden)]
+    LoadPoint,
+    /// Put the host in the state of that point.
+    #[doc(hidden)]
+    EnterPoint,
     /// Go back to the first instruction, with empty caches and predictor, and register blocks anew.
     /// Or [`save`](Study::save) the study, and [`resume`](Study::resume) it in another process.
     Restart,
@@ -57,6 +64,9 @@ pub enum Speed {
 impl Study {
     /// The next order. After a failure the study cannot go on.
     pub fn order(&mut self) -> Result<Order> {
+        if self.request.points.is_some() {
+            return self.order_on_points();
+        }
         if self.pass.is_none() {
             if self.is_too_short() {
                 self.turn_to_full()?;
@@ -108,6 +118,9 @@ impl Study {
 
     /// Answers an order to run or jump. Fewer instructions than it asked for end the stream.
     pub fn ran(&mut self, instructions: u64) -> Result<()> {
+        if let [Worker::Tour(tour)] = self.workers() {
+            return tour.ran(instructions);
+        }
         let asked = self.pass.as_mut().and_then(|pass| pass.asked.take());
         let (start, asked) = asked.ok_or_else(|| error!(OutOfOrder, "no order to run is open"))?;
         let simulation = self.simulation()?;
@@ -130,6 +143,7 @@ impl Study {
     }
 
     /// Answers [`Order::Stream`].
+    #[doc(hidden)]
     pub fn end_stream(&mut self) {
         self.pass.iter_mut().for_each(|pass| pass.has_ended = true);
     }

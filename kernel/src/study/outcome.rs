@@ -1,8 +1,9 @@
 //! A result with all that says how it came about, and its JSON. `docs/results.md` describes the fields.
 
 use crate::config::{Config, Key, Value};
-use crate::error::Result;
+use crate::error::{Result, message};
 use crate::json::{Written, list, optional, quoted};
+use crate::points::Visits;
 use crate::sampling::{Estimate, Statistic};
 use crate::storage;
 use alloc::{string::String, vec::Vec};
@@ -29,16 +30,39 @@ pub struct Outcome {
     pub model: Option<&'static str>,
     /// Of the program.
     pub threads: usize,
+    #[doc(hidden)]
+    pub is_of_points: bool,
+    /// Of a host on live points.
+    pub(super) points: Option<Visits>,
 }
 
 impl Outcome {
     /// The outcome of an estimate that was made without a study.
+    #[doc(hidden)]
     pub fn new(config: Config, estimate: Estimate) -> Result<Self> {
         let mut warnings = Vec::new();
         for warning in estimate.warnings() {
             storage::push(&mut warnings, storage::text(warning)?)?;
         }
-        Ok(Self { config, estimate, warnings, guide: None, plan: None, model: None, threads: 1 })
+        let (guide, plan, model, is_of_points, points) = Default::default();
+        Ok(Self {
+            config,
+            estimate,
+            warnings,
+            guide,
+            plan,
+            model,
+            threads: 1,
+            is_of_points,
+            points,
+        })
+    }
+
+    /// Also gives it to the estimate, as a host may print that alone.
+    #[doc(hidden)]
+    pub fn warn(&mut self, warning: &str) -> Result<()> {
+        self.estimate.warn(message(format_args!("{warning}")))?;
+        storage::push(&mut self.warnings, storage::text(warning)?)
     }
 
     pub(super) fn guides_itself(&self) -> bool {
@@ -57,6 +81,7 @@ impl Outcome {
     }
 
     /// The JSON without the keys of the machine and the guide, which are most of its size.
+    #[doc(hidden)]
     pub fn figures(&self) -> impl Display {
         Written(|out: &mut Formatter<'_>| {
             self.write_figures(out).and_then(|()| out.write_str("\n}\n"))
@@ -113,6 +138,7 @@ impl Display for Outcome {
         let guide = self.guide.as_ref().map(|guide| keys(guide, Key::describes_machine, &[]));
         self.write_figures(out)?;
         writeln!(out, ",\n  \"config\": {},", keys(&self.config, has_a_say, unknown))?;
+        self.points.iter().try_for_each(|points| writeln!(out, "  \"points\": {points},"))?;
         writeln!(out, "  \"guide\": {}\n}}", optional(guide))
     }
 }

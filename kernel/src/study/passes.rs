@@ -8,8 +8,9 @@ use crate::config::{Config, METHODS};
 use crate::error::{Result, ensure, error, message};
 use crate::methods::{self, Findings, Method};
 use crate::plan::{Plan, lengths_agree};
-use crate::sampling::{Estimate, Regimen, Selection, Shard, Share, Warming};
-use crate::simulation::{Multicore, Simulation};
+use crate::points::Catalog;
+use crate::sampling::{Estimate, Regimen, Sample, Selection, Shard, Share, Warming};
+use crate::simulation::{Multicore, Simulation, Tour};
 use crate::storage;
 use alloc::{string::String, vec::Vec};
 
@@ -65,6 +66,7 @@ pub(super) struct Request {
     pub(super) guide: Option<Config>,
     pub(super) share: Option<Share>,
     pub(super) counters: Vec<String>,
+    pub(super) points: Option<Catalog>,
     /// The method of the plan that was given.
     pub(super) followed: Option<&'static str>,
     /// A sample was asked for, and would have cost about as much.
@@ -86,6 +88,9 @@ pub(super) struct Progress {
     pub(super) estimate: Option<Estimate>,
     /// That estimate is the last, and waits for a reference pass to check its warm-up.
     pub(super) is_unchecked: bool,
+    /// A row for each live point so far, from the one of this number on.
+    pub(super) visited: Option<Sample>,
+    pub(super) first_point: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,7 +116,8 @@ pub(super) struct Pass {
     pub(super) has_ended: bool,
 }
 
-/// What takes the stream in a pass.
+/// What takes the stream in a pass. It is no part of the API.
+#[doc(hidden)]
 #[derive(Debug)]
 #[allow(clippy::large_enum_variant, reason = "there are few, and no boxing to fail")]
 pub enum Worker {
@@ -119,6 +125,8 @@ pub enum Worker {
     Core(Simulation),
     /// For a mesh.
     Mesh(Multicore),
+    /// For live points.
+    Tour(Tour),
 }
 
 pub(super) fn method_name(name: &str) -> Option<&'static str> {
@@ -148,6 +156,7 @@ impl Study {
             counters: storage::build(counters.len(), || {
                 storage::text(counters.next().unwrap_or(&""))
             })?,
+            points: None,
             followed: plan.and_then(|plan| method_name(plan.method())),
             has_turned_to_full: false,
             measures_skew,
@@ -156,7 +165,11 @@ impl Study {
         let (progress, pass, outcomes, shard) = Default::default();
         let mut study = Self { request, progress, pass, outcomes, shard };
         plan.map(|plan| study.adopt(plan.try_clone()?)).transpose()?;
-        study.check_needs().map(|()| study)
+        match experiment.points {
+            Some(catalog) => study.adopt_points(catalog),
+            None => study.check_needs(),
+        }
+        .map(|()| study)
     }
 
     pub(super) fn config(&self) -> &Config {
@@ -293,6 +306,7 @@ impl Study {
     }
 
     /// The workers of the present pass, or of the last once the study is done.
+    #[doc(hidden)]
     pub fn workers(&mut self) -> &mut [Worker] {
         self.pass.as_mut().map_or(&mut [], |pass| &mut pass.workers)
     }

@@ -23,6 +23,7 @@ impl Study {
 
     /// The longest stream that has no room for the units, and is thus simulated in full if the host can
     /// restart. It is 0 where a plan, a period, a budget, checkpoints or a shard settle the units.
+    #[doc(hidden)]
     pub fn longest_in_full(&self) -> u64 {
         let Request { regimen, followed, share, .. } = &self.request;
         let is_settled =

@@ -19,6 +19,7 @@ impl Worker {
         match self {
             Self::Core(simulation) => simulation.shard(),
             Self::Mesh(run) => run.shard(),
+            Self::Tour(_) => unreachable!("a study of points gathers its own rows"),
         }
     }
 
@@ -27,6 +28,7 @@ impl Worker {
         match self {
             Self::Core(simulation) => simulation.merge(&shards),
             Self::Mesh(run) => run.merge(&shards),
+            Self::Tour(_) => unreachable!("a study of points gathers its own rows"),
         }
     }
 }
@@ -79,7 +81,7 @@ impl Study {
     }
 
     /// The keys are corrected where the method or the plan overrode them.
-    fn outcome(&self, number: usize, mut estimate: Estimate) -> Result<Outcome> {
+    pub(super) fn outcome(&self, number: usize, mut estimate: Estimate) -> Result<Outcome> {
         let (request, mut config) = (&self.request, self.request.configs[number].clone());
         match (request.regimen.selection, request.followed) {
             (Selection::Full, _) => config.set("warming.method", "functional")?,
@@ -124,6 +126,7 @@ impl Study {
 
     /// Once the study of a shard is done: its file, as JSON. `machine` is the name that the merged
     /// result will have, and `warnings` are those of the source.
+    #[doc(hidden)]
     pub fn shard_file<'a>(
         &'a self,
         machine: &'a str,
@@ -145,6 +148,9 @@ impl Study {
                 optional(guide),
                 optional(self.plan())
             )?;
+            if self.request.points.is_some() {
+                writeln!(out, "  \"points\": true,")?;
+            }
             writeln!(out, "  \"followed\": {},", optional(self.request.followed.map(quoted)))?;
             list(out, ["  \"warnings\": [", ", ", "]\n},\n"], warnings, |out, each| {
                 quoted(each).fmt(out)
@@ -155,14 +161,18 @@ impl Study {
 
     /// The result from all the shards of a run. The experiment has the configuration, guide and plan
     /// of their files, and `followed` is the method of that plan if the user gave it.
+    #[doc(hidden)]
     pub fn merge(
         experiment: &Experiment<'_>,
-        followed: Option<&str>,
+        (followed, is_of_points): (Option<&str>, bool),
         shards: &[Shard],
     ) -> Result<Outcome> {
         let source = Host::source(experiment.plan.map_or(1, Plan::threads), 1);
         let host = Host { reports: true, replays: true, clears: true, ..source };
         let mut study = Self::new(&Experiment { plan: None, ..*experiment }, host)?;
+        if let Some(plan) = experiment.plan.filter(|_| is_of_points) {
+            return study.merge_points(plan.try_clone()?, shards);
+        }
         study.progress.plan = experiment.plan.map(Plan::try_clone).transpose()?;
         study.request.followed = followed.and_then(method_name);
         study.request.regimen.checks_warmup = shards.first().is_some_and(Shard::has_pairs);

@@ -206,6 +206,15 @@ impl LineLog {
         }
     }
 
+    /// Empties `recent` into the log.
+    #[inline]
+    pub(super) fn take_all(&mut self, recent: &mut Recent) {
+        if !recent.uses().is_empty() {
+            recent.uses().iter().for_each(|&each| self.data.take_use(Some(each)));
+            recent.clear();
+        }
+    }
+
     /// `take_op` if the op's lines are in the filters. If not, `take_op` can still follow.
     #[inline(always)]
     pub(super) fn try_op(&mut self, op: &Op, starts: bool) -> bool {

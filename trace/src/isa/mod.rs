@@ -5,18 +5,15 @@ mod mnemonics;
 mod registers;
 mod risc;
 mod riscv;
+mod starts;
 #[cfg(test)]
 mod tests;
 mod x86;
 
-use skipstone_kernel::Op;
+pub(crate) use starts::can_start;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum InstructionSet {
-    X86,
-    RiscV,
-    AArch64,
-}
+use skipstone_kernel::Op;
+pub(crate) use skipstone_kernel::points::InstructionSet;
 
 /// A memory access that one execution of an instruction was seen to make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

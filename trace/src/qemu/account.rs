@@ -163,6 +163,9 @@ fn mishap(ended: &Ended) -> Option<String> {
             each needs a core, and a mesh has at most 512"
             .into(),
         End::Stopped(Refusal::Overflow) => "ran a block too large for the plugin's buffers".into(),
+        End::Stopped(Refusal::NoRegisters) => "runs under a QEMU that does not show its registers, \
+            which points need; `skipstone setup --source FILE` builds one from a release from 9.0 on"
+            .into(),
         End::Escaped(cause) => format!(
             "replaced itself with another program (exec), which ran without being simulated: {cause}"
         ),

@@ -7,7 +7,7 @@
 use super::channel::{Slot, garbled};
 use super::markers::Marker;
 use super::outline::{Atomic, Outline};
-use crate::isa::{Access, Decoder, Instruction, InstructionSet};
+use crate::isa::{Access, Decoder, Instruction, InstructionSet, can_start};
 use crate::sink::Sink;
 use skipstone_files::Result;
 use skipstone_kernel::Op;
@@ -207,6 +207,13 @@ impl Blocks {
         let following = rest[0] as u32;
         let next_pc = self.translated.get(following as usize).map_or(0, |block| block.pc);
         Ok((following != NO_BLOCK).then_some(next_pc))
+    }
+
+    /// Whether a live point can start at the block that follows a slot.
+    pub(super) fn can_start_after(&self, slot: &Slot<'_>) -> bool {
+        let block = slot.blocks.last().and_then(|&next| self.translated.get(next as u32 as usize));
+        let set = self.decoder.set;
+        block.is_some_and(|block| can_start(set, instructions(&block.code).map(|each| each.0)))
     }
 
     fn read_definitions(&mut self, mut bytes: &[u8]) -> Option<()> {

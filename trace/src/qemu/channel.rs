@@ -16,6 +16,8 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::SeqCst};
 const SLOTS: usize = 16;
 const TALLIES: usize = 32;
 const ONLY_DEFINITIONS: u32 = u32::MAX;
+/// For a capture. Only what is used takes memory.
+const LOG_ROOM: usize = 1 << 29;
 const SPINS: u32 = 20_000;
 /// Limits the heaps of glibc's allocator. QEMU 10 lets the host place the program's memory, in a race
 /// with a thread of its own that maps a heap. With one heap there is no race.
@@ -40,6 +42,10 @@ struct Control {
     exit: AtomicU32,
     is_abandoned: AtomicU32,
     reports_mappings: AtomicU32,
+    capture: AtomicU32,
+    allowance: AtomicU64,
+    logged: AtomicU64,
+    log_room: AtomicU64,
     tallies: [Tally; TALLIES],
 }
 
@@ -69,6 +75,15 @@ struct Shared {
 pub(super) enum Refusal {
     Overflow,
     TooManyThreads,
+    NoRegisters,
+}
+
+/// What the plugin captures after a pause.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Capture {
+    Nothing = 0,
+    Afresh = 1,
+    On = 2,
 }
 
 /// The system call with which a slot ends.
@@ -81,6 +96,8 @@ pub(super) enum SystemCall {
     /// Has mapped code, or is the start. The process waits while the slot is lent. QEMU keeps the
     /// program's address 0 at this one.
     Map(u64),
+    /// No call: the process waits for [`Slot::allow`], before a block of so many instructions.
+    Pause(u64),
 }
 
 /// A filled slot, in the encodings of `channel.h`. Dropping it hands it back to the plugin.
@@ -91,12 +108,29 @@ pub(super) struct Slot<'a> {
     pub(super) definitions: &'a [u8],
     pub(super) thread: usize,
     pub(super) call: SystemCall,
-    consumed: &'a Counter,
+    channel: &'a Channel,
+}
+
+impl Slot<'_> {
+    /// At a pause: the next is before the first block that would exceed so many instructions.
+    pub(super) fn allow(&self, capture: Capture, instructions: u64) {
+        self.channel.control().capture.store(capture as u32, SeqCst);
+        self.channel.control().allowance.store(instructions, SeqCst);
+    }
+
+    /// At a pause or at the end: the records of the last capture, unless it overflowed.
+    pub(super) fn log(&self) -> Option<&[u8]> {
+        let logged = self.channel.control().logged.load(SeqCst) as usize;
+        // SAFETY: the log follows `Shared` in the mapping, and the plugin leaves it alone while it waits.
+        (logged <= self.channel.log_room).then(|| unsafe {
+            std::slice::from_raw_parts(self.channel.shared.as_ptr().add(1).cast(), logged)
+        })
+    }
 }
 
 impl Drop for Slot<'_> {
     fn drop(&mut self) {
-        self.consumed.advance();
+        self.channel.control().consumed.advance();
     }
 }
 
@@ -111,6 +145,7 @@ impl Counter {
 
 pub(super) struct Channel {
     shared: NonNull<Shared>,
+    log_room: usize,
     memory: File,
     plugin: File,
     /// The coming slot's definitions, as far as they have been sent ahead.
@@ -121,16 +156,17 @@ pub(super) struct Channel {
 
 impl Channel {
     /// Makes the shared memory, and a nameless file from which QEMU can load `plugin`.
-    pub(super) fn new(plugin_bytes: &[u8]) -> io::Result<Self> {
+    pub(super) fn new(plugin_bytes: &[u8], captures: bool) -> io::Result<Self> {
+        let log_room = if captures { LOG_ROOM } else { 0 };
         let (memory, mut plugin) = (memory_file()?, memory_file()?);
         plugin.write_all(plugin_bytes)?;
-        memory.set_len(size_of::<Shared>() as u64)?;
+        memory.set_len((size_of::<Shared>() + log_room) as u64)?;
         let access = libc::PROT_READ | libc::PROT_WRITE;
         // SAFETY: a new mapping at an address of the kernel's choice disturbs no other memory.
         let mapped = unsafe {
             libc::mmap(
                 ptr::null_mut(),
-                size_of::<Shared>(),
+                size_of::<Shared>() + log_room,
                 access,
                 libc::MAP_SHARED,
                 memory.as_raw_fd(),
@@ -139,7 +175,10 @@ impl Channel {
         };
         let shared = NonNull::new(mapped.cast()).filter(|_| mapped != libc::MAP_FAILED);
         let shared = shared.ok_or_else(io::Error::last_os_error)?;
-        Ok(Self { shared, memory, plugin, ahead: Vec::new(), definitions: Vec::new() })
+        let (ahead, definitions) = Default::default();
+        let channel = Self { shared, log_room, memory, plugin, ahead, definitions };
+        channel.control().log_room.store(log_room as u64, SeqCst);
+        Ok(channel)
     }
 
     /// Asks for the slots with [`SystemCall::Map`].
@@ -221,9 +260,10 @@ impl Channel {
                 1 => SystemCall::Clone(raw.argument),
                 2 => SystemCall::FutexWait,
                 3 => SystemCall::Map(raw.argument),
+                4 => SystemCall::Pause(raw.argument),
                 _ => SystemCall::Other,
             },
-            consumed: &self.control().consumed,
+            channel: self,
         })
     }
 
@@ -236,6 +276,7 @@ impl Channel {
         match self.control().refusal.load(SeqCst) {
             0 => None,
             3 => Some(Refusal::TooManyThreads),
+            4 => Some(Refusal::NoRegisters),
             _ => Some(Refusal::Overflow),
         }
     }
@@ -266,7 +307,7 @@ impl Drop for Channel {
         self.control().is_abandoned.store(1, SeqCst);
         futex(&self.control().consumed.count, libc::FUTEX_WAKE, 1);
         // SAFETY: this is the mapping from `new`, and no borrow of it outlives `self`.
-        unsafe { libc::munmap(self.shared.as_ptr().cast(), size_of::<Shared>()) };
+        unsafe { libc::munmap(self.shared.as_ptr().cast(), size_of::<Shared>() + self.log_room) };
     }
 }
 

@@ -13,6 +13,7 @@ const VARIABLE: &str = "SKIPSTONE_QEMU";
 
 /// Where a [`Program`](super::Program) looks for QEMU before it looks on `PATH`, and where
 /// `skipstone setup` puts it. `None` if the user has neither a cache directory nor a home.
+#[doc(hidden)]
 pub fn emulator_directory() -> Option<PathBuf> {
     let absolute = |path: &PathBuf| path.is_absolute();
     let cache = std::env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(absolute);

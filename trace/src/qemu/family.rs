@@ -5,6 +5,7 @@
 //! goes straight to the sink: that keeps a plain program fast, and the spools small.
 
 use super::account::Account;
+use super::capture::Capturer;
 use super::channel::{self, Channel};
 use super::emulator;
 use super::executable::{self, Executable};
@@ -29,6 +30,9 @@ const PLUGIN: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/plugin.so"));
 /// file suggests that it will, and if something does. The second covers an interpreter's start.
 const LEAD_OF_PLAIN_PROGRAM: u64 = 5_000_000;
 const LEAD_OF_POSSIBLE_WRAPPER: u64 = 150_000_000;
+/// The least lead for live points. Most early units are dropped again, and waiting until that is known
+/// spares writing their warm state.
+const LEAD_FOR_POINTS: u64 = 1_000_000_000;
 /// The instructions after which any process is chosen.
 const LEAD: u64 = 4_000_000_000;
 /// How often to look for processes that were killed.
@@ -90,7 +94,8 @@ impl<'a> Family<'a> {
         let status = self.follow(&mut emulator.0)?;
         let first = &self.executables[0];
         let (spool, warnings) = self.account.conclude(self.program, first, status, self.winner)?;
-        spool.map_or(Ok(()), |spool| spool.replay(self.sink))?;
+        spool
+            .map_or(Ok(()), |spool| spool.replay(self.sink, self.program.shots.as_deref(), true))?;
         Ok(warnings)
     }
 
@@ -119,7 +124,8 @@ impl<'a> Family<'a> {
     }
 
     fn channel(&self, plugin: &[u8]) -> Result<Channel> {
-        Ok(Channel::new(plugin).map_err(failed)?.with_mappings(self.search.is_some()))
+        let channel = Channel::new(plugin, self.program.shots.is_some()).map_err(failed)?;
+        Ok(channel.with_mappings(self.search.is_some()))
     }
 
     /// For a new process, unless all of it is the stream.
@@ -141,13 +147,14 @@ impl<'a> Family<'a> {
         channel: &Channel,
     ) -> Vec<OsString> {
         let takes_threads = self.sink.takes_threads()
+            && self.program.shots.is_none()
             && executable.target.set == InstructionSet::X86
             && !self.program.is_main_thread_only
             && self.may_choose(executable)
             && self.divider(executable).is_none();
         let plugin =
             channel.plugin_option(self.executables.len(), takes_threads, &self.lobby.address);
-        launch::arguments(executable, start, plugin)
+        launch::arguments(executable, start, plugin, self.program.shots.is_some())
     }
 
     fn may_choose(&self, executable: &Executable) -> bool {
@@ -157,6 +164,8 @@ impl<'a> Family<'a> {
     fn add(&mut self, pid: u32, executable: Rc<Executable>, channel: Channel) {
         let (number, region) = (self.executables.len(), self.divider(&executable));
         let mut process = Process::new(number, pid, executable.clone(), channel, region);
+        let set = executable.target.set;
+        process.capturer = self.program.shots.clone().map(|shots| Capturer::new(shots, set));
         if self.is_chosen || !self.may_choose(&executable) {
             process.spool.iter_mut().for_each(Spool::discard);
         }
@@ -264,6 +273,8 @@ impl<'a> Family<'a> {
 
     fn choose_early(&mut self, was_alone: bool) -> Result<()> {
         let lead = if was_alone && self.is_alone() { self.first_lead } else { LEAD };
+        let waits = self.program.shots.as_ref().is_some_and(|shots| shots.drops_units());
+        let lead = lead.max(if waits { LEAD_FOR_POINTS } else { 0 });
         let best = self.winner.as_ref().map(Ended::rank);
         let leads = |process: &&mut Process| {
             // Another process may have the region, or its markers may never run.
@@ -276,7 +287,7 @@ impl<'a> Family<'a> {
         let Some(spool) = leader.and_then(|leader| leader.spool.take()) else { return Ok(()) };
         (self.is_chosen, self.winner) = (true, None);
         self.running.iter_mut().flat_map(|other| &mut other.spool).for_each(Spool::discard);
-        spool.replay(self.sink)
+        spool.replay(self.sink, self.program.shots.as_deref(), false)
     }
 
     /// `unfinished` is the end of a process that has not come to its own.

@@ -1,6 +1,8 @@
 //! What the user has asked to run, and which part of it to stream.
 
+use skipstone_kernel::points::Shots;
 use std::ffi::OsString;
+use std::sync::Arc;
 
 #[derive(Debug, Default)]
 pub(super) struct Invocation {
@@ -10,6 +12,8 @@ pub(super) struct Invocation {
     pub(super) process: Option<OsString>,
     pub(super) is_main_thread_only: bool,
     pub(super) region: Region,
+    /// Where live points are due, if any are.
+    pub(super) shots: Option<Arc<Shots>>,
 }
 
 /// The region of interest: which instructions of a process are the stream. The others go to

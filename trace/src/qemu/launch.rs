@@ -2,11 +2,15 @@
 
 use super::channel::HEAPS_VARIABLE;
 use super::executable::Executable;
+use crate::isa::InstructionSet;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 
 /// QEMU gives a program a stack as large as a finite limit, but only 8 MiB where there is no limit.
 const UNLIMITED_STACK: &str = "1024M";
+
+/// A processor without AVX, which simulators lack and points do not hold.
+const X86_FOR_POINTS: &str = "Nehalem";
 
 /// What a program starts with.
 pub(super) struct Start<'a> {
@@ -21,10 +25,13 @@ pub(super) fn arguments(
     executable: &Executable,
     start: &Start<'_>,
     plugin: String,
+    makes_points: bool,
 ) -> Vec<OsString> {
     let lacks = |variable: &str| !(start.has_variable)(variable.as_ref());
     let name = if executable.is_script() { executable.path.as_os_str() } else { start.name };
-    let cpu = std::env::var_os("QEMU_CPU").or(executable.target.cpu.map(OsString::from));
+    let is_plain_x86 = makes_points && executable.target.set == InstructionSet::X86;
+    let cpu = if is_plain_x86 { Some(X86_FOR_POINTS) } else { executable.target.cpu };
+    let cpu = cpu.map(OsString::from);
     let needs_stack = start.is_stack_unlimited && lacks("QEMU_STACK_SIZE");
     let heaps = OsStr::from_bytes(HEAPS_VARIABLE.to_bytes());
     let options = [

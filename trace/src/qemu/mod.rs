@@ -2,6 +2,7 @@
 
 mod account;
 mod blocks;
+mod capture;
 mod channel;
 mod elf;
 mod emulator;
@@ -26,8 +27,10 @@ use crate::sink::Sink;
 use family::Family;
 use invocation::Invocation;
 use skipstone_files::Result;
+use skipstone_kernel::points::Shots;
 use std::ffi::{OsStr, OsString};
 use std::process::Stdio;
+use std::sync::Arc;
 
 /// An unmodified Linux program for x86-64, RV64GC or AArch64, or a script, with its arguments. The
 /// stream is that of its busiest process. It has that process's threads if they are for x86-64 and the
@@ -70,6 +73,13 @@ impl Program {
     #[must_use]
     pub fn with_region(self, region: Region) -> Self {
         Self { invocation: Invocation { region, ..self.invocation }, ..self }
+    }
+
+    /// For the command, and no part of the API: sends the sink a scene for each of these units.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_shots(self, shots: Option<Arc<Shots>>) -> Self {
+        Self { invocation: Invocation { shots, ..self.invocation }, ..self }
     }
 
     /// Runs the program once, to its end or until the sink is satisfied, and streams one of its

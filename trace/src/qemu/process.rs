@@ -1,6 +1,7 @@
 //! One process under QEMU, from its start, fork or `exec` to its end or next `exec`.
 
 use super::blocks::Blocks;
+use super::capture::Capturer;
 use super::channel::{Channel, Refusal, SystemCall};
 use super::executable::Executable;
 use super::region::Divider;
@@ -27,6 +28,8 @@ pub(super) struct Process {
     pub(super) obstacle: Option<String>,
     /// `None` if all of it is the stream.
     pub(super) region: Option<Divider>,
+    /// For live points.
+    pub(super) capturer: Option<Capturer>,
     blocks: Blocks,
     threads: Option<Threads>,
 }
@@ -95,6 +98,7 @@ impl Process {
             is_replaced: false,
             obstacle: None,
             region,
+            capturer: None,
             threads: None,
         }
     }
@@ -112,7 +116,8 @@ impl Process {
 
     /// Takes some slots, and returns whether there were any. It may wait a while for the first.
     pub(super) fn take_turn(&mut self, may_wait: bool, sink: &mut dyn Sink) -> Result<bool> {
-        let sink: &mut dyn Sink = match &mut self.spool {
+        let is_wanted = self.spool.as_ref().is_none_or(Spool::is_kept);
+        let onward: &mut dyn Sink = match &mut self.spool {
             Some(spool) => spool,
             None => sink,
         };
@@ -121,6 +126,10 @@ impl Process {
             && taken < SLOTS_IN_A_TURN
             && let Some(slot) = self.channel.receive(may_wait && taken == 0)
         {
+            let sink: &mut dyn Sink = match &mut self.capturer {
+                Some(capturer) => &mut capturer.before(onward),
+                None => onward,
+            };
             let next_pc = blocks.translate(&slot, sink)?;
             match (&mut self.threads, &mut self.region) {
                 (Some(threads), _) => threads.take(slot.thread, blocks, sink)?,
@@ -128,7 +137,7 @@ impl Process {
                 _ => sink.execute(&blocks.ids, &blocks.addresses, next_pc.unwrap_or(0))?,
             }
             match slot.call {
-                SystemCall::Other => {}
+                SystemCall::Other | SystemCall::Pause(_) => {}
                 SystemCall::Map(base) => {
                     self.region.iter_mut().for_each(|region| region.look_at(self.pid, base))
                 }
@@ -136,6 +145,14 @@ impl Process {
                     let first = || Threads::new(self.pid, sink.instructions());
                     self.threads.get_or_insert_with(first).take_system_call(slot.thread, call)?;
                 }
+            }
+            match (&mut self.capturer, slot.call) {
+                (Some(capturer), _) if next_pc.is_none() => capturer.end(&slot, onward)?,
+                (Some(capturer), SystemCall::Pause(next)) => {
+                    let can_start = || blocks.can_start_after(&slot);
+                    capturer.answer(&slot, (next, &can_start), is_wanted, onward)?;
+                }
+                _ => {}
             }
             (self.is_complete, taken) = (next_pc.is_none(), taken + 1);
         }
@@ -161,6 +178,9 @@ impl Process {
     }
 
     pub(super) fn finish(mut self, unfinished: Option<End>, sink: &mut dyn Sink) -> Result<Ended> {
+        if let Some(capturer) = &mut self.capturer {
+            capturer.release(self.spool.as_mut().map_or(&mut *sink, |spool| spool))?;
+        }
         let instructions = self.instructions(sink);
         let (helpers, helper_instructions) = self.channel.helpers();
         let end = match (self.channel.refusal(), self.channel.exit_status()) {

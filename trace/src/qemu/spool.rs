@@ -2,9 +2,9 @@
 //!
 //! A replay makes the very calls that the spool took, so a sink cannot tell it from a live run.
 
-use crate::sink::Sink;
+use crate::sink::{Shot, Sink};
 use skipstone_files::{Error, Result};
-use skipstone_kernel::{Event, Op};
+use skipstone_kernel::{Event, Op, points::Shots};
 use std::io::{self, Read, Seek, Write};
 use tempfile::SpooledTempFile;
 
@@ -17,6 +17,8 @@ const COMPRESSION_LEVEL: i32 = -1;
 const NO_THREAD: u64 = u64::MAX;
 /// The same for `warm_up`.
 const OUTSIDE: u64 = u64::MAX - 1;
+/// The same for a shot, whose header has its start, row and length.
+const SHOT: u64 = u64::MAX - 2;
 
 #[derive(Default)]
 pub(super) struct Spool {
@@ -52,13 +54,28 @@ impl Spool {
         !self.only_counts
     }
 
-    pub(super) fn replay(self, sink: &mut dyn Sink) -> Result<()> {
+    /// Leaves out the scenes of units that `shots` has dropped. `is_end` says that no more will come.
+    pub(super) fn replay(
+        self,
+        sink: &mut dyn Sink,
+        shots: Option<&Shots>,
+        is_end: bool,
+    ) -> Result<()> {
+        let wanted = shots.map(|shots| shots.survivors(self.instructions, is_end)).transpose()?;
         let mut input = self.plain.as_slice().chain(reopen(self.compressed).map_err(failed)?);
         let (mut bytes, mut defined) = (self.bytes, 0);
         for _ in 0..self.batches {
             let mut header = [[0; 8]; 5];
             input.read_exact(header.as_flattened_mut()).map_err(failed)?;
             let [thread, next_pc, known, blocks, accesses] = header.map(u64::from_ne_bytes);
+            if let [SHOT, start, row, length] = [thread, next_pc, known, blocks] {
+                bytes.resize(length as usize, 0);
+                input.read_exact(&mut bytes).map_err(failed)?;
+                if wanted.iter().any(|starts| starts.binary_search(&start).is_ok()) {
+                    sink.take_shot(Shot { row: row as usize, start, scene: &bytes })?;
+                }
+                continue;
+            }
             let new = &self.definitions[defined..known as usize];
             new.iter().try_for_each(|ops| sink.define(ops))?;
             defined = known as usize;
@@ -88,11 +105,15 @@ impl Spool {
         }
         let [known, blocks, accesses] =
             [self.definitions.len(), ids.len(), addresses.len()].map(|count| count as u64);
-        self.batches += 1;
         self.bytes.clear();
         append(&mut self.bytes, &[thread, next_pc, known, blocks, accesses], u64::to_ne_bytes);
         append(&mut self.bytes, ids, u32::to_ne_bytes);
         append(&mut self.bytes, addresses, u64::to_ne_bytes);
+        self.keep()
+    }
+
+    fn keep(&mut self) -> io::Result<()> {
+        self.batches += 1;
         if self.plain.len() >= PLAIN_BYTES && self.compressed.is_none() {
             let file = SpooledTempFile::new(MEMORY_BYTES);
             self.compressed = Some(zstd::Encoder::new(file, COMPRESSION_LEVEL)?);
@@ -117,6 +138,17 @@ impl Sink for Spool {
 
     fn warm_up(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
         self.add(OUTSIDE, blocks, addresses, next_pc).map_err(failed)
+    }
+
+    fn take_shot(&mut self, Shot { row, start, scene }: Shot<'_>) -> Result<()> {
+        self.bytes.clear();
+        append(
+            &mut self.bytes,
+            &[SHOT, start, row as u64, scene.len() as u64, 0],
+            u64::to_ne_bytes,
+        );
+        self.bytes.extend_from_slice(scene);
+        self.keep().map_err(failed)
     }
 
     fn instructions(&self) -> u64 {

@@ -26,12 +26,14 @@ impl VectorLines {
     }
 
     /// The lines as they are in the file.
+    #[doc(hidden)]
     pub fn text(&self) -> &[u8] {
         &self.text
     }
 
     /// As [`parse`](Self::parse), but counts may be real numbers. A line with any comes as whole
     /// numbers in the same proportions, together with its true sum.
+    #[doc(hidden)]
     pub fn parse_reals(
         &self,
         mut take: impl FnMut(&[(u64, u64)], Option<f64>) -> Result<()>,

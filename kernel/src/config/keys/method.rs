@@ -19,6 +19,7 @@ pub(super) const GROUPS: &[&[Key]] = &[
     &barriers(Declare("barriers")),
     &warming(Declare("warming")),
     &checkpoint(Declare("checkpoint")),
+    &points(Declare("points")),
     &cist(Declare("cist")),
     &profile(Declare("profile")),
     &synthetic(Declare("synthetic")),
@@ -116,10 +117,18 @@ const fn warming(warming: Declare) -> [Key; 7] {
 const fn checkpoint(checkpoint: Declare) -> [Key; 5] {
     [
         checkpoint.flag("save", false, "Offer the warm state before each unit; this needs functional warming."),
-        checkpoint.bytes("size", [0, 0, 1 << 30], "The largest cache that a checkpoint serves; 0 is the machine's largest."),
+        checkpoint.bytes("size", [0, 0, 1 << 30], "The largest cache that a checkpoint or a live point serves; 0 is the machine's largest, and for points at least 8M."),
         checkpoint.count("ways", [0, 0, 1024], "The most ways that it serves; 0 is the machine's most, and at least 16."),
         checkpoint.count("tlb_entries", [0, 0, 1 << 20], "The largest TLB that it serves; 0 is the machine's, and at least 256."),
-        checkpoint.count("branches", [0, 0, 100_000_000], "Last branches that it keeps, to warm any predictor; 0 is none, or 100,000 with the host's timing."),
+        checkpoint.count("branches", [0, 0, 100_000_000], "Last branches that it keeps, to warm any predictor; 0 is none, or 100,000 with the host's timing and in points."),
+    ]
+}
+
+#[rustfmt::skip]
+const fn points(points: Declare) -> [Key; 2] {
+    [
+        points.count("count", [0, 0, 10_000_000], "Measure only the first so many live points of a file; 0 is all."),
+        points.choice("replay", &["all", "sets", "physical-sets", "none"], "What a host replays before a point: all its warm state; what matters to the sets that it uses in the caches that the keys describe, indexed by virtual or by physical address; or nothing, if it warms in another way."),
     ]
 }
 

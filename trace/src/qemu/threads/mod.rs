@@ -84,7 +84,7 @@ impl Threads {
                 self.places.clear();
             }
             SystemCall::FutexWait => self.unseen_waits += u64::from(watch.is_working()),
-            SystemCall::Other | SystemCall::Map(_) => {}
+            SystemCall::Other | SystemCall::Map(_) | SystemCall::Pause(_) => {}
         }
         Ok(())
     }

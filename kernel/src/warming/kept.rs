@@ -1,0 +1,158 @@
+//! The warm state of a live point: put into the built-in structures, or listed for a host's.
+
+use super::functional::Structures;
+use super::keeper::Horizon;
+use super::placement::Placement;
+use super::recency::Recency;
+use super::recent;
+use crate::cache::{Earlier, Effect, Geometry, Hierarchy, Kind, Reference, Sieve, Use};
+use crate::config::Config;
+use crate::error::Result;
+use crate::op::{Op, Transfer};
+use crate::predictor::{BranchLog, Signature};
+use crate::storage;
+use crate::wire::{Codec, Reader};
+use alloc::vec::Vec;
+
+/// On the clock of last uses, about so far apart are two recent uses.
+const USE_SPACING: u64 = 8;
+/// A prefetcher or a wrong path may use so many lines on each side of one that the point uses.
+const NEIGHBOURS: u64 = 2;
+
+#[derive(Debug)]
+pub(crate) struct Kept {
+    horizon: Horizon,
+    most_recent: usize,
+    signature: Signature,
+    graded: Vec<Earlier>,
+    /// Newest first, and then oldest first.
+    earlier: Vec<Earlier>,
+    recent: Vec<Use>,
+}
+
+/// Lists of a point's warm state only what matters to the sets that its instructions use, in the caches
+/// that the keys describe. Wenisch and others call this restricted live-state.
+#[derive(Debug)]
+pub(crate) struct Restriction {
+    caches: Vec<(Geometry, Sieve)>,
+    /// For caches that physical addresses index.
+    placement: Option<Placement>,
+}
+
+fn branches(section: Reader<'_>) -> impl ExactSizeIterator<Item = Op> {
+    BranchLog::written(section).1
+}
+
+impl Kept {
+    pub(crate) fn new(config: &Config, horizon: Horizon) -> Self {
+        let (graded, earlier, recent) = Default::default();
+        let most_recent = config.section("warming").count("recent_uses") as usize;
+        Self { horizon, most_recent, signature: Signature::new(config), graded, earlier, recent }
+    }
+
+    /// Takes the uses of lines. Recent ones beyond `warming.recent_uses` become last uses.
+    fn read_uses(&mut self, reader: &mut Reader<'_>) -> Result<()> {
+        let shift = self.horizon.line_shift;
+        [&mut self.graded, &mut self.earlier].into_iter().for_each(Vec::clear);
+        for load in [Kind::Load, Kind::Fetch] {
+            Recency::read(reader, (shift, load), &mut self.graded)?;
+        }
+        self.recent = storage::collect(recent::read(reader.section()))?;
+        let older = self.recent.len().saturating_sub(self.most_recent);
+        storage::reserve(&mut self.earlier, older)?;
+        self.earlier.extend(self.recent.drain(..older).rev().zip(0..).map(|(each, place)| {
+            let reference = Reference::new(each.address >> shift << shift, each.kind);
+            Earlier::new(reference, place * USE_SPACING)
+        }));
+        Recency::sort(&self.graded, older as u64 * USE_SPACING, &mut self.earlier)
+    }
+
+    /// Replaces the state of `structures`. Returns the references and branches that this took.
+    pub(crate) fn load(&mut self, bytes: &[u8], structures: &mut Structures) -> Result<[u64; 2]> {
+        let mut reader = Reader(bytes);
+        self.read_uses(&mut reader)?;
+        structures.clear();
+        structures.hierarchy.rebuild(&mut self.earlier, u64::MAX);
+        structures.hierarchy.replay(&self.recent);
+        let mattering = self.earlier.iter().filter(|each| each.has(Effect::Matters)).count();
+        let (branches, references) = (branches(reader.section()), mattering + self.recent.len());
+        if self.signature.accepts(reader.number(0)) {
+            structures.predictor.exchange(&mut reader);
+            return Ok([references as u64, 0]);
+        }
+        let count = branches.map(|op| structures.predictor.transfer(Transfer::of(&op))).count();
+        Ok([references as u64, count as u64])
+    }
+
+    /// Fills `list` with what a host must replay before `ops`. Returns its references and branches.
+    pub(crate) fn list(
+        &mut self,
+        bytes: &[u8],
+        restriction: Option<(&mut Restriction, impl Iterator<Item = Op>)>,
+        list: &mut Vec<Op>,
+    ) -> Result<[u64; 2]> {
+        let mut reader = Reader(bytes);
+        self.read_uses(&mut reader)?;
+        if let Some((restriction, ops)) = restriction {
+            let used = ops.flat_map(|op| [Some(op.pc), op.class.is_memory().then_some(op.address)]);
+            let used = used.flatten().chain(self.recent.iter().map(|each| each.address));
+            restriction.apply(&mut self.earlier, used, self.horizon.line_shift)?;
+        }
+        let (branches, references) =
+            (branches(reader.section()), self.earlier.len() + self.recent.len());
+        let counts = [references as u64, branches.len() as u64];
+        list.clear();
+        storage::reserve(list, references + branches.len())?;
+        list.extend(self.earlier.iter().rev().map(|each| Use::of(each.reference).op()));
+        list.extend(self.recent.iter().map(|each| each.op()).chain(branches));
+        Ok(counts)
+    }
+}
+
+impl Restriction {
+    /// `pages` are given if physical addresses index the caches.
+    pub(crate) fn new(hierarchy: &Hierarchy, pages: Option<&[u64]>) -> Result<Self> {
+        let mut caches = Vec::new();
+        for cache in hierarchy.geometries() {
+            storage::push(&mut caches, (cache, Sieve::new([cache].into_iter())?))?;
+        }
+        Ok(Self { caches, placement: pages.map(Placement::of).transpose()? })
+    }
+
+    /// Keeps of `earlier` what matters to a set of one of the addresses `used`. First-level caches and
+    /// TLBs are small, and wrong paths reach all over them, so they are kept whole.
+    fn apply(
+        &mut self,
+        earlier: &mut Vec<Earlier>,
+        used: impl Iterator<Item = u64>,
+        shift: u32,
+    ) -> Result<()> {
+        let physical = |address| self.placement.as_ref().map_or(address, |it| it.physical(address));
+        let mut lines = storage::collect(used.map(|address| address >> shift))?;
+        lines.sort_unstable();
+        lines.dedup();
+        let near = |line: u64| line.saturating_sub(NEIGHBOURS)..=line.saturating_add(NEIGHBOURS);
+        let used =
+            storage::collect(lines.into_iter().flat_map(near).map(|it| physical(it << shift)))?;
+        let placed = storage::collect(earlier.iter().map(|each| {
+            let reference =
+                Reference::new(physical(each.reference.address()), each.reference.kind());
+            Earlier::new(reference, each.age())
+        }))?;
+        let mut matters = storage::table(earlier.len(), false)?;
+        for (cache, sieve) in &mut self.caches {
+            let set_of = |address: u64| (address >> cache.shift) as usize & (cache.sets - 1);
+            let mut is_used = storage::table(cache.sets, !["l2", "l3"].contains(&cache.name))?;
+            used.iter().for_each(|&address| is_used[set_of(address)] = true);
+            let all = if cache.is_tlb() { &*earlier } else { &placed };
+            let places = (0..all.len()).filter(|&at| is_used[set_of(all[at].reference.address())]);
+            let mut seen = storage::with_capacity(all.len())?;
+            seen.extend(places.clone().map(|at| all[at]));
+            sieve.sift(&mut seen);
+            places.zip(seen).for_each(|(at, each)| matters[at] |= each.has(Effect::Matters));
+        }
+        let mut matters = matters.into_iter();
+        earlier.retain(|_| matters.next() == Some(true));
+        Ok(())
+    }
+}
