@@ -19,7 +19,11 @@ static void place(Process &process, Addr page) {
 }
 
 void placePages(ThreadContext &thread, const sks_point &point) {
-    for (size_t at = 0; at < point.page_count; at++) place(*thread.getProcessPtr(), point.pages[at] * PAGE);
+    for (size_t at = 0; at < point.page_count; at++) {
+        place(*thread.getProcessPtr(), point.pages[at] * PAGE);
+        // The host maps a page at its first read. Done here, that is not done again for each point.
+        SETranslatingPortProxy(&thread).read<uint8_t>(point.pages[at] * PAGE);
+    }
 }
 
 // Writes reach the copies in the caches too, and change nothing else there.

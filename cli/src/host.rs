@@ -36,7 +36,8 @@ impl<'a> Feeder<'a> {
             &experiment,
             Host::source(self.source.threads_on(experiment.config), self.jobs),
         )?;
-        let (mut warnings, mut store) = (Vec::<String>::new(), CheckpointStore::None);
+        let mut warnings = experiment.points.map_or(Vec::new(), |all| all.warnings.clone());
+        let mut store = CheckpointStore::None;
         let (longest, mut copy) = (study.longest_in_full(), None);
         loop {
             // What the source warned of is often the cause of a failure.

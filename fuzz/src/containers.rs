@@ -121,3 +121,31 @@ pub(crate) fn pack_checkpoints(parts: &Parts) -> Vec<u8> {
     }
     [file, b"SKSPOINT".to_vec()].concat()
 }
+
+/// The start, the catalog, and each point's scene and warm state.
+pub(crate) fn unpack_points(file: &[u8]) -> Parts {
+    let word =
+        |bytes: &[u8], at: usize| u32::from_le_bytes(*bytes[at..].first_chunk().unwrap()) as usize;
+    let (mut parts, frames) = (vec![file[..20].to_vec()], &mut &file[20 + 12 * word(file, 12)..]);
+    for record in 0..word(file, 12) {
+        let content = zstd::decode_all(take(frames, word(file, 24 + 12 * record))).unwrap();
+        match record {
+            0 => parts.push(content),
+            _ => parts
+                .extend(<[_; 2]>::from(content[4..].split_at(word(&content, 0))).map(Vec::from)),
+        }
+    }
+    parts
+}
+
+pub(crate) fn pack_points(parts: &Parts) -> Vec<u8> {
+    let length = |bytes: &[u8]| (bytes.len() as u32).to_le_bytes().to_vec();
+    let points = parts[2..].chunks(2).map(|halves| [length(&halves[0]), halves.concat()].concat());
+    let (mut file, mut frames) = (parts[0].clone(), Vec::new());
+    for content in [parts[1].clone()].into_iter().chain(points) {
+        let frame = zstd::bulk::compress(&content, 1).unwrap();
+        file.extend([length(&content), length(&frame), checksum(&frame)].concat());
+        frames.extend(frame);
+    }
+    [file, frames].concat()
+}

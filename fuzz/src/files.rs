@@ -1,5 +1,5 @@
-//! The other readers: machines, plans, CISTs, profiles, shards, jobs, simulation points and their
-//! results.
+//! The other readers: machines, plans, CISTs, profiles, shards, jobs, live points, simulation points
+//! and their results.
 
 use crate::containers::{sealed, unsealed};
 use crate::sample::{Sample, made_by, read_edited, write};
@@ -17,8 +17,9 @@ const GEM5: &str = "---------- Begin Simulation Statistics ----------\nsimTicks 
 pub fn run(bytes: &[u8]) {
     static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(samples);
     match bytes {
-        // A byte of its own chooses a job, so that the corpus's other inputs keep their samples.
+        // A byte of its own chooses a job or points, so that the corpus's other inputs keep their samples.
         [b'j', rest @ ..] => crate::jobs::run(rest),
+        [b'p', rest @ ..] => crate::points::run(rest),
         _ => read_edited(&SAMPLES, bytes),
     }
 }

@@ -9,6 +9,7 @@ pub mod twins;
 mod containers;
 mod jobs;
 mod memory;
+mod points;
 mod program;
 mod sample;
 

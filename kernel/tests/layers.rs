@@ -17,6 +17,7 @@ const FOLDERS: &[&str] = &[
     "kernel/src/methods",
     "kernel/src/multicore",
     "kernel/src/phases",
+    "kernel/src/points",
     "kernel/src/predictor",
     "kernel/src/regions",
     "kernel/src/statistics",

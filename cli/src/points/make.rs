@@ -164,11 +164,11 @@ pub fn make(arguments: &Arguments) -> Result<()> {
     let (points, missing) = (catalog.plan().units(), writer.missing(&catalog)?);
     if missing != 0 {
         let cause = format!(
-            "{missing} of {points} units could not be captured, as they touch each other or long stretches outside the region of interest interrupt them"
+            "{missing} of {points} units could not be captured, as they begin right after another or use too much memory"
         );
         if !catalog.can_lack(missing) {
             return Err(Error::new(format!(
-                "{cause}; give a longer --detailed-warmup, or a region that runs longer at a time"
+                "{cause}; give a longer --detailed-warmup or a smaller --unit-size"
             )));
         }
         remarks.push(cause);

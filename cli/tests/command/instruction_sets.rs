@@ -1,30 +1,14 @@
 //! RISC-V and AArch64 programs, and the programs that no emulator here runs.
 
-use crate::sandbox::{Outcome, Sandbox, has, skipstone, warns};
+use crate::sandbox::{Outcome, Sandbox, skipstone, warns};
 use serde_json::{Value, json};
 use skipstone_kernel::Op;
 use skipstone_trace::{Error, Sink, Trace};
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
-use std::process::Command;
 
 const ARCHITECTURES: [&str; 2] = ["riscv64", "aarch64"];
 const BARE: &str = "-nostdlib -static";
-
-/// With `./guest` cross-compiled from a file of `guests/`, if it can be built and run here.
-fn cross(architecture: &str, source: &str, flags: &str) -> Option<Sandbox> {
-    let compiler = format!("{architecture}-linux-gnu-gcc");
-    if !has(&format!("qemu-{architecture}"), "--version", "qemu")
-        || !has(&compiler, "-dumpmachine", architecture)
-    {
-        return None;
-    }
-    let source = format!("{}/tests/guests/{source}", env!("CARGO_MANIFEST_DIR"));
-    let flags = format!("-Wall -Wextra -Werror -O3 -o guest {flags}");
-    let sandbox = Sandbox::new();
-    sandbox.run(Command::new(compiler).arg(source).args(flags.split(' '))).assert_ends(0, "");
-    Some(sandbox)
-}
 
 /// Of the variables that steer QEMU, only these are set.
 fn run(sandbox: &Sandbox, words: &str, variables: &[(&str, &str)]) -> Outcome {
@@ -80,7 +64,7 @@ fn events(sandbox: &Sandbox, argument: &str, variables: &[(&str, &str)]) -> Even
 /// Both guests start with the same loop.
 #[track_caller]
 fn assert_events(architecture: &str, source: &str, instructions: u64, after_the_loop: &str) {
-    let Some(sandbox) = cross(architecture, source, BARE) else { return };
+    let Some(sandbox) = Sandbox::cross(architecture, source, BARE) else { return };
     let events = events(&sandbox, "", &[]);
     assert_eq!(events.instructions, instructions);
     assert_eq!(
@@ -103,7 +87,9 @@ fn aarch64_events_are_counted_exactly() {
 #[test]
 fn a_varied_c_program_decodes_completely_and_repeats() {
     for architecture in ARCHITECTURES {
-        let Some(sandbox) = cross(architecture, "varied.c", "-static -lm") else { continue };
+        let Some(sandbox) = Sandbox::cross(architecture, "varied.c", "-static -lm") else {
+            continue;
+        };
         let [first, second]: [Value; 2] = [(); 2].map(|()| simulate(&sandbox, "", &[]).json());
         assert_eq!(first["warnings"], json!([]));
         assert!(first["instructions"].as_u64().unwrap() > 1_000_000);
@@ -113,7 +99,9 @@ fn a_varied_c_program_decodes_completely_and_repeats() {
 
 #[test]
 fn sve_needs_another_processor_and_is_counted_as_unknown() {
-    let Some(sandbox) = cross("aarch64", "aarch64.S", &format!("{BARE} -DSVE")) else { return };
+    let Some(sandbox) = Sandbox::cross("aarch64", "aarch64.S", &format!("{BARE} -DSVE")) else {
+        return;
+    };
     simulate(&sandbox, "", &[]).assert_ends(1, "set QEMU_CPU=max");
     let result = simulate(&sandbox, "", &[("QEMU_CPU", "max")]).json();
     let warning = result["warnings"][0].as_str().unwrap();
@@ -127,7 +115,7 @@ fn vector_accesses_are_all_seen_or_said_to_be_hidden() {
         ("aarch64", "aarch64.S", "-DSVE_ACCESSES", "max"),
         ("riscv64", "riscv.S", "-DVECTOR_ACCESSES -march=rv64gcv", "rv64,v=true,vext_spec=v1.0"),
     ] {
-        let Some(sandbox) = cross(architecture, source, &format!("{BARE} {flags}")) else {
+        let Some(sandbox) = Sandbox::cross(architecture, source, &format!("{BARE} {flags}")) else {
             continue;
         };
         let variables = [("QEMU_CPU", cpu)];
@@ -141,9 +129,9 @@ fn vector_accesses_are_all_seen_or_said_to_be_hidden() {
 fn atomics_keep_their_load_after_a_shared_mapping() {
     let guests = [
         Sandbox::with_guest("atomics.c", "-static"),
-        cross("riscv64", "atomics.c", "-static"),
-        cross("aarch64", "atomics.c", "-static -march=armv8.1-a"),
-        cross("aarch64", "atomics.c", "-static -mno-outline-atomics"),
+        Sandbox::cross("riscv64", "atomics.c", "-static"),
+        Sandbox::cross("aarch64", "atomics.c", "-static -march=armv8.1-a"),
+        Sandbox::cross("aarch64", "atomics.c", "-static -mno-outline-atomics"),
     ];
     for (index, sandbox) in guests.iter().flatten().enumerate() {
         let [private, shared] = ["0", "1"].map(|argument| events(sandbox, argument, &[]).names);
@@ -153,7 +141,9 @@ fn atomics_keep_their_load_after_a_shared_mapping() {
 
 #[test]
 fn a_store_that_qemu_hides_is_reported() {
-    let Some(sandbox) = cross("aarch64", "aarch64.S", &format!("{BARE} -DZERO")) else { return };
+    let Some(sandbox) = Sandbox::cross("aarch64", "aarch64.S", &format!("{BARE} -DZERO")) else {
+        return;
+    };
     let result = simulate(&sandbox, "", &[]).json();
     assert!(warns(&result, "1 of 616 instructions were dc zva"));
 }
@@ -161,7 +151,9 @@ fn a_store_that_qemu_hides_is_reported() {
 #[test]
 fn threads_forks_execs_and_faults_are_seen_as_on_x86() {
     for architecture in ARCHITECTURES {
-        let Some(sandbox) = cross(architecture, "process.c", "-static -pthread") else { continue };
+        let Some(sandbox) = Sandbox::cross(architecture, "process.c", "-static -pthread") else {
+            continue;
+        };
         simulate(&sandbox, "thread", &[]).assert_ends(1, "second thread");
         assert!(warns(&simulate(&sandbox, "fork", &[]).json(), "forked 1 time"));
         for harmless in ["failed-exec", "resume"] {
@@ -175,7 +167,7 @@ fn threads_forks_execs_and_faults_are_seen_as_on_x86() {
 #[test]
 fn a_dynamic_program_finds_the_cross_compilers_libraries() {
     for architecture in ARCHITECTURES {
-        let Some(sandbox) = cross(architecture, "varied.c", "-lm") else { continue };
+        let Some(sandbox) = Sandbox::cross(architecture, "varied.c", "-lm") else { continue };
         let result = simulate(&sandbox, "", &[]).json();
         assert!(result["instructions"].as_u64().unwrap() > 1_000_000);
         assert!(!warns(&result, "exited") && !warns(&result, "not decoded"));
@@ -185,7 +177,7 @@ fn a_dynamic_program_finds_the_cross_compilers_libraries() {
 #[test]
 fn a_loader_elsewhere_is_named_until_its_root_is_given() {
     let flags = "-Wl,--dynamic-linker=/no-such-loader,-rpath=/usr/riscv64-linux-gnu/lib";
-    let Some(sandbox) = cross("riscv64", "process.c", flags) else { return };
+    let Some(sandbox) = Sandbox::cross("riscv64", "process.c", flags) else { return };
     simulate(&sandbox, "", &[]).assert_ends(1, "loader /no-such-loader, which was not found");
     let root = sandbox.path("root");
     let variables = [("QEMU_LD_PREFIX", root.to_str().unwrap())];

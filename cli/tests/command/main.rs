@@ -18,6 +18,8 @@ mod machines;
 mod other_inputs;
 mod overwriting;
 mod plans;
+mod points;
+mod points_in_hosts;
 mod processes;
 mod profiles;
 mod recording;

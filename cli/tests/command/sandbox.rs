@@ -61,6 +61,21 @@ impl Sandbox {
         })
     }
 
+    /// The same for any instruction set.
+    pub fn cross(architecture: &str, source: &str, flags: &str) -> Option<Self> {
+        let compiler = format!("{architecture}-linux-gnu-gcc");
+        if !has(&format!("qemu-{architecture}"), "--version", "qemu")
+            || !has(&compiler, "-dumpmachine", architecture)
+        {
+            return None;
+        }
+        let source = format!("{}/tests/guests/{source}", env!("CARGO_MANIFEST_DIR"));
+        let flags = format!("-Wall -Wextra -Werror -O3 -o guest {flags}");
+        let sandbox = Self::new();
+        sandbox.run(Command::new(compiler).arg(source).args(flags.split(' '))).assert_ends(0, "");
+        Some(sandbox)
+    }
+
     /// With a generated `trace.sks`, which needs no tool.
     pub fn with_trace() -> Self {
         let sandbox = Self::new();

@@ -24,7 +24,7 @@ fn each_method_comes_far_closer_to_functional_warming_than_a_fresh_start() {
     for method in METHODS {
         assert!((cpi(method) - truth).abs() < (fresh - truth) / 4.0, "{method}");
     }
-    assert!(warns(&run("fresh"), "warm-up"));
+    assert!(["fresh", "stale"].into_iter().all(|method| warns(&run(method), "warm-up")));
     assert_eq!(run("auto")["config"]["warming.method"], "functional");
 }
 

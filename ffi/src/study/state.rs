@@ -195,7 +195,7 @@ impl State {
         let warnings = self.files.catalog().map_or(&[][..], |catalog| &catalog.warnings);
         let mut json = study.shard_file("the host's", warnings).map(LongText::new).transpose()?;
         if let Some(mut outcome) = study.take_outcomes().pop() {
-            warnings.iter().try_for_each(|warning| outcome.warn(warning))?;
+            outcome.warn_of_source(warnings)?;
             (json, self.estimate) = (Some(LongText::new(&outcome)?), Some(outcome.estimate));
         }
         self.json = json;

@@ -72,7 +72,7 @@ impl Earlier {
     }
 
     #[inline]
-    pub(super) fn note(&mut self, effect: Effect) {
+    pub(crate) fn note(&mut self, effect: Effect) {
         self.age_and_effect = self.age_and_effect.max((self.age_and_effect & !3) | effect as u64);
     }
 }

@@ -99,6 +99,11 @@ impl Scene {
         Batch::new(&self.blocks, &self.addresses, self.next_pc)
     }
 
+    /// The instructions of the measured stretches.
+    pub(crate) fn measured(&self) -> u64 {
+        self.stretches.iter().skip(1).step_by(2).sum()
+    }
+
     /// At least those of the stretches.
     pub fn ops(&self) -> impl Iterator<Item = Op> {
         self.table.ops_of(self.batch())

@@ -4,6 +4,7 @@
 use crate::config::Config;
 use crate::error::Result;
 use crate::plan::Plan;
+use crate::random::Random;
 use crate::sampling::{Regimen, Schedule};
 use crate::storage;
 use alloc::vec::Vec;
@@ -26,6 +27,9 @@ pub struct Target {
     pub start: u64,
     /// Where it ends.
     pub end: u64,
+    /// One of its instructions, drawn at random. If it must be cut into parts, its point is of the part
+    /// with this one. Scaled up, that part's counts are the unit's on average.
+    pub pivot: u64,
 }
 
 /// Those units in order, with the ones that a growing stream drops again.
@@ -74,14 +78,16 @@ impl Targets {
     pub fn coming(&self) -> Option<Target> {
         let unit = self.schedule.next()?;
         let warmup_start = unit.start.saturating_sub(unit.detailed_warmup.unwrap_or(self.warmup));
-        let [warmup_start, start, end] =
-            [warmup_start, unit.start, unit.end()].map(|at| at.saturating_add(self.offset));
-        Some(Target { warmup_start, start, end })
+        let pivot = unit.start + Random::new(&[unit.start]).below(unit.length);
+        let [warmup_start, start, end, pivot] =
+            [warmup_start, unit.start, unit.end(), pivot].map(|at| at.saturating_add(self.offset));
+        Some(Target { warmup_start, start, end, pivot })
     }
 
-    /// Goes on to the next, and returns the row of the one passed. Of the units in one row, only the
+    /// Goes on to the next, and returns the row and the start of the one passed. Of the units in one row, only the
     /// last can be in the final sample.
-    pub fn pass(&mut self) -> usize {
-        self.schedule.pass()
+    pub fn pass(&mut self) -> (usize, u64) {
+        let start = self.schedule.next().map_or(0, |unit| unit.start);
+        (self.schedule.pass(), start)
     }
 }

@@ -29,9 +29,18 @@ pub(crate) fn order(plan: &Plan) -> Result<Vec<usize>> {
 
 /// How many points a run towards a precision takes before it first looks at its interval. A few points
 /// that happen to be alike would stop it early. So it takes as many as meet, with the run's confidence,
-/// any phase whose share of the program is the precision.
-pub(crate) fn first_look(regimen: &Regimen) -> usize {
-    (-libm::log((1.0 - regimen.confidence) / 2.0) / regimen.error).max(FEWEST_POINTS) as usize
+/// any phase that could move the CPI by the precision: one with that share of the program, and the
+/// points that were slowest in the run that made them, which took these `cycles`.
+pub(crate) fn first_look(regimen: &Regimen, cycles: impl Iterator<Item = u64>) -> Result<usize> {
+    let mut cycles = storage::collect(cycles.map(|cycles| cycles as f64))?;
+    cycles.sort_unstable_by(|one, other| other.total_cmp(one));
+    let (all, count, mut excess) = (cycles.iter().sum::<f64>(), cycles.len() as f64, 0.0);
+    let slowest = cycles.iter().position(|cycles| {
+        excess += cycles - all / count;
+        excess > regimen.error * all
+    });
+    let share = slowest.map_or(1.0, |last| (last + 1) as f64 / count).min(regimen.error);
+    Ok((-libm::log((1.0 - regimen.confidence) / 2.0) / share).max(FEWEST_POINTS) as usize)
 }
 
 /// Fails if too many have strayed of a run of so many points.

@@ -13,6 +13,8 @@ use crate::storage;
 const EVIDENCE: f64 = 0.9;
 /// In place of the half-width, as a share of the CPI, where there is no interval.
 const TOLERANCE: f64 = 0.015;
+/// In instructions. It fills the caches of any machine in view.
+pub(crate) const AMPLE_WARMUP: u64 = 20_000_000;
 /// By the rule of three, pairs without a wrong lookup leave room for so many.
 const UNSEEN_LOOKUPS: f64 = 3.0;
 
@@ -113,11 +115,13 @@ impl Estimate {
         self.check_checkpoints()
     }
 
-    /// Widens the CPI's interval to at least this share of the CPI on each side.
+    /// Widens the CPI's interval to a half-width of at least this share of the CPI.
     pub(crate) fn widen_to(&mut self, share: f64) {
         let Figure { value, bounds } = self.cpi;
-        let (least, most) = (value * (1.0 - share), value * (1.0 + share));
-        self.cpi.bounds = bounds.map(|(low, high)| (low.min(least), high.max(most)));
+        self.cpi.bounds = bounds.map(|(low, high)| {
+            let room = (share * value - (high - low) / 2.0).max(0.0);
+            ((low - room).max(0.0), high + room)
+        });
     }
 
     /// Of so many live points, some were left out. Each of those may differ by a whole mean unit.
@@ -140,6 +144,9 @@ impl Estimate {
         };
         let sum = |column| (0..self.run.units.len()).map(self.values(column)).sum::<f64>();
         let unseen = UNSEEN_LOOKUPS * sum(stake) / sum(lookups).max(1.0);
+        // A pair has one more gap of warm-up, which says little if that is short and is all it has.
+        let gap = self.run.instructions / self.run.units.len().max(1) as u64;
+        let shift = shift.filter(|_| gap >= AMPLE_WARMUP || !self.run.regimen.warming.is_partial());
         let share =
             shift.map_or(1.0, |shift| (shift.cycles.abs() + unseen) / (shift.at_stake + unseen));
         self.per_instruction(stake).value * share.min(1.0)

@@ -20,6 +20,7 @@ mod shard;
 mod strata;
 mod warnings;
 
+pub(crate) use bias::AMPLE_WARMUP;
 pub(crate) use candidates::{Candidates, budget};
 pub(crate) use division::Division;
 pub use estimate::{Estimate, Statistic};

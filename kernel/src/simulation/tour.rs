@@ -137,7 +137,7 @@ impl Tour {
         })?;
         ensure!(
             scene.instruction_set == self.instruction_set
-                && scene.stretches.iter().skip(1).step_by(2).sum::<u64>() == self.lengths[number],
+                && (1..=self.lengths[number]).contains(&scene.measured()),
             Mismatch,
             "point {number} is damaged: it is not the one that the catalog lists"
         );
@@ -157,7 +157,7 @@ impl Tour {
         self.sums.facts[Fact::ReplayedReferences] += replayed[0];
         self.sums.facts[Fact::ReplayedBranches] += replayed[1];
         if let Some(counts) = measured {
-            return self.end_point(Some(&counts.0));
+            return self.end_point(Some((&scene, &counts.0)));
         }
         let ends = scene.ops().filter(|op| !op.continues()).take(instructions as usize);
         self.visit = Some(Visit {
@@ -173,10 +173,14 @@ impl Tour {
         Ok(())
     }
 
-    fn end_point(&mut self, counts: Option<&[u64]>) -> Result<()> {
+    /// A scene may have only a part of its unit, which then stands for the whole.
+    fn end_point(&mut self, found: Option<(&Scene, &[u64])>) -> Result<()> {
+        let (part, counts) =
+            found.map_or((1, &[][..]), |(scene, counts)| (scene.measured(), counts));
+        let scale = self.lengths[self.points.start] as f64 / part as f64;
+        self.sample.push_row(counts.iter().map(|&count| libm::round(count as f64 * scale) as u64));
         self.points.start += 1;
-        self.strays += usize::from(counts.is_none());
-        self.sample.push_row(counts.unwrap_or_default().iter().copied());
+        self.strays += usize::from(found.is_none());
         check_strays(self.strays, self.planned)
     }
 
@@ -274,7 +278,7 @@ impl Tour {
             "point {} took zero cycles; is the host's detailed model running?",
             self.points.start
         );
-        self.end_point(Some(&visit.counts))
+        self.end_point(Some((&visit.scene, &visit.counts)))
     }
 }
 

@@ -11,15 +11,14 @@ use crate::config::Config;
 use crate::error::Result;
 use crate::plan::Unit;
 use crate::sampling::{
-    Column, DEFAULT_TAIL, Estimate, Pairing, Regimen, Schedule, Selection, Warming,
+    AMPLE_WARMUP, Column, DEFAULT_TAIL, Estimate, Pairing, Regimen, Schedule, Selection, Warming,
 };
 use crate::storage;
 use crate::warming::Structures;
 use crate::wire::{LONGEST_NUMBER, Writer};
 use alloc::vec::Vec;
 
-/// A witness warms a whole gap, unless that is longer than this and than so many tails.
-const AMPLE: u64 = 20_000_000;
+/// A witness warms a whole gap, unless that is longer than an ample warm-up and than so many tails.
 const TAILS: u64 = 4;
 
 #[derive(Debug)]
@@ -55,7 +54,7 @@ impl Witness {
             hierarchy.copy(&watched.hierarchy);
             self.is_on = predictor.copy(&mut watched.predictor, &mut self.scratch).is_ok();
         }
-        if self.is_on { tail.saturating_mul(TAILS).max(AMPLE).min(gap) } else { tail }
+        if self.is_on { tail.saturating_mul(TAILS).max(AMPLE_WARMUP).min(gap) } else { tail }
     }
 }
 

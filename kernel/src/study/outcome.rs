@@ -58,11 +58,16 @@ impl Outcome {
         })
     }
 
-    /// Also gives it to the estimate, as a host may print that alone.
+    /// Adds the warnings of a source before the others. The estimate gets them too, as a host may print
+    /// that alone.
     #[doc(hidden)]
-    pub fn warn(&mut self, warning: &str) -> Result<()> {
-        self.estimate.warn(message(format_args!("{warning}")))?;
-        storage::push(&mut self.warnings, storage::text(warning)?)
+    pub fn warn_of_source(&mut self, warnings: &[String]) -> Result<()> {
+        for (place, warning) in warnings.iter().enumerate() {
+            self.estimate.warn(message(format_args!("{warning}")))?;
+            storage::reserve(&mut self.warnings, 1)?;
+            self.warnings.insert(place, storage::text(warning)?);
+        }
+        Ok(())
     }
 
     pub(super) fn guides_itself(&self) -> bool {

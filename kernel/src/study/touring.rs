@@ -114,7 +114,11 @@ impl Study {
         let first = match *share {
             Some(Share { index, count }) => planned * index / count..planned * (index + 1) / count,
             None if regimen.error == 0.0 || !self.points_plan().is_plain() => 0..planned,
-            None => 0..planned.min(points::first_look(regimen)),
+            None => {
+                let cycles =
+                    (0..self.points_plan().units.len()).map(|unit| self.catalog().row(unit)[0]);
+                0..planned.min(points::first_look(regimen, cycles)?)
+            }
         };
         let tours = host.workers.min(first.len()).max(1);
         let workers = storage::build(tours, || self.new_tour().map(Worker::Tour))?;

@@ -17,12 +17,15 @@ use alloc::vec::Vec;
 /// On the clock of last uses, about so far apart are two recent uses.
 const USE_SPACING: u64 = 8;
 /// A prefetcher or a wrong path may use so many lines on each side of one that the point uses.
-const NEIGHBOURS: u64 = 2;
+const NEIGHBOURS: u64 = 1;
+/// A line has up to two last uses, so this many for each way settle a set, with as many to spare.
+const USES_PER_WAY: usize = 4;
 
 #[derive(Debug)]
 pub(crate) struct Kept {
     horizon: Horizon,
     most_recent: usize,
+    most_branches: usize,
     signature: Signature,
     graded: Vec<Earlier>,
     /// Newest first, and then oldest first.
@@ -34,20 +37,33 @@ pub(crate) struct Kept {
 /// that the keys describe. Wenisch and others call this restricted live-state.
 #[derive(Debug)]
 pub(crate) struct Restriction {
-    caches: Vec<(Geometry, Sieve)>,
+    /// First-level caches and TLBs are small, and wrong paths reach all over them, so they are kept whole.
+    small: Sieve,
+    large: Vec<(Geometry, Sieve)>,
     /// For caches that physical addresses index.
     placement: Option<Placement>,
 }
 
-fn branches(section: Reader<'_>) -> impl ExactSizeIterator<Item = Op> {
-    BranchLog::written(section).1
+fn branches(section: Reader<'_>, most: usize) -> impl ExactSizeIterator<Item = Op> {
+    let all = BranchLog::written(section).1;
+    let older = all.len().saturating_sub(most);
+    all.skip(older)
 }
 
 impl Kept {
     pub(crate) fn new(config: &Config, horizon: Horizon) -> Self {
         let (graded, earlier, recent) = Default::default();
         let most_recent = config.section("warming").count("recent_uses") as usize;
-        Self { horizon, most_recent, signature: Signature::new(config), graded, earlier, recent }
+        let most_branches = config.section("points").count_or("branches", u32::MAX.into()) as usize;
+        Self {
+            horizon,
+            most_recent,
+            most_branches,
+            signature: Signature::new(config),
+            graded,
+            earlier,
+            recent,
+        }
     }
 
     /// Takes the uses of lines. Recent ones beyond `warming.recent_uses` become last uses.
@@ -75,7 +91,8 @@ impl Kept {
         structures.hierarchy.rebuild(&mut self.earlier, u64::MAX);
         structures.hierarchy.replay(&self.recent);
         let mattering = self.earlier.iter().filter(|each| each.has(Effect::Matters)).count();
-        let (branches, references) = (branches(reader.section()), mattering + self.recent.len());
+        let (branches, references) =
+            (branches(reader.section(), self.most_branches), mattering + self.recent.len());
         if self.signature.accepts(reader.number(0)) {
             structures.predictor.exchange(&mut reader);
             return Ok([references as u64, 0]);
@@ -95,11 +112,16 @@ impl Kept {
         self.read_uses(&mut reader)?;
         if let Some((restriction, ops)) = restriction {
             let used = ops.flat_map(|op| [Some(op.pc), op.class.is_memory().then_some(op.address)]);
-            let used = used.flatten().chain(self.recent.iter().map(|each| each.address));
-            restriction.apply(&mut self.earlier, used, self.horizon.line_shift)?;
+            let reach = NEIGHBOURS << self.horizon.line_shift;
+            let near = |at: u64| [at.saturating_sub(reach), at, at.saturating_add(reach)];
+            let used =
+                used.flatten().flat_map(near).chain(self.recent.iter().map(|each| each.address));
+            restriction.apply(&mut self.earlier, &storage::collect(used)?)?;
         }
-        let (branches, references) =
-            (branches(reader.section()), self.earlier.len() + self.recent.len());
+        let (branches, references) = (
+            branches(reader.section(), self.most_branches),
+            self.earlier.len() + self.recent.len(),
+        );
         let counts = [references as u64, branches.len() as u64];
         list.clear();
         storage::reserve(list, references + branches.len())?;
@@ -112,47 +134,45 @@ impl Kept {
 impl Restriction {
     /// `pages` are given if physical addresses index the caches.
     pub(crate) fn new(hierarchy: &Hierarchy, pages: Option<&[u64]>) -> Result<Self> {
-        let mut caches = Vec::new();
-        for cache in hierarchy.geometries() {
-            storage::push(&mut caches, (cache, Sieve::new([cache].into_iter())?))?;
+        let is_large = |cache: &Geometry| ["l2", "l3"].contains(&cache.name);
+        let mut large = Vec::new();
+        for cache in hierarchy.geometries().filter(is_large) {
+            storage::push(&mut large, (cache, Sieve::new([cache].into_iter())?))?;
         }
-        Ok(Self { caches, placement: pages.map(Placement::of).transpose()? })
+        let small = Sieve::new(hierarchy.geometries().filter(|cache| !is_large(cache)))?;
+        Ok(Self { small, large, placement: pages.map(Placement::of).transpose()? })
     }
 
-    /// Keeps of `earlier` what matters to a set of one of the addresses `used`. First-level caches and
-    /// TLBs are small, and wrong paths reach all over them, so they are kept whole.
-    fn apply(
-        &mut self,
-        earlier: &mut Vec<Earlier>,
-        used: impl Iterator<Item = u64>,
-        shift: u32,
-    ) -> Result<()> {
+    /// Keeps of `earlier` what matters to a set of one of the addresses `used`.
+    fn apply(&mut self, earlier: &mut Vec<Earlier>, used: &[u64]) -> Result<()> {
         let physical = |address| self.placement.as_ref().map_or(address, |it| it.physical(address));
-        let mut lines = storage::collect(used.map(|address| address >> shift))?;
-        lines.sort_unstable();
-        lines.dedup();
-        let near = |line: u64| line.saturating_sub(NEIGHBOURS)..=line.saturating_add(NEIGHBOURS);
-        let used =
-            storage::collect(lines.into_iter().flat_map(near).map(|it| physical(it << shift)))?;
-        let placed = storage::collect(earlier.iter().map(|each| {
-            let reference =
-                Reference::new(physical(each.reference.address()), each.reference.kind());
-            Earlier::new(reference, each.age())
-        }))?;
-        let mut matters = storage::table(earlier.len(), false)?;
-        for (cache, sieve) in &mut self.caches {
+        self.small.sift(earlier);
+        for (cache, sieve) in &mut self.large {
             let set_of = |address: u64| (address >> cache.shift) as usize & (cache.sets - 1);
-            let mut is_used = storage::table(cache.sets, !["l2", "l3"].contains(&cache.name))?;
-            used.iter().for_each(|&address| is_used[set_of(address)] = true);
-            let all = if cache.is_tlb() { &*earlier } else { &placed };
-            let places = (0..all.len()).filter(|&at| is_used[set_of(all[at].reference.address())]);
-            let mut seen = storage::with_capacity(all.len())?;
-            seen.extend(places.clone().map(|at| all[at]));
+            let mut wanted = storage::table(cache.sets, 0)?;
+            used.iter().for_each(|&at| wanted[set_of(physical(at))] = USES_PER_WAY * cache.ways);
+            let mut left: usize = wanted.iter().sum();
+            let (mut places, mut seen) =
+                (storage::with_capacity(left)?, storage::with_capacity(left)?);
+            for (place, each) in earlier.iter().enumerate() {
+                let address = physical(each.reference.address());
+                if let Some(fewer) = wanted[set_of(address)].checked_sub(1) {
+                    (wanted[set_of(address)], left) = (fewer, left - 1);
+                    seen.push(Earlier::new(
+                        Reference::new(address, each.reference.kind()),
+                        each.age(),
+                    ));
+                    places.push(place);
+                } else if left == 0 {
+                    break;
+                }
+            }
             sieve.sift(&mut seen);
-            places.zip(seen).for_each(|(at, each)| matters[at] |= each.has(Effect::Matters));
+            for (place, _) in places.into_iter().zip(seen).filter(|it| it.1.has(Effect::Matters)) {
+                earlier[place].note(Effect::Matters);
+            }
         }
-        let mut matters = matters.into_iter();
-        earlier.retain(|_| matters.next() == Some(true));
+        earlier.retain(|each| each.has(Effect::Matters));
         Ok(())
     }
 }

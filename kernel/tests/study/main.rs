@@ -10,6 +10,7 @@ mod toy;
 mod bias;
 mod combining;
 mod methods;
+mod points;
 mod refusals;
 mod saving;
 mod short;

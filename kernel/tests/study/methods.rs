@@ -114,7 +114,7 @@ fn the_shards_of_a_host_merge_into_its_result() {
         let whole = outcome(settings);
         let mut experiment = experiment(&whole.config);
         (experiment.plan, experiment.counters) = (Some::<&Plan>(&files[0].1), &[]);
-        let merged = Study::merge(&experiment, None, &shards).unwrap().estimate;
+        let merged = Study::merge(&experiment, (None, false), &shards).unwrap().estimate;
         assert_eq!(merged.cpi(), whole.estimate.cpi(), "{settings}");
         assert_eq!(merged.statistic("misses"), whole.estimate.statistic("misses"));
     }

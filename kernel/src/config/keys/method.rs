@@ -125,9 +125,10 @@ const fn checkpoint(checkpoint: Declare) -> [Key; 5] {
 }
 
 #[rustfmt::skip]
-const fn points(points: Declare) -> [Key; 2] {
+const fn points(points: Declare) -> [Key; 3] {
     [
         points.count("count", [0, 0, 10_000_000], "Measure only the first so many live points of a file; 0 is all."),
+        points.count("branches", [0, 0, 100_000_000], "Replay only the last so many of a point's branches; 0 is all."),
         points.choice("replay", &["all", "sets", "physical-sets", "none"], "What a host replays before a point: all its warm state; what matters to the sets that it uses in the caches that the keys describe, indexed by virtual or by physical address; or nothing, if it warms in another way."),
     ]
 }

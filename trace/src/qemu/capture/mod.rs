@@ -19,13 +19,16 @@ const MARGIN: u64 = 400;
 /// Outside a region of interest a unit may come at any time. So captures of this length follow each
 /// other there, and the plugin pauses at most once in a quarter of it.
 const OUTSIDE_STRETCH: u64 = 32_000;
-/// The most instructions from outside the region that may interrupt a unit.
-const LONGEST_INTERRUPTION: u64 = 200_000;
+/// A host must run the instructions outside the region that interrupt a unit. Once a capture has so
+/// many, the unit is cut there.
+const MOST_OUTSIDE: u64 = 80_000;
 
 pub(super) struct Capturer {
     shots: Arc<Shots>,
     /// Made at the first pause.
     targets: Option<Targets>,
+    /// Where the coming unit was cut, if its point is of the part after that.
+    cut: Option<u64>,
     set: InstructionSet,
     held: Held,
     is_capturing: bool,
@@ -39,7 +42,7 @@ pub(super) struct Capturing<'a>(&'a mut Capturer, &'a mut dyn Sink);
 impl Capturer {
     pub(super) fn new(shots: Arc<Shots>, set: InstructionSet) -> Self {
         let (held, is_capturing, is_outside) = Default::default();
-        Self { shots, targets: None, set, held, is_capturing, is_outside }
+        Self { shots, targets: None, cut: None, set, held, is_capturing, is_outside }
     }
 
     pub(super) fn before<'a>(&'a mut self, sink: &'a mut dyn Sink) -> Capturing<'a> {
@@ -53,19 +56,20 @@ impl Capturer {
     }
 
     fn coming(&self) -> Option<Target> {
-        self.targets.as_ref().and_then(Targets::coming)
+        let whole = self.targets.as_ref()?.coming()?;
+        Some(self.cut.map_or(whole, |at| Target { warmup_start: at, start: at, ..whole }))
     }
 
     /// Goes on to the next unit. The sink gets this one's scene, if it is complete.
     fn pass(&mut self, target: Target, slot: &Slot<'_>, sink: &mut dyn Sink) -> Result<()> {
-        let row = self.targets.as_mut().map_or(0, Targets::pass);
+        let (row, start) = self.targets.as_mut().map_or((0, 0), Targets::pass);
+        self.cut = None;
         let before = sink.instructions();
         let is_whole = self.is_capturing && before + self.held.inside >= target.end;
         if let Some(records) = slot.log().filter(|_| is_whole) {
             let mut scene = Scene::new(self.set);
             log::read(records, &mut scene)?;
             self.held.fill(&mut scene, target.start - before..target.end - before)?;
-            let start = target.start - self.shots.offset;
             sink.take_shot(Shot { row, start, scene: &scene.bytes()? })?;
         }
         self.release(sink)
@@ -91,11 +95,27 @@ impl Capturer {
         if self.targets.is_none() {
             self.targets = Some(self.shots.targets()?);
         }
-        while let Some(target) = self.coming().filter(|_| is_wanted) {
+        while let Some(mut target) = self.coming().filter(|_| is_wanted) {
             let position = sink.instructions() + self.held.inside;
+            let is_inside = target.start < position && position < target.end;
+            if is_inside && self.is_outside && self.held.outside > MOST_OUTSIDE {
+                if target.pivot >= position {
+                    self.cut = Some(position);
+                    self.release(sink)?;
+                    continue;
+                }
+                target.end = position;
+            }
             let order = match self.is_capturing {
                 true => self.go_on(target, position),
-                false if position > target.start => None,
+                false if position > target.start => {
+                    // The unit before ended where this one starts, and its capture a little later.
+                    let is_slight = position - target.start <= (target.end - target.start) / 10;
+                    if is_slight && self.cut.replace(position).is_none() {
+                        continue;
+                    }
+                    None
+                }
                 false => Some(self.approach(target, position, next, can_start)),
             };
             let Some((capture, allowance)) = order else {
@@ -137,15 +157,14 @@ impl Capturer {
         (target.end + margin - position).max(if is_waiting { OUTSIDE_STRETCH / 4 } else { 0 })
     }
 
-    /// `None` once the capture is complete or has failed.
+    /// `None` once the capture is complete.
     fn go_on(&self, target: Target, position: u64) -> Option<(Capture, u64)> {
         if position >= target.end {
             return None;
         }
         let is_stale = position <= target.start && self.held.outside >= OUTSIDE_STRETCH;
         let capture = if is_stale && self.is_outside { Capture::Afresh } else { Capture::On };
-        let is_too_long = self.held.outside > LONGEST_INTERRUPTION;
-        (!is_too_long).then(|| (capture, self.allowance(target, position)))
+        Some((capture, self.allowance(target, position)))
     }
 }
 
