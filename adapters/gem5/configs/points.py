@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import runpy
 import sys
 from pathlib import Path
@@ -16,6 +17,9 @@ from m5 import objects
 PLACEHOLDER = "{program}"
 # Replayed with timing, so that prefetchers learn and the DRAM's queues fill.
 TIMED_ACCESSES = 500
+# A study checks both numbers, and warns if more would matter.
+BRANCHES = 25_000
+BOOKKEEPING = re.compile(r"guide\.(?!gain)|warming\.(?!shift)")
 
 
 def parse() -> argparse.Namespace:
@@ -55,6 +59,7 @@ def equip(options: argparse.Namespace, folder: Path) -> Any:
         f"points={options.points}",
         "guide.free=true",
         f"warming.recent_uses={TIMED_ACCESSES}",
+        f"points.branches={BRANCHES}",
         *survey.describe(caches, int(system.cache_line_size)),
         *([f"sampling.error={options.error.removesuffix('%')}"] if options.error else []),
         *options.set,
@@ -81,7 +86,8 @@ def main() -> None:
         points = equip(options, folder)
         instantiate()
         m5.simulate(1)
-        estimate = points.measure()
+        lines = points.measure().splitlines(keepends=True)
+        estimate = "".join(line for line in lines if not BOOKKEEPING.match(line))
         print(estimate, end="", flush=True)
         (folder / "skipstone.txt").write_text(estimate)
         # gem5 would write statistics, of a system that has not run.

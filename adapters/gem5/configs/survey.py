@@ -68,8 +68,10 @@ def describe(caches: dict[str, Any], line: int) -> list[str]:
     for level, cache in caches.items():
         size, ways = int(cache.size), int(cache.assoc)
         settings += [f"{level}.size={size}", f"{level}.ways={ways}", f"{level}.line={line}"]
+        is_lru = cache.replacement_policy.type == "LRURP"
+        settings.append(f"{level}.policy={'lru' if is_lru else 'random'}")
         is_plain &= (
-            cache.replacement_policy.type == "LRURP"
+            is_lru
             and cache.tags.type == "BaseSetAssoc"
             and cache.tags.indexing_policy.type.endswith("SetAssociative")
             and str(cache.clusivity) == "mostly_incl"

@@ -86,6 +86,12 @@ fn a_file_of_version_1_opens() {
 }
 
 #[test]
+fn a_policy_other_than_lru_is_warned_of() {
+    let run = |policy| with_fixture().result(&format!("{SMALL} --set l2.policy={policy} a.points"));
+    assert!(warns(&run("srrip"), "another policy") && !warns(&run("lru"), "another policy"));
+}
+
+#[test]
 fn jobs_and_shards_change_nothing() {
     let sandbox = with_fixture();
     for flags in [SMALL.into(), format!("{SMALL} --units 7")] {

@@ -93,6 +93,14 @@ impl Estimate {
         let is_in_doubt = regimen.warming.is_partial()
             || (regimen.warming != Warming::Functional && regimen.checks_warmup);
         let warning = match shift {
+            Some(Shift { pairs, value, .. }) if size > tolerance && regimen.is_on_points => {
+                message(format_args!(
+                    "the points' warm-up shifts the CPI by about {:+.1}%, as {pairs} of them show, and any \
+                     interval is widened by that; replay more with points.branches and warming.recent_uses, \
+                     or keep more with checkpoint.branches",
+                    percent(value),
+                ))
+            }
             Some(Shift { pairs, value, .. }) if size > tolerance => message(format_args!(
                 "the warm-up shifts the CPI by about {:+.1}%, as {pairs} units with a much longer one show; \
                  {}functional warming has no shift",

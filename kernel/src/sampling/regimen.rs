@@ -85,6 +85,7 @@ pub(crate) struct Regimen {
     /// Whether the machine has state that the last uses of lines do not determine.
     pub(crate) learns_from_misses: bool,
     pub(crate) saves_checkpoints: bool,
+    pub(crate) is_on_points: bool,
     pub(crate) block_ops: usize,
     pub(crate) tail_percent: f64,
     pub(crate) tail_length: u64,
@@ -131,6 +132,7 @@ impl Regimen {
                 _ => Warming::Functional,
             },
             shortest_logged_gap: u64::from(is_auto) * SHORTEST_LOGGED_GAPS[usize::from(!is_lru)],
+            is_on_points: false,
             checks_warmup: warming.flag("check"),
             learns_from_misses: config.section("prefetcher").choice("kind") != "none" || !is_lru,
             stream_id: sampling.count("stream_id"),
@@ -203,7 +205,7 @@ impl Regimen {
 
     /// For live points, which bring their own warm state.
     pub(crate) fn on_points(self) -> Self {
-        Self { warming: Warming::Checkpoints, checks_warmup: false, period: 0, ..self.functional() }
+        Self { warming: Warming::Checkpoints, checks_warmup: false, is_on_points: true, period: 0, ..self.functional() }
     }
 
     /// Spaces a sample's units so that at most this percentage of the stream is simulated in detail.

@@ -1,6 +1,10 @@
 //! A pass over live points in place of a stream. The built-in machine runs a point's ops as it is
 //! loaded. A host is told to enter it, to replay its warm state and to run its stretches, and its path is
 //! checked against the recorded one.
+//!
+//! No longer warm-up is at hand to check a point's against, so some points are measured again after a
+//! shorter one. A predictor's excess misses fall about with the square root of its training. So what a
+//! quarter of the replay adds to the cycles is about what the whole replay still has too many.
 
 use super::host::HostCounters;
 use super::machine::Machine;
@@ -17,6 +21,10 @@ use crate::warming::{Kept, Restriction};
 use crate::wire::Reader;
 use alloc::{string::String, vec::Vec};
 use core::ops::Range;
+
+/// One point in so many is measured again, with one part in so many of its replay.
+const CHECKED_EVERY: usize = 10;
+const SHORTENING: usize = 4;
 
 /// What a tour waits for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +67,9 @@ pub struct Tour {
     pub(crate) planned: usize,
     /// A row for each point since it was last emptied, of zeros for one that strayed.
     pub(crate) sample: Sample,
+    /// For each row: the cycles that an ample warm-up would have given, or 0 if it was not checked.
+    pub(crate) pairs: Vec<u64>,
+    pub(crate) checks: bool,
     pub(crate) sums: Sums,
     strays: usize,
     instruction_set: InstructionSet,
@@ -101,6 +112,8 @@ impl Tour {
             points: 0..0,
             planned: 0,
             sample,
+            pairs: storage::with_capacity(units.len())?,
+            checks: false,
             sums: Sums::default(),
             strays: 0,
             instruction_set: catalog.instruction_set,
@@ -178,9 +191,21 @@ impl Tour {
         let (part, counts) =
             found.map_or((1, &[][..]), |(scene, counts)| (scene.measured(), counts));
         let scale = self.lengths[self.points.start] as f64 / part as f64;
-        self.sample.push_row(counts.iter().map(|&count| libm::round(count as f64 * scale) as u64));
+        let mut counts = counts.iter().map(|&count| libm::round(count as f64 * scale) as u64);
+        let is_repeat = core::mem::replace(&mut self.kept.shortening, 1) != 1;
+        if let Some(pair) = self.pairs.last_mut().filter(|_| is_repeat) {
+            let first = self.sample.row(self.sample.rows() - 1)[0];
+            *pair = counts.next().map_or(0, |again| first.saturating_mul(2).saturating_sub(again).max(1));
+        } else {
+            self.sample.push_row(counts);
+            self.pairs.push(0);
+            self.strays += usize::from(found.is_none());
+            if self.checks && found.is_some() && self.points.start.is_multiple_of(CHECKED_EVERY) {
+                self.kept.shortening = SHORTENING;
+                return Ok(());
+            }
+        }
         self.points.start += 1;
-        self.strays += usize::from(found.is_none());
         check_strays(self.strays, self.planned)
     }
 

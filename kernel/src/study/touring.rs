@@ -92,10 +92,17 @@ impl Study {
         all.min(self.config().section("points").count_or("count", all as u64) as usize)
     }
 
+    /// Whether the points were made on this very machine, and so have its cycles after functional warming.
+    fn is_maker(&self) -> bool {
+        let regimen = &self.request.regimen;
+        !regimen.host_timing && regimen.machine == self.catalog().machine
+    }
+
     fn new_tour(&self) -> Result<Tour> {
         let Request { regimen, counters, .. } = &self.request;
         let mut tour = Tour::new(self.config(), regimen, self.catalog(), counters)?;
         tour.planned = self.planned();
+        tour.checks = self.config().section("warming").flag("check") && !self.is_maker();
         Ok(tour)
     }
 
@@ -154,12 +161,11 @@ impl Study {
         Ok(Order::Done)
     }
 
-    /// Moves what the workers have measured to the study's own rows, beside the guide's figures. On the
-    /// machine that made the points, each also has its cycles after functional warming.
+    /// Moves what the workers have measured to the study's own rows, beside the guide's figures.
     fn gather_rows(&mut self) -> Result<Sums> {
+        let is_maker = self.is_maker();
         let Self { request, progress, pass, .. } = self;
         let catalog = request.points.as_ref().expect("the study is of points");
-        let is_maker = !request.regimen.host_timing && request.regimen.machine == catalog.machine;
         let is_guided =
             request.regimen.selection == Selection::Guided || request.regimen.takes_free_guides;
         let guides = &catalog.guides[..if is_guided { catalog.guides.len() } else { 0 }];
@@ -170,16 +176,17 @@ impl Study {
             let visited = match &mut progress.visited {
                 Some(visited) => visited,
                 none => none.insert(Sample::new(
-                    columns.chain(is_maker.then(Column::paired)),
+                    columns.chain([Column::paired()]),
                     order.len(),
                 )?),
             };
             for row in 0..tour.sample.rows() {
                 let known = catalog.row(order[progress.first_point + visited.rows()]);
                 let counts = tour.sample.row(row).iter().chain(&known[1..][..guides.len()]);
-                visited.push_row(counts.chain(&known[..1]).copied());
+                visited.push_row(counts.copied().chain([if is_maker { known[0] } else { tour.pairs[row] }]));
             }
             tour.sample.clear();
+            tour.pairs.clear();
             sums.detailed_instructions += tour.sums.detailed_instructions;
             sums.facts = sums.facts.plus(&tour.sums.facts);
         }
@@ -224,7 +231,19 @@ impl Study {
         Shard::signature(self.config(), &self.points_plan().units, 0)
     }
 
-    fn outcome_of_points(&self, estimate: Estimate, visited: &Sample) -> Result<Outcome> {
+    fn outcome_of_points(&self, mut estimate: Estimate, visited: &Sample) -> Result<Outcome> {
+        let is_lru = |level| {
+            let cache = self.config().section(level);
+            cache.count("size") == 0 || cache.choice("policy") == "lru"
+        };
+        // The machine that made the points has every one of them paired, and so knows its shift.
+        let pairs = estimate.statistic("warming.pairs").map_or(0.0, |pairs| pairs.figure().value);
+        if !["l2", "l3"].into_iter().all(is_lru) && pairs < estimate.units() as f64 {
+            estimate.warn(message(format_args!(
+                "live points hold what LRU caches would, and the interval does not allow for what another \
+                 policy would have kept instead"
+            )))?;
+        }
         let cycles = storage::collect((0..visited.rows()).map(|row| visited.row(row)[0]))?;
         points::check_strays(cycles.iter().filter(|&&cycles| cycles == 0).count(), cycles.len())?;
         let mut outcome = self.outcome(0, estimate)?;

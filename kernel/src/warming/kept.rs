@@ -26,6 +26,8 @@ pub(crate) struct Kept {
     horizon: Horizon,
     most_recent: usize,
     most_branches: usize,
+    /// Only one in so many of those uses and branches are replayed, the newest.
+    pub(crate) shortening: usize,
     signature: Signature,
     graded: Vec<Earlier>,
     /// Newest first, and then oldest first.
@@ -44,12 +46,6 @@ pub(crate) struct Restriction {
     placement: Option<Placement>,
 }
 
-fn branches(section: Reader<'_>, most: usize) -> impl ExactSizeIterator<Item = Op> {
-    let all = BranchLog::written(section).1;
-    let older = all.len().saturating_sub(most);
-    all.skip(older)
-}
-
 impl Kept {
     pub(crate) fn new(config: &Config, horizon: Horizon) -> Self {
         let (graded, earlier, recent) = Default::default();
@@ -59,11 +55,18 @@ impl Kept {
             horizon,
             most_recent,
             most_branches,
+            shortening: 1,
             signature: Signature::new(config),
             graded,
             earlier,
             recent,
         }
+    }
+
+    fn branches<'a>(&self, section: Reader<'a>) -> impl ExactSizeIterator<Item = Op> + use<'a> {
+        let all = BranchLog::written(section).1;
+        let older = all.len() - all.len().min(self.most_branches) / self.shortening;
+        all.skip(older)
     }
 
     /// Takes the uses of lines. Recent ones beyond `warming.recent_uses` become last uses.
@@ -74,7 +77,7 @@ impl Kept {
             Recency::read(reader, (shift, load), &mut self.graded)?;
         }
         self.recent = storage::collect(recent::read(reader.section()))?;
-        let older = self.recent.len().saturating_sub(self.most_recent);
+        let older = self.recent.len() - self.recent.len().min(self.most_recent) / self.shortening;
         storage::reserve(&mut self.earlier, older)?;
         self.earlier.extend(self.recent.drain(..older).rev().zip(0..).map(|(each, place)| {
             let reference = Reference::new(each.address >> shift << shift, each.kind);
@@ -92,7 +95,7 @@ impl Kept {
         structures.hierarchy.replay(&self.recent);
         let mattering = self.earlier.iter().filter(|each| each.has(Effect::Matters)).count();
         let (branches, references) =
-            (branches(reader.section(), self.most_branches), mattering + self.recent.len());
+            (self.branches(reader.section()), mattering + self.recent.len());
         if self.signature.accepts(reader.number(0)) {
             structures.predictor.exchange(&mut reader);
             return Ok([references as u64, 0]);
@@ -119,7 +122,7 @@ impl Kept {
             restriction.apply(&mut self.earlier, &storage::collect(used)?)?;
         }
         let (branches, references) = (
-            branches(reader.section(), self.most_branches),
+            self.branches(reader.section()),
             self.earlier.len() + self.recent.len(),
         );
         let counts = [references as u64, branches.len() as u64];

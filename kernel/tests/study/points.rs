@@ -38,7 +38,7 @@ fn conduct(
     settings: &str,
     mut visit: impl FnMut(usize) -> (u64, u64),
 ) -> Result<Outcome, Error> {
-    let config = config(&format!("sampling.timing=host points.replay=none l2.size=0 {settings}"));
+    let config = config(&format!("sampling.timing=host points.replay=none warming.check=false l2.size=0 {settings}"));
     let (mut experiment, mut host) = (Experiment::new(&config), Host::default());
     experiment.points = Some(catalog);
     (host.enters, host.reports, host.replays, host.passes_ops) = (true, true, true, true);
@@ -94,4 +94,17 @@ fn a_stray_is_left_out_and_reported_and_many_are_an_error() {
     assert!(estimate.cpi().bounds.unwrap().1 >= 10.2);
     assert!(warnings.iter().any(|warning| warning.starts_with("4 of 200 points strayed")));
     assert!(strays_once_in(40).unwrap_err().to_string().contains("5 of 200 points strayed"));
+}
+
+#[test]
+fn a_host_that_is_slower_after_a_shorter_replay_is_warned() {
+    let (points, mut last) = (points(0, 1), None);
+    let mut slower_by = |cycles: u64| {
+        let visit = |number| (PC, 100 + cycles * u64::from(last.replace(number) == Some(number)));
+        conduct(&points, "warming.check=true points.count=200", visit).unwrap()
+    };
+    let Outcome { estimate, warnings, .. } = slower_by(8);
+    assert!(estimate.cpi().value == 100.0 && estimate.cpi().bounds.unwrap().0 <= 92.0);
+    assert!(warnings.iter().any(|each| each.contains("by about +8.0%, as 20 of them")), "{warnings:?}");
+    assert!(slower_by(0).warnings.iter().all(|each| !each.contains("warm-up")));
 }

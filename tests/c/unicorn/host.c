@@ -142,7 +142,7 @@ int main(int count, char **words) {
     const sks_host host = {.size = sizeof host, .passes_ops = 1, .run = run, .report = report,
                            .replay = replay, .enter = enter, .instruction_set = set->name};
     if (sks_config_new(SKS_VERSION, &config) || sks_study_new(config, &study)) return 2;
-    sks_study_set(study, "points.replay=none");
+    sks_study_set(study, "points.replay=none"), sks_study_set(study, "warming.check=false");
     forgets_calls = strcmp(words[2], "--forget-calls") == 0;
     for (int at = 2 + forgets_calls; at < count; at++) sks_study_set(study, words[at]);
     if (sks_study_run(study, &host)) return fprintf(stderr, "%s\n", sks_study_error(study)), 1;
