@@ -85,7 +85,7 @@ pub struct MachineArguments {
     pub set: Vec<(String, String)>,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[command(next_help_heading = "Sampling")]
 pub struct SamplingArguments {
     /// What caches and predictors hold when a unit begins [default: functional; timestamps for barriers]
@@ -229,18 +229,45 @@ pub struct PlanArguments {
 }
 
 #[derive(Debug, Args)]
+#[command(mut_arg("format", |format| format.conflicts_with(clap::builder::Resettable::Reset)))]
 pub struct RecordArguments {
     #[command(flatten)]
     pub source: SourceArguments,
     /// Record so many instructions after the warm-up [default: all]
     #[arg(long, value_name = "N", value_parser = count)]
     pub length: Option<u64>,
-    /// The trace file to write
-    #[arg(short, long, value_name = "FILE.sks", value_parser = file())]
+    /// The trace file to write. ChampSim's format may end in .xz, .gz or .zst, or be - for a pipe
+    #[arg(short, long, value_name = "FILE.sks|FILE.champsimtrace")]
     pub output: PathBuf,
     /// Write the trace's instructions and bytes as JSON; - is standard output
     #[arg(long, value_name = "FILE")]
     pub json: Option<PathBuf>,
+    #[command(flatten)]
+    pub set: SetArguments,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "A weighted set of ChampSim's traces, one for each unit")]
+#[command(group = clap::ArgGroup::new("choice").args(["plan", "method"]))]
+pub struct SetArguments {
+    /// The units of this plan
+    #[arg(long, value_name = "FILE")]
+    pub plan: Option<PathBuf>,
+    /// The units that this method chooses
+    #[arg(long, value_parser = ["simpoint", "systematic", "random"])]
+    pub method: Option<String>,
+    /// Units of a systematic or random sample [default: 30]
+    #[arg(long, value_name = "N", value_parser = positive, requires = "method")]
+    pub units: Option<u64>,
+    /// Instructions per unit [default: 10M for simpoint, and else 1M]
+    #[arg(long, value_name = "N", value_parser = positive, requires = "method")]
+    pub unit_size: Option<u64>,
+    /// For simpoint: the most to measure. More units then give an interval
+    #[arg(long, value_name = "N|PERCENT%", value_parser = budget, requires = "method", conflicts_with = "units")]
+    pub budget: Option<Budget>,
+    /// Instructions before each unit, for ChampSim's warm-up [default: 10M, or the plan's if longer]
+    #[arg(long, value_name = "N", value_parser = count, requires = "choice")]
+    pub unit_warmup: Option<u64>,
 }
 
 #[derive(Debug, Args)]

@@ -67,7 +67,7 @@ pub fn compress(arguments: &Arguments) -> Result<()> {
 
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let mut file = OutputFile::create(&arguments.output)?;
-    let doubts = source.stream_unwarmed(&mut compressor, &destination)?;
+    let doubts = source.stream_unwarmed("a CIST or a profile", &mut compressor, &destination)?;
     let mut cist = compressor.take_cist()?;
     doubts.iter().try_for_each(|doubt| cist.add_warning(doubt))?;
     let bytes = cist.to_bytes()?;

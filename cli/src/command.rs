@@ -34,6 +34,7 @@ Examples:
   skipstone compare --set l2.size=2M xz.sks
   skipstone run --method barriers --html result.html -- ./fft -p16
   skipstone submit --shards 20 results sweep --vary l2.size=256K..8M*2 xz.sks
+  skipstone record -o xz.champsimtrace.xz --method simpoint xz.sks
   skipstone run mcf.champsimtrace.xz";
 
 #[derive(Debug, Subcommand)]
@@ -44,7 +45,7 @@ enum Command {
     Compare(Box<CompareArguments>),
     /// Choose the units of a stream once, for many machines
     Plan(Box<PlanArguments>),
-    /// Write a program's instruction stream, or another tool's trace, to a trace file
+    /// Write a program or another tool's trace as a trace file: Skipstone's or ChampSim's
     Record(RecordArguments),
     /// Write live points of a program, from which a simulator jumps straight to each unit
     Points(Box<points::Arguments>),
@@ -109,6 +110,7 @@ fn check_usage(command: &Command) {
             ("compare", usage::conflict_of_many(&both.method, &both.sampling, &both.machine))
         }
         Command::Plan(plan) => ("plan", plan.conflict()),
+        Command::Record(record) => ("record", record.conflict()),
         Command::Points(points) => ("points", points.conflict()),
         Command::Sweep(sweep) => ("sweep", sweep.conflict()),
         _ => return,
@@ -141,9 +143,10 @@ fn files(command: &Command) -> Files<'_> {
             ],
             vec![plan.json.as_deref(), Some(&plan.output)],
         ),
-        Command::Record(record) => {
-            (vec![source(&record.source)], vec![record.json.as_deref(), Some(&record.output)])
-        }
+        Command::Record(record) => (
+            vec![source(&record.source), record.set.plan.as_deref()],
+            vec![record.json.as_deref(), Some(&record.output)],
+        ),
         Command::Points(points) => points.files(),
         Command::Sweep(sweep) => sweep.files(),
         Command::Cist(cist) => (

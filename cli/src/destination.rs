@@ -25,7 +25,7 @@ impl Optional {
 /// to the summary. Whatever it does not belong to goes to standard error.
 pub enum Destination {
     JsonOnly,
-    Summary { json_file: Optional, beside_program: bool },
+    Summary { json_file: Optional, beside_program: bool, beside_trace: bool },
 }
 
 impl Destination {
@@ -33,19 +33,31 @@ impl Destination {
         if json == Some(Path::new("-")) {
             return Ok(Self::JsonOnly);
         }
-        Ok(Self::Summary { json_file: Optional::create(json)?, beside_program })
+        Ok(Self::Summary {
+            json_file: Optional::create(json)?,
+            beside_program,
+            beside_trace: false,
+        })
+    }
+
+    /// For a trace that may be written to standard output, which then has nothing else.
+    pub fn beside_trace(mut self) -> Self {
+        if let Self::Summary { beside_program, beside_trace, .. } = &mut self {
+            (*beside_program, *beside_trace) = (true, true);
+        }
+        self
     }
 
     pub fn program_output(&self) -> Stdio {
         match self {
-            Self::JsonOnly => io::stderr().into(),
+            Self::JsonOnly | Self::Summary { beside_trace: true, .. } => io::stderr().into(),
             Self::Summary { .. } => Stdio::inherit(),
         }
     }
 
     pub fn deliver(self, summary: &str, json: &serde_json::Value) -> Result<()> {
         let json = format!("{json:#}\n");
-        let Self::Summary { json_file, beside_program } = self else {
+        let Self::Summary { json_file, beside_program, .. } = self else {
             return print(io::stdout(), &json);
         };
         // Each of the two is delivered even if the other cannot be.

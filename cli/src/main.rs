@@ -9,6 +9,7 @@ mod compare;
 mod cores;
 mod destination;
 mod exhaustion;
+mod export;
 mod grid;
 mod host;
 mod html;

@@ -10,8 +10,7 @@ use skipstone_trace::{Recorder, Sink};
 use std::path::Path;
 
 /// Parts of a file's name that promise a format or a compression, and which one.
-const PROMISES: [(&str, &str); 12] = [
-    ("champsim champsimtrace", "a ChampSim trace"),
+const PROMISES: [(&str, &str); 11] = [
     ("cloudsuite", "a CloudSuite trace"),
     ("cbp cbp2025", "a CBP2025 trace"),
     ("cvp cvp1", "a CVP-1 trace"),
@@ -36,13 +35,16 @@ fn misleading_name(path: &Path) -> Option<String> {
         PROMISES.iter().find(|(words, _)| words.split(' ').any(|word| word == suffix))
     })?;
     Some(format!(
-        "{} is named like {promise}, but record writes only Skipstone's own format, which other \
-         tools cannot read; end the name in .sks",
+        "{} is named like {promise}, but has Skipstone's own format, which other \
+         tools cannot read; end the name in .sks, or in .champsimtrace for ChampSim's",
         path.display()
     ))
 }
 
 pub fn record(arguments: &RecordArguments) -> Result<()> {
+    if arguments.exports() {
+        return crate::export::export(arguments);
+    }
     let source = Source::open(&arguments.source)?.with_length(arguments.length);
     let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
     let mut recorder = Recorder::with_content(&arguments.output, source.content())?;

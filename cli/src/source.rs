@@ -315,9 +315,10 @@ impl Source {
         self.stream_window(&mut Cutter::new(self.window, sink), destination)
     }
 
-    /// The same for a CIST or a profile, which can take nothing from outside the stream.
+    /// The same for a `user` that can take nothing from outside the stream, such as a CIST.
     pub fn stream_unwarmed(
         &self,
+        user: &str,
         sink: &mut dyn Sink,
         destination: &Destination,
     ) -> Result<Vec<String>> {
@@ -328,7 +329,7 @@ impl Source {
         cutter.dropped_warm_up = Some(false);
         let mut warnings = self.stream_window(&mut cutter, destination)?;
         if cutter.dropped_warm_up == Some(true) {
-            warnings.push("what ran outside the stream has no effect on a CIST or a profile: it warms nothing, and the stream's parts are joined end to end".into());
+            warnings.push(format!("what ran outside the stream has no effect on {user}: it warms nothing, and the stream's parts are joined end to end"));
         }
         Ok(warnings)
     }

@@ -5,6 +5,8 @@
 
 mod any;
 mod content;
+#[doc(hidden)]
+pub mod export;
 mod foreign;
 mod format;
 mod helpers;

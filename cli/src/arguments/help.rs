@@ -73,6 +73,10 @@ fn describe(argument: Arg, command: &str, refused: &[&str]) -> Arg {
             let profile = if_taken("profile", "; a profile's own");
             argument.help(format!("{help} [default: {usual}{cist}{profile}]"))
         }
+        "format" if command == "record" => argument.help(
+            "champsim writes ChampSim's format, as does a name with .champsimtrace. Else the format of \
+             the source [default: as its content shows]",
+        ),
         "format" | "method" => {
             let hide = |value: PossibleValue| {
                 let is_refused = refused.contains(&value.get_name());

@@ -100,7 +100,7 @@ fn measure(arguments: &Arguments, destination: &Destination) -> Result<Profile> 
     }
     let mut profiler = Simulation::profiler(&config, plan.as_ref())?;
     lend_thread(&mut profiler)?;
-    let doubts = source.stream_unwarmed(&mut profiler, destination)?;
+    let doubts = source.stream_unwarmed("a CIST or a profile", &mut profiler, destination)?;
     let mut profile = profiler.profile()?;
     doubts.iter().try_for_each(|doubt| profile.add_warning(doubt))?;
     Ok(profile)

@@ -9,6 +9,7 @@ mod cists;
 mod clusters;
 mod comparing;
 mod counts;
+mod exports;
 mod formats;
 mod guided;
 mod instruction_sets;

@@ -8,7 +8,7 @@ fn record_warns_of_a_name_that_promises_another_format() {
     let sandbox = Sandbox::new();
     sandbox.generate("trace.sks", 50);
     for (name, is_misleading) in [
-        ("a.champsimtrace.xz", true),
+        ("a.cloudsuite.xz", true),
         ("a.DIN", true),
         ("a.sks.gz", true),
         ("a.champsimtrace.sks", false),
@@ -16,7 +16,7 @@ fn record_warns_of_a_name_that_promises_another_format() {
         ("xz", false),
     ] {
         let report = sandbox.skipstone(&format!("record --json - -o {name} trace.sks")).json();
-        assert_eq!(warns(&report, "only Skipstone's own format"), is_misleading, "{name}");
+        assert_eq!(warns(&report, "has Skipstone's own format"), is_misleading, "{name}");
     }
 }
 

@@ -136,6 +136,16 @@ impl Plan {
         Some(self.warming.as_str()).filter(|name| !name.is_empty())
     }
 
+    /// For the command, and no part of the API: each unit's instructions, and how many before them
+    /// the plan warms on.
+    #[doc(hidden)]
+    pub fn stretches(&self) -> impl Iterator<Item = (core::ops::Range<u64>, u64)> {
+        self.units.iter().map(|unit| {
+            let detailed = unit.detailed_warmup.unwrap_or(self.detailed_warmup);
+            (unit.start..unit.end(), detailed.saturating_add(unit.warmup))
+        })
+    }
+
     /// From regimen design: the fewest units of each size that met the criteria, cheapest first.
     /// The plan's units follow the first.
     pub fn choices(&self) -> &[Choice] {

@@ -205,7 +205,13 @@ impl Regimen {
 
     /// For live points, which bring their own warm state.
     pub(crate) fn on_points(self) -> Self {
-        Self { warming: Warming::Checkpoints, checks_warmup: false, is_on_points: true, period: 0, ..self.functional() }
+        Self {
+            warming: Warming::Checkpoints,
+            checks_warmup: false,
+            is_on_points: true,
+            period: 0,
+            ..self.functional()
+        }
     }
 
     /// Spaces a sample's units so that at most this percentage of the stream is simulated in detail.

@@ -195,7 +195,9 @@ impl Tour {
         let is_repeat = core::mem::replace(&mut self.kept.shortening, 1) != 1;
         if let Some(pair) = self.pairs.last_mut().filter(|_| is_repeat) {
             let first = self.sample.row(self.sample.rows() - 1)[0];
-            *pair = counts.next().map_or(0, |again| first.saturating_mul(2).saturating_sub(again).max(1));
+            *pair = counts
+                .next()
+                .map_or(0, |again| first.saturating_mul(2).saturating_sub(again).max(1));
         } else {
             self.sample.push_row(counts);
             self.pairs.push(0);

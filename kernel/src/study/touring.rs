@@ -175,15 +175,16 @@ impl Study {
             let columns = tour.sample.columns.iter().cloned().chain(added);
             let visited = match &mut progress.visited {
                 Some(visited) => visited,
-                none => none.insert(Sample::new(
-                    columns.chain([Column::paired()]),
-                    order.len(),
-                )?),
+                none => none.insert(Sample::new(columns.chain([Column::paired()]), order.len())?),
             };
             for row in 0..tour.sample.rows() {
                 let known = catalog.row(order[progress.first_point + visited.rows()]);
                 let counts = tour.sample.row(row).iter().chain(&known[1..][..guides.len()]);
-                visited.push_row(counts.copied().chain([if is_maker { known[0] } else { tour.pairs[row] }]));
+                visited.push_row(counts.copied().chain([if is_maker {
+                    known[0]
+                } else {
+                    tour.pairs[row]
+                }]));
             }
             tour.sample.clear();
             tour.pairs.clear();

@@ -121,10 +121,8 @@ impl Kept {
                 used.flatten().flat_map(near).chain(self.recent.iter().map(|each| each.address));
             restriction.apply(&mut self.earlier, &storage::collect(used)?)?;
         }
-        let (branches, references) = (
-            self.branches(reader.section()),
-            self.earlier.len() + self.recent.len(),
-        );
+        let (branches, references) =
+            (self.branches(reader.section()), self.earlier.len() + self.recent.len());
         let counts = [references as u64, branches.len() as u64];
         list.clear();
         storage::reserve(list, references + branches.len())?;

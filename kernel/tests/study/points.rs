@@ -38,7 +38,9 @@ fn conduct(
     settings: &str,
     mut visit: impl FnMut(usize) -> (u64, u64),
 ) -> Result<Outcome, Error> {
-    let config = config(&format!("sampling.timing=host points.replay=none warming.check=false l2.size=0 {settings}"));
+    let config = config(&format!(
+        "sampling.timing=host points.replay=none warming.check=false l2.size=0 {settings}"
+    ));
     let (mut experiment, mut host) = (Experiment::new(&config), Host::default());
     experiment.points = Some(catalog);
     (host.enters, host.reports, host.replays, host.passes_ops) = (true, true, true, true);
@@ -105,6 +107,9 @@ fn a_host_that_is_slower_after_a_shorter_replay_is_warned() {
     };
     let Outcome { estimate, warnings, .. } = slower_by(8);
     assert!(estimate.cpi().value == 100.0 && estimate.cpi().bounds.unwrap().0 <= 92.0);
-    assert!(warnings.iter().any(|each| each.contains("by about +8.0%, as 20 of them")), "{warnings:?}");
+    assert!(
+        warnings.iter().any(|each| each.contains("by about +8.0%, as 20 of them")),
+        "{warnings:?}"
+    );
     assert!(slower_by(0).warnings.iter().all(|each| !each.contains("warm-up")));
 }

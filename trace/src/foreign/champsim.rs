@@ -14,9 +14,9 @@ use numbering::Numbering;
 use skipstone_files::Result;
 use skipstone_kernel::{Class, Op};
 
-const STACK_POINTER: u8 = 6;
-const FLAGS: u8 = 25;
-const INSTRUCTION_POINTER: u8 = 26;
+pub(crate) const STACK_POINTER: u8 = 6;
+pub(crate) const FLAGS: u8 = 25;
+pub(crate) const INSTRUCTION_POINTER: u8 = 26;
 /// Carries a load's value within its instruction. No op waits for the instruction pointer.
 const LOADED: u8 = INSTRUCTION_POINTER;
 const PC_BYTES: usize = 8;

@@ -39,6 +39,12 @@ impl Foreign {
         self.content
     }
 
+    /// For the command, and no part of the API.
+    #[doc(hidden)]
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
     /// Sends the whole trace to a sink that has seen nothing yet. Returns warnings about the trace.
     pub fn stream(mut self, sink: &mut dyn Sink) -> Result<Vec<String>> {
         let (input, mut blocks) = (&mut self.input, Blocks::new(sink));

@@ -2,9 +2,9 @@
 
 pub(super) const NONE: u8 = 0;
 /// The temporary that takes a value from a load to the operation.
-pub(super) const LOADED: u8 = 68;
+pub(crate) const LOADED: u8 = 68;
 /// The temporary that takes a value from the operation to a store.
-pub(super) const RESULT: u8 = 69;
+pub(crate) const RESULT: u8 = 69;
 
 /// The first four distinct registers added, padded with [`NONE`].
 #[derive(Clone, Copy, Default)]

@@ -1,14 +1,17 @@
 //! `skipstone combine`: one CPI from what another simulator measured at each simulation point.
 
+mod champsim;
 mod gem5;
 mod measured;
 mod order;
 mod results;
 mod table;
+mod trace_set;
 
 use super::points::{self, Listed};
 use crate::arguments::positive;
-use crate::destination::Destination;
+use crate::destination::{Destination, Optional};
+use crate::export::manifest::Manifest;
 use crate::overwrite::Files;
 use crate::report::text;
 use crate::{Error, Result};
@@ -21,7 +24,8 @@ use std::path::PathBuf;
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
     /// A CSV with the columns interval (or cluster), instructions and cycles; or for each point
-    /// gem5's stats.txt or its directory, as INTERVAL=PATH under its checkpoint's name, or in gem5's order
+    /// gem5's stats.txt or its directory, as INTERVAL=PATH under its checkpoint's name, or in gem5's order;
+    /// or ChampSim's text or JSON for each trace of a set
     #[arg(required = true, value_name = "RESULT", value_parser = results::given())]
     results: Vec<Given>,
     /// Lines of an interval, and perhaps its cluster
@@ -33,7 +37,7 @@ pub struct Arguments {
     /// Instructions per interval, to check each result against
     #[arg(long, value_name = "N", value_parser = positive)]
     interval: Option<u64>,
-    /// A plan of simulation points, in place of the last three
+    /// A plan of simulation points, or the manifest of a set of traces, in place of the last three
     #[arg(long, value_name = "PLAN.json", conflicts_with_all = ["simpoints", "weights", "interval"])]
     plan: Option<PathBuf>,
     #[command(flatten)]
@@ -69,6 +73,10 @@ impl Arguments {
 
 pub fn combine(arguments: &Arguments) -> Result<()> {
     let destination = Destination::new(arguments.json.as_deref(), false)?;
+    if let Some(set) = arguments.plan.as_deref().map(Manifest::read).transpose()?.flatten() {
+        let results = Vec::from_iter(arguments.results.iter().map(|given| given.path.as_path()));
+        return trace_set::outcome(set, &results)?.deliver(destination, Optional::create(None)?);
+    }
     let Listed { plan, is_rising, mut warnings } = arguments.read_plan()?;
     let points = Vec::from_iter(plan.points());
     let length = arguments.interval.or(arguments.plan.as_ref().map(|_| plan.unit_size()));

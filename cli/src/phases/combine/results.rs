@@ -2,7 +2,7 @@
 
 use super::measured::{Measured, interval};
 use super::order::{Checkpoint, Order};
-use super::{gem5, table};
+use super::{champsim, gem5, table};
 use crate::phases::packed::{self, COMPRESSIONS};
 use crate::{Error, Result};
 use clap::builder::{PathBufValueParser, TypedValueParser};
@@ -48,7 +48,24 @@ pub fn read(
         let (text, origin) = (packed::read(path, LARGEST_FILE)?, path.display().to_string());
         // Text that was copied from a web page has no-break spaces.
         let text = if text.contains('\u{a0}') { text.replace('\u{a0}', " ") } else { text };
-        if interval.is_none() && !gem5::is_statistics(&text) {
+        if champsim::is_output(&text) {
+            let champsim::Output { instructions, cycles, .. } = champsim::read(&text, &origin)?;
+            let unnamed = || {
+                Error::new(format!(
+                    "{origin}: give ChampSim's output as INTERVAL=PATH, or its set's manifest as --plan"
+                ))
+            };
+            let interval = Some(interval.ok_or_else(unnamed)?);
+            results.push(Measured {
+                interval,
+                cluster: None,
+                instructions,
+                cycles,
+                warmup: 0,
+                origin,
+            });
+            continue;
+        } else if interval.is_none() && !gem5::is_statistics(&text) {
             results.extend(table::read(&text, &origin)?);
             continue;
         }
