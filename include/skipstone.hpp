@@ -394,6 +394,15 @@ public:
     sks_order start(const sks_host &host) { return read_sized<sks_order>(sks_study_start, &host); }
     sks_order next(uint64_t ran) { return read_sized<sks_order>(sks_study_next, ran); }
     void retire(const sks_op *ops, size_t count) { call(sks_study_retire, ops, count); }
+    void retire_champsim(const void *records, size_t count, size_t size, uint64_t next_pc) {
+        call(sks_study_retire_champsim, records, count, size, next_pc);
+    }
+    std::vector<uint8_t> get_champsim() {
+        const uint8_t *bytes = nullptr;
+        size_t size = 0;
+        call(sks_study_get_champsim, &bytes, &size);
+        return std::vector<uint8_t>(bytes, bytes + size);
+    }
     uint32_t register_block(const sks_op *ops, size_t count) {
         return read<uint32_t>(sks_study_register_block, ops, count);
     }

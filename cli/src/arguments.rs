@@ -192,7 +192,7 @@ impl RunArguments {
 pub struct CompareArguments {
     #[command(flatten)]
     pub source: SourceArguments,
-    /// The machine to compare with, or a host's result on the same live points [default: the other without its --set, or else ooo4 or mesh]
+    /// The machine to compare with, or a host's result on the same units [default: the other without its --set, or else ooo4 or mesh]
     #[arg(long, value_name = "NAME|FILE.toml")]
     pub baseline: Option<PathBuf>,
     #[command(flatten)]

@@ -1,6 +1,8 @@
 //! The files of a study, which the command and the C library both read and write: machines, plans,
-//! checkpoints and live points. What `skipstone-trace` does not export again is no part of the API.
+//! checkpoints, live points and ChampSim's records. What `skipstone-trace` does not export again is
+//! no part of the API.
 
+pub mod champsim;
 mod checkpoints;
 mod error;
 pub mod machine;

@@ -62,7 +62,7 @@ fn as_host() -> Result<(), Box<dyn Error>> {
     }
     let result = study.take_outcomes()[0].to_string();
     let points =
-        result.split_once("\"points\": ").and_then(|rest| rest.1.rsplit_once(",\n  \"guide\""));
+        result.split_once("\"measured\": ").and_then(|rest| rest.1.rsplit_once(",\n  \"guide\""));
     let visits = Visits::parse(points.expect("a host's result has its points").0)?;
     assert!((visits.speedup(&visits, &config)?.value - 1.0).abs() < 1e-9);
     Ok(())

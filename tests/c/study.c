@@ -69,6 +69,44 @@ static void each_way_of_driving_gives_the_same(void) {
     CHECK(result().cpi.value == called.cpi.value && executed == called.detailed_instructions);
 }
 
+/* A loop of ChampSim's records: a load from a new line each time, and a branch back to it. */
+static void champsims_records_are_taken_as_ops(void) {
+    enum { TURNS = 5000 };
+    struct {
+        uint64_t pc;
+        uint8_t is_branch, is_taken, destinations[2], sources[4];
+        uint64_t stores[2], loads[4];
+    } turn[2] = {{.pc = 4096, .destinations = {1}},
+                 {.pc = 4100, .is_branch = 1, .is_taken = 1, .destinations = {26}, .sources = {26, 25}}};
+    sks_order order = {.size = sizeof order};
+    const uint8_t *bytes;
+    size_t size;
+    sks_host host = begin("sampling.method=full");
+    host.passes_ops = 1;
+    OK(sks_study_set(study, "sampling.timing=model"));
+    OK(sks_study_start(study, &host, &order));
+    for (uint64_t number = 1; number <= TURNS; number++) {
+        turn[0].loads[0] = 64 * number;
+        OK(sks_study_retire_champsim(study, turn, 2, sizeof *turn, 4096));
+    }
+    OK(sks_study_next(study, 2 * TURNS, &order));
+    sks_estimate *estimate;
+    sks_figure figure;
+    OK(sks_study_take_estimate(study, &estimate));
+    const char *const names[] = {"l1d.misses", "branch.conditional"};
+    for (size_t name = 0; name < COUNT(names); name++) {
+        OK(sks_estimate_get(estimate, names[name], &figure));
+        CHECK(figure.value == TURNS);
+    }
+    sks_estimate_free(estimate);
+
+    host = begin("");
+    OK(sks_study_start(study, &host, &order));
+    STUDY(sks_study_retire_champsim(study, turn, 1, 72, 4096), ARGUMENT, "64 or 96");
+    begin("");
+    STUDY(sks_study_get_champsim(study, &bytes, &size), ORDER, "no point");
+}
+
 static void misuse_is_refused_and_the_first_failure_stays(void) {
     sks_order order = {.size = sizeof order};
     sks_host host = begin("");
@@ -118,6 +156,7 @@ static void misuse_is_refused_and_the_first_failure_stays(void) {
 
 void test_study(void) {
     each_way_of_driving_gives_the_same();
+    champsims_records_are_taken_as_ops();
     misuse_is_refused_and_the_first_failure_stays();
     sks_study_free(study);
 }

@@ -13,8 +13,8 @@ impl Format {
             Self::Sks => sks::fits(head),
             Self::Cbp2025 => cbp::Dialect::Cbp2025.fits(head),
             Self::Cvp1 => cbp::Dialect::Cvp1.fits(head),
-            Self::ChampSim => champsim::STANDARD.fits(head),
-            Self::CloudSuite => champsim::CLOUDSUITE.fits(head),
+            Self::ChampSim => champsim::fits(champsim::STANDARD, head),
+            Self::CloudSuite => champsim::fits(champsim::CLOUDSUITE, head),
             Self::Lackey => lackey::fits(head),
             Self::Din => din::fits(head),
         }

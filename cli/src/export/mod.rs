@@ -102,7 +102,7 @@ fn report(
     let Losses { accesses, registers, second_lines, slow_operations } = exported.losses;
     let losses = [
         ("accesses", accesses, "accesses beyond four loads or two stores"),
-        ("second_lines", second_lines, "second lines of accesses that span two"),
+        ("second_lines", second_lines, "second lines of accesses, for which no slot was free"),
         ("registers", registers, "registers beyond four sources or two destinations"),
         (
             "slow_operations",

@@ -1,4 +1,4 @@
-//! `skipstone compare` on two results that hosts measured on the same live points.
+//! `skipstone compare` on two results that hosts measured on the same units or live points.
 
 use crate::arguments::CompareArguments;
 use crate::destination::Destination;
@@ -17,9 +17,11 @@ fn read(path: &Path) -> Result<(Json, Visits)> {
         |cause: &dyn std::fmt::Display| Error::new(format!("{}: {cause}", path.display()));
     let text = text_file::read(path, LARGEST_RESULT)?;
     let mut result: Json = serde_json::from_str(&text).map_err(|cause| refused(&cause))?;
-    let points = result.as_object_mut().and_then(|fields| fields.remove("points"));
+    let points = result.as_object_mut().and_then(|fields| fields.remove("measured"));
     let points = points.filter(|_| result["cpi"].is_number());
-    let points = points.ok_or_else(|| refused(&"it is not the result of a host on live points"))?;
+    let points = points.ok_or_else(|| {
+        refused(&"it is not the result of a host that timed a sample, in one round, or live points")
+    })?;
     Ok((result, Visits::parse(&points.to_string()).map_err(|cause| refused(&cause))?))
 }
 

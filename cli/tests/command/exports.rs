@@ -14,7 +14,7 @@ fn an_export_of_each_instruction_set_reads_back_with_the_same_branches_and_misse
         sandbox.skipstone("record -o a.sks -- ./guest words,orbits 4").text();
         let report = sandbox.skipstone("record -o a.champsimtrace --json - a.sks").json();
         let [source, export] = ["a.sks", "a.champsimtrace"]
-            .map(|name| sandbox.result(&format!("--method full {name}")));
+            .map(|name| sandbox.result(&format!("--method full --set l1d.line=64 {name}")));
         assert_eq!([&report, &export].map(|it| &it["instructions"]), [&source["instructions"]; 2]);
         assert_eq!(
             BRANCHES.map(|name| &export["stats"][name]),

@@ -71,7 +71,7 @@ fn a_unit_that_spans_two_calls_of_a_region_is_measured_in_part() {
 fn a_run_stops_at_its_precision_and_a_guide_narrows_the_interval() {
     let Some((sandbox, _)) = made("--skip 400k --units 600") else { return };
     let [all, rough, guided] = ["", "--error 8", "--method guided"]
-        .map(|flags| sandbox.result(&format!("{flags} a.points")));
+        .map(|flags| sandbox.result(&format!("--machine modern {flags} a.points")));
     assert!((100..400).contains(&rough["units"].as_u64().unwrap()), "{rough}");
     assert!(half_width(&rough) <= 8.5 && (cpi(&rough) / cpi(&all) - 1.0).abs() < 0.08);
     assert!(half_width(&guided) < half_width(&all), "{guided}");

@@ -4,10 +4,11 @@ extern crate std;
 
 use crate::status::{Failure, Result, sks_status};
 use alloc::{string::String, string::ToString, vec::Vec};
+use skipstone_files::champsim::{Decoder, Encoder};
 use skipstone_files::{
     CheckpointReader, CheckpointStore, Error, OutputFile, PointsFile, machine, text_file,
 };
-use skipstone_kernel::{Config, Plan, Simulation, Study, Tour, points::Catalog};
+use skipstone_kernel::{Config, Op, Plan, Simulation, Study, Tour, points::Catalog};
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -26,6 +27,7 @@ pub(super) struct Files {
     checkpoints: CheckpointStore,
     points: Option<PointsFile>,
     restart: Option<Restart>,
+    champsim: Option<Decoder>,
 }
 
 /// How a study outlives a process that cannot restart its program.
@@ -92,6 +94,17 @@ impl Files {
         Ok(self.points.iter().try_for_each(|file| file.load(tour).map(drop))?)
     }
 
+    pub(super) fn decode(&mut self, records: &[u8], size: usize, next_pc: u64) -> Result<&[Op]> {
+        self.champsim
+            .get_or_insert_default()
+            .decode(records, size, next_pc)
+            .map_err(Failure::argument)
+    }
+
+    pub(super) fn encode(ops: &[Op]) -> Result<Vec<u8>> {
+        Encoder::records_of(ops).map_err(Failure::argument)
+    }
+
     pub(super) fn saves_plan(&self) -> bool {
         self.plan_file.is_some()
     }
@@ -122,7 +135,8 @@ impl Files {
     }
 
     /// Comes back without a failure only if it is for the host's callback to restart.
-    pub(super) fn restart(&self, study: &Study) -> Result<()> {
+    pub(super) fn restart(&mut self, study: &Study) -> Result<()> {
+        self.champsim = None;
         match &self.restart {
             None => Ok(()),
             Some(Restart::Exec(directory)) => {

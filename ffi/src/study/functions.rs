@@ -9,7 +9,7 @@ use crate::config::sks_config;
 use crate::estimate::{Report, sks_estimate};
 use crate::op::sks_op;
 use crate::status::{Failure, sks_status, sks_status::SKS_OK};
-use core::ffi::c_char;
+use core::ffi::{c_char, c_void};
 use skipstone_kernel::Batch;
 
 /// A whole experiment: every pass, round and warm-up that its method takes. Once a call has failed,
@@ -131,6 +131,43 @@ pub unsafe extern "C" fn sks_study_retire(
 ) -> sks_status {
     unsafe {
         call(study, |state| Ok(state.study()?.listener()?.retire(boundary::ops(ops, count)?)?))
+    }
+}
+
+/// The same for `count` records of a ChampSim trace, of `size` bytes each: 64, or 96 for CloudSuite's.
+/// `next_pc` is the address of the record after them. It needs the hosted library on Linux.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sks_study_retire_champsim(
+    study: *mut sks_study,
+    records: *const c_void,
+    count: usize,
+    size: usize,
+    next_pc: u64,
+) -> sks_status {
+    unsafe {
+        call(study, |state| {
+            let records = slice(records.cast(), count.saturating_mul(size), "records")?;
+            state.retire_records(records, size, next_pc)
+        })
+    }
+}
+
+/// The ops of the live point that was entered, as the `size` bytes of a ChampSim trace. They belong to
+/// the study, and last until the next call of this.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sks_study_get_champsim(
+    study: *mut sks_study,
+    bytes: *mut *const u8,
+    size: *mut usize,
+) -> sks_status {
+    unsafe {
+        call(study, |state| {
+            let (bytes, size) = (output(bytes, "bytes")?, output(size, "size")?);
+            let records = state.records()?;
+            bytes.write(records.as_ptr());
+            size.write(records.len());
+            Ok(())
+        })
     }
 }
 

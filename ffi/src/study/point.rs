@@ -62,6 +62,8 @@ pub struct sks_point {
     /// that gives out physical pages in that order places them as in a full run.
     pub pages: *const u64,
     pub page_count: usize,
+    /// How many of them had been used before the point. The first use of any other is a page fault.
+    pub used_pages: usize,
 }
 
 /// What the pointers of a point lead to.
@@ -78,10 +80,13 @@ pub(super) struct Shown {
 }
 
 impl Shown {
+    pub(super) fn ops(&self) -> Option<&[Op]> {
+        self.point.as_ref().map(|_| &self.ops[..])
+    }
+
     pub(super) fn show(
         &mut self,
-        number: usize,
-        scene: &Scene,
+        (number, scene, used_pages): (usize, &Scene, usize),
         pages: &[u64],
     ) -> Result<*const sks_point> {
         let names: Vec<[c_char; 16]> = gather(scene.instruction_set.registers().map(|name| {
@@ -123,6 +128,7 @@ impl Shown {
             op_count: self.ops.len(),
             pages: pages.as_ptr(),
             page_count: pages.len(),
+            used_pages: used_pages.min(pages.len()),
         }))
     }
 }

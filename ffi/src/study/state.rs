@@ -28,6 +28,8 @@ pub(crate) struct State {
     counters: Vec<u64>,
     replayed: Vec<Op>,
     shown: Shown,
+    /// Of that point, as ChampSim's.
+    records: Vec<u8>,
     pub(super) json: Option<LongText>,
     pub(super) estimate: Option<Estimate>,
 }
@@ -47,7 +49,7 @@ pub(super) enum Duty {
 impl State {
     pub(super) fn new(config: &Config) -> Self {
         let (guide, shard, is_timing_set, files, host, study) = Default::default();
-        let (config, (counters, replayed, shown, json, estimate)) =
+        let (config, (counters, replayed, shown, records, json, estimate)) =
             (config.clone(), Default::default());
         Self {
             config,
@@ -60,6 +62,7 @@ impl State {
             counters,
             replayed,
             shown,
+            records,
             json,
             estimate,
         }
@@ -145,6 +148,22 @@ impl State {
         Ok(study.listener()?.report(cycles, counters)?)
     }
 
+    pub(super) fn retire_records(
+        &mut self,
+        records: &[u8],
+        size: usize,
+        next_pc: u64,
+    ) -> Result<()> {
+        let Self { study: Some(study), files, .. } = self else { return self.study().map(drop) };
+        Ok(study.listener()?.retire(files.decode(records, size, next_pc)?)?)
+    }
+
+    pub(super) fn records(&mut self) -> Result<&[u8]> {
+        let ops = self.shown.ops().ok_or(Failure::Order("no point has been entered"))?;
+        self.records = Files::encode(ops)?;
+        Ok(&self.records)
+    }
+
     /// Follows the orders that need no callback, up to the first that does.
     pub(super) fn duty(&mut self) -> Result<(Duty, sks_host)> {
         let Self { study: Some(study), host: Some(host), .. } = self else {
@@ -172,9 +191,9 @@ impl State {
                     continue;
                 }
                 Order::EnterPoint => {
-                    let (number, scene) = study.tour()?.enter()?;
+                    let entered = study.tour()?.enter()?;
                     let pages = self.files.catalog().map_or(&[][..], |catalog| &catalog.pages);
-                    Duty::Enter(self.shown.show(number, scene, pages)?)
+                    Duty::Enter(self.shown.show(entered, pages)?)
                 }
                 Order::Clear => Duty::Clear,
                 Order::Checkpoint => {

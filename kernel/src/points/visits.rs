@@ -4,7 +4,7 @@
 use crate::config::Config;
 use crate::error::{Result, ensure, error, message};
 use crate::json::{Json, list};
-use crate::plan::Plan;
+use crate::plan::{Plan, Unit, word};
 use crate::random::Random;
 use crate::sampling::{Column, Estimate, Regimen, Run, Sample, Sums};
 use crate::statistics::{Counter, Figure};
@@ -91,8 +91,9 @@ pub(crate) fn estimate(
     Ok(estimate)
 }
 
-/// The cycles that a host took on each of the first points: what it takes to pair two hosts' results.
-/// It prints as JSON, which [`parse`](Self::parse) reads.
+/// The cycles that a host took on each of the first points, or on all units of a sample in the order
+/// that they would have as points: what it takes to pair two hosts' results. It prints as JSON,
+/// which [`parse`](Self::parse) reads.
 #[derive(Debug)]
 pub struct Visits {
     pub(crate) plan: Plan,
@@ -100,7 +101,27 @@ pub struct Visits {
 }
 
 impl Visits {
-    /// Reads the field `points` of a result.
+    /// `None` unless a host timed the units, in one round.
+    pub(crate) fn of_sample(estimate: &Estimate) -> Result<Option<Self>> {
+        let run @ Run { regimen, .. } = estimate.run();
+        if !regimen.host_timing || regimen.selection.is_whole() || !run.rounds.is_empty() {
+            return Ok(None);
+        }
+        let plan = Plan {
+            method: word(if regimen.is_even { "systematic" } else { "random" }),
+            instructions: run.instructions,
+            stream_id: regimen.stream_id,
+            detailed_warmup: regimen.detailed_warmup,
+            strata: storage::collect(run.strata.iter().copied())?,
+            clusters: storage::collect(run.clusters.iter().copied())?,
+            units: storage::collect(run.units.iter().map(|&unit| Unit { warmup: 0, ..unit }))?,
+            ..Plan::default()
+        };
+        let cycles = storage::collect(order(&plan)?.into_iter().map(|row| run.sample.row(row)[0]))?;
+        Ok(Some(Self { plan, cycles }))
+    }
+
+    /// Reads the field `measured` of a result.
     pub fn parse(text: &str) -> Result<Self> {
         let (mut plan, mut cycles) = (None, Vec::new());
         Json::new("result", text).object(|json, name| match name {
@@ -109,14 +130,20 @@ impl Visits {
             _ => json.skip(0),
         })?;
         let fits = |plan: &Plan| plan.instructions != 0 && cycles.len() <= plan.units.len();
-        let plan = plan.filter(fits).ok_or_else(|| error!(Mismatch, "its points are damaged"))?;
+        let plan =
+            plan.filter(fits).ok_or_else(|| error!(Mismatch, "its measured units are damaged"))?;
         Ok(Self { plan, cycles })
     }
 
     /// How many times faster this machine is than `baseline`, on the points that both measured. Of
     /// `config` only the confidence level is read.
     pub fn speedup(&self, baseline: &Self, config: &Config) -> Result<Figure> {
-        ensure!(self.plan == baseline.plan, Mismatch, "the two results are of different points");
+        ensure!(
+            self.plan == baseline.plan,
+            Mismatch,
+            "the two results are of different points or units; give both runs the same stream and \
+             sampling keys, or one plan"
+        );
         let pairs =
             self.cycles.iter().zip(&baseline.cycles).map(|(&ours, &theirs)| {
                 if ours == 0 || theirs == 0 { [0; 2] } else { [ours, theirs] }

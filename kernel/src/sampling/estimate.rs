@@ -252,6 +252,10 @@ impl Estimate {
         Self::new(self.run)
     }
 
+    pub(crate) fn run(&self) -> &Run {
+        &self.run
+    }
+
     /// Instructions in the stream.
     pub fn instructions(&self) -> u64 {
         self.run.instructions

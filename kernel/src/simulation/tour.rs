@@ -18,7 +18,7 @@ use crate::sampling::{Column, Regimen, Sample, Source, Sums};
 use crate::statistics::{Counter, Counters, Fact};
 use crate::storage;
 use crate::warming::{Kept, Restriction};
-use crate::wire::Reader;
+use crate::wire::{Codec, Reader};
 use alloc::{string::String, vec::Vec};
 use core::ops::Range;
 
@@ -41,6 +41,7 @@ pub(crate) enum Stop {
 #[derive(Debug)]
 struct Visit {
     scene: Scene,
+    used_pages: usize,
     stop: Stop,
     /// The address of each instruction, and how many of them the host has retired.
     path: Vec<u64>,
@@ -154,6 +155,7 @@ impl Tour {
             Mismatch,
             "point {number} is damaged: it is not the one that the catalog lists"
         );
+        let used_pages = reader.number(0) as usize;
         let instructions: u64 = scene.stretches.iter().sum();
         self.sums.detailed_instructions += instructions;
         let (replayed, measured) = match &mut self.timing {
@@ -176,6 +178,7 @@ impl Tour {
         self.visit = Some(Visit {
             path: storage::collect(ends.map(|op| op.pc))?,
             scene,
+            used_pages,
             stop: Stop::Enter,
             retired: 0,
             is_mid_instruction: false,
@@ -216,12 +219,12 @@ impl Tour {
         visit.ok_or_else(|| error!(OutOfOrder, "that is not what the study has ordered"))
     }
 
-    /// The number of the point that the host must enter, and its scene.
-    pub fn enter(&mut self) -> Result<(usize, &Scene)> {
+    /// The number of the point that the host must enter, its scene, and the pages used before it.
+    pub fn enter(&mut self) -> Result<(usize, &Scene, usize)> {
         let number = self.points.start;
         let visit = self.visit(|stop| stop == Stop::Enter)?;
         visit.stop = Stop::Replay;
-        Ok((number, &visit.scene))
+        Ok((number, &visit.scene, visit.used_pages))
     }
 
     /// As [`Simulation::replay`](super::Simulation::replay).

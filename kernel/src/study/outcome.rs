@@ -32,8 +32,8 @@ pub struct Outcome {
     pub threads: usize,
     #[doc(hidden)]
     pub is_of_points: bool,
-    /// Of a host on live points.
-    pub(super) points: Option<Visits>,
+    /// Of a host with its own timing.
+    pub(super) measured: Option<Visits>,
 }
 
 impl Outcome {
@@ -44,7 +44,7 @@ impl Outcome {
         for warning in estimate.warnings() {
             storage::push(&mut warnings, storage::text(warning)?)?;
         }
-        let (guide, plan, model, is_of_points, points) = Default::default();
+        let (guide, plan, model, is_of_points, measured) = Default::default();
         Ok(Self {
             config,
             estimate,
@@ -54,7 +54,7 @@ impl Outcome {
             model,
             threads: 1,
             is_of_points,
-            points,
+            measured,
         })
     }
 
@@ -143,7 +143,7 @@ impl Display for Outcome {
         let guide = self.guide.as_ref().map(|guide| keys(guide, Key::describes_machine, &[]));
         self.write_figures(out)?;
         writeln!(out, ",\n  \"config\": {},", keys(&self.config, has_a_say, unknown))?;
-        self.points.iter().try_for_each(|points| writeln!(out, "  \"points\": {points},"))?;
+        self.measured.iter().try_for_each(|units| writeln!(out, "  \"measured\": {units},"))?;
         writeln!(out, "  \"guide\": {}\n}}", optional(guide))
     }
 }

@@ -8,6 +8,7 @@ use crate::config::Key;
 use crate::error::{Result, message};
 use crate::json::{Written, list, optional, quoted};
 use crate::plan::Plan;
+use crate::points::Visits;
 use crate::sampling::{Estimate, Selection, Shard, Warming};
 use crate::simulation::Simulation;
 use crate::storage;
@@ -100,6 +101,9 @@ impl Study {
         self.remark().map(|remark| estimate.warn(remark)).transpose()?;
         let mut outcome = Outcome::new(config, estimate)?;
         (outcome.guide, outcome.plan) = (self.guide().cloned(), request.followed);
+        if request.points.is_none() {
+            outcome.measured = Visits::of_sample(&outcome.estimate)?;
+        }
         outcome.threads = request.host.threads.max(1);
         if outcome.guides_itself() {
             let warning = "the guide is the measured machine, which was thus simulated in full";

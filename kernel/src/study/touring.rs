@@ -251,7 +251,7 @@ impl Study {
         (outcome.guide, outcome.is_of_points) = (None, true);
         outcome.config.set("sampling.units", &message(format_args!("{}", cycles.len())))?;
         if self.request.regimen.host_timing {
-            outcome.points = Some(Visits { plan: self.points_plan().try_clone()?, cycles });
+            outcome.measured = Some(Visits { plan: self.points_plan().try_clone()?, cycles });
         }
         Ok(outcome)
     }

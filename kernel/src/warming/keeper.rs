@@ -178,6 +178,7 @@ impl Keeper {
     /// Writes what `Kept::read` reads. `predictor` has seen the whole stream.
     pub(crate) fn write(&mut self, writer: &mut Writer, predictor: &mut Predictor) -> Result<()> {
         self.settle()?;
+        writer.number(self.placement.pages.len() as u64);
         let (mut written, mut rest) = (Ok(()), Writer::default());
         let mut write_lines =
             || written = self.lines.iter_mut().try_for_each(|lines| lines.write(writer, self.now));

@@ -1,14 +1,13 @@
 //! Writing a stream as ChampSim's traces. This is for the command, and no part of the API.
 
 mod packing;
-mod records;
 
 pub use packing::is_pipe;
-pub use records::Losses;
+pub use skipstone_files::champsim::Losses;
 
 use crate::sink::{Demand, Sink};
 use packing::Packing;
-use records::{Encoder, RECORD};
+use skipstone_files::champsim::{Encoder, RECORD};
 use skipstone_files::{Error, Result};
 use skipstone_kernel::Op;
 use std::collections::VecDeque;

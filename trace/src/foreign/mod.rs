@@ -5,7 +5,6 @@ pub(crate) mod cbp;
 pub(crate) mod champsim;
 pub(crate) mod din;
 pub(crate) mod lackey;
-mod lengths;
 mod references;
 pub(crate) mod text;
 
@@ -15,6 +14,7 @@ use crate::input::{Input, LOOKAHEAD};
 use crate::sink::Sink;
 use blocks::Blocks;
 use skipstone_files::Result;
+use skipstone_files::champsim::registers;
 
 /// Another tool's trace, which can be read once, from start to end.
 pub struct Foreign {
@@ -50,8 +50,8 @@ impl Foreign {
         let (input, mut blocks) = (&mut self.input, Blocks::new(sink));
         let no_warnings = |()| Vec::new();
         let warnings = match self.format {
-            Format::ChampSim => champsim::STANDARD.read(input, &mut blocks)?,
-            Format::CloudSuite => champsim::CLOUDSUITE.read(input, &mut blocks)?,
+            Format::ChampSim => champsim::read(champsim::STANDARD, input, &mut blocks)?,
+            Format::CloudSuite => champsim::read(champsim::CLOUDSUITE, input, &mut blocks)?,
             Format::Cbp2025 => cbp::Dialect::Cbp2025.read(input, &mut blocks).map(no_warnings)?,
             Format::Cvp1 => cbp::Dialect::Cvp1.read(input, &mut blocks).map(no_warnings)?,
             Format::Lackey => references::read(input, lackey::parse, self.content, &mut blocks)?,
@@ -63,10 +63,4 @@ impl Foreign {
         };
         blocks.finish().map(|()| warnings)
     }
-}
-
-/// The first `N` of some registers, without those that are none.
-fn registers<const N: usize>(numbers: impl IntoIterator<Item = u8>) -> [u8; N] {
-    let mut numbers = numbers.into_iter().filter(|&number| number != 0);
-    std::array::from_fn(|_| numbers.next().unwrap_or(0))
 }

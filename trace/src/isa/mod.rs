@@ -10,7 +10,6 @@ mod starts;
 mod tests;
 mod x86;
 
-pub(crate) use registers::{LOADED, RESULT};
 pub(crate) use starts::can_start;
 
 use skipstone_kernel::Op;

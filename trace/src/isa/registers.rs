@@ -1,10 +1,8 @@
 //! What the register numbers of every instruction set have in common.
 
+pub(crate) use skipstone_files::champsim::{LOADED, RESULT};
+
 pub(super) const NONE: u8 = 0;
-/// The temporary that takes a value from a load to the operation.
-pub(crate) const LOADED: u8 = 68;
-/// The temporary that takes a value from the operation to a store.
-pub(crate) const RESULT: u8 = 69;
 
 /// The first four distinct registers added, padded with [`NONE`].
 #[derive(Clone, Copy, Default)]

@@ -4,8 +4,7 @@
 //! other instruction sets may use other numbers, and those three for ordinary registers. So the
 //! numbers are inferred from what the branches read and write, and exchanged for ChampSim's.
 
-use super::{FLAGS, INSTRUCTION_POINTER, Record, STACK_POINTER};
-use crate::foreign::lengths::distance;
+use skipstone_files::champsim::{FLAGS, INSTRUCTION_POINTER, Record, STACK_POINTER, distance};
 use skipstone_kernel::Class;
 
 #[derive(Default)]

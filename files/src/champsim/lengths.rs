@@ -13,7 +13,7 @@ const LONGEST: u64 = 15;
 const DEEPEST: usize = 1 << 16;
 
 #[derive(Default)]
-pub(super) struct Lengths {
+pub struct Lengths {
     known: HashMap<u64, u8>,
     /// The calls that have not returned, each with the length that it was given.
     calls: VecDeque<(u64, u8)>,
@@ -21,7 +21,7 @@ pub(super) struct Lengths {
 
 impl Lengths {
     /// An op with the length and the outcome of the instruction at `pc`, which `next_pc` followed.
-    pub(super) fn op(&mut self, class: Class, taken: bool, pc: u64, next_pc: u64) -> Op {
+    pub fn op(&mut self, class: Class, taken: bool, pc: u64, next_pc: u64) -> Op {
         let (length, target) = match class {
             Class::Branch if taken => {
                 // A branch to the address after itself would count as not taken.
@@ -68,7 +68,7 @@ impl Lengths {
 }
 
 /// How far `next_pc` is, if that can be the length of the instruction at `pc`.
-pub(super) fn distance(pc: u64, next_pc: u64) -> Option<u8> {
+pub fn distance(pc: u64, next_pc: u64) -> Option<u8> {
     let bytes = next_pc.wrapping_sub(pc);
     (1..=LONGEST).contains(&bytes).then_some(bytes as u8)
 }

@@ -3,12 +3,15 @@
 //! ChampSim tells the kinds of branches by three registers, and would take any other use of their
 //! numbers for a branch. So those numbers go to branches alone, whatever the instruction set.
 
-use crate::foreign::champsim::{FLAGS, INSTRUCTION_POINTER, STACK_POINTER};
-use crate::isa::{LOADED, RESULT};
-use skipstone_files::{Error, Result};
+use super::record::{FLAGS, INSTRUCTION_POINTER, STACK_POINTER};
+use crate::{Error, Result};
 use skipstone_kernel::{Class, Op};
 
-pub(super) const RECORD: usize = 64;
+/// The temporary of Skipstone's decoders that takes a value from a load to the operation.
+pub const LOADED: u8 = 68;
+/// The one that takes a value from the operation to a store.
+pub const RESULT: u8 = 69;
+pub const RECORD: usize = 64;
 const IS_BRANCH: usize = 8;
 const TAKEN: usize = 9;
 /// The offset of each list of a record, and its slots.
@@ -25,7 +28,7 @@ pub struct Losses {
     pub accesses: u64,
     /// Sources beyond the fourth, and destinations beyond the second.
     pub registers: u64,
-    /// Accesses that reach into a second line of 64 bytes, of which a record has the first.
+    /// Accesses that reach into a second line of 64 bytes, for which no slot was free.
     pub second_lines: u64,
     /// Multiplications, divisions and floating-point operations, which become plain ones.
     pub slow_operations: u64,
@@ -35,8 +38,8 @@ pub struct Losses {
 #[derive(Default)]
 struct Template {
     bytes: Vec<u8>,
-    /// For each access: where its address goes, if anywhere, and its size.
-    accesses: Vec<(Option<u32>, u8)>,
+    /// For each access: where its address goes and that of a second line, if anywhere, and its size.
+    accesses: Vec<([Option<u32>; 2], u8)>,
     pc: u64,
     /// If it ends with a conditional branch.
     fall_through: Option<u64>,
@@ -45,7 +48,7 @@ struct Template {
 }
 
 #[derive(Default)]
-pub(super) struct Encoder {
+pub struct Encoder {
     templates: Vec<Template>,
     second_lines: u64,
 }
@@ -114,10 +117,13 @@ impl Template {
         }
         let mut free = [LOADS, STORES]
             .map(|(offset, room)| (0..room).map(move |slot| start + offset + 8 * slot));
-        for op in ops.iter().filter(|op| op.class.is_memory()) {
-            let slot = free[usize::from(op.class == Class::Store)].next();
-            self.losses.accesses += u64::from(slot.is_none());
-            self.accesses.push((slot.map(|offset| offset as u32), op.size));
+        let accesses = ops.iter().filter(|op| op.class.is_memory());
+        let mut slot =
+            |op: &Op| free[usize::from(op.class == Class::Store)].next().map(|at| at as u32);
+        let firsts = Vec::from_iter(accesses.clone().map(&mut slot));
+        for (op, first) in accesses.zip(firsts) {
+            self.losses.accesses += u64::from(first.is_none());
+            self.accesses.push(([first, slot(op)], op.size));
         }
         let slow = Class::Multiply as u8..=Class::FloatSqrt as u8;
         self.losses.slow_operations +=
@@ -129,7 +135,7 @@ impl Template {
 }
 
 impl Encoder {
-    pub(super) fn define(&mut self, ops: &[Op]) {
+    pub fn define(&mut self, ops: &[Op]) {
         let mut template =
             Template { pc: ops.first().map_or(0, |op| op.pc), ..Template::default() };
         ops.split_inclusive(|op| !op.continues()).for_each(|instruction| template.add(instruction));
@@ -137,7 +143,7 @@ impl Encoder {
     }
 
     /// Appends the records of executed blocks.
-    pub(super) fn encode(
+    pub fn encode(
         &mut self,
         blocks: &[u32],
         mut addresses: &[u64],
@@ -155,10 +161,16 @@ impl Encoder {
             template.executions += 1;
             bytes.extend_from_slice(&template.bytes);
             let records = &mut bytes[start..];
-            for (&(slot, size), address) in template.accesses.iter().zip(own) {
-                self.second_lines += u64::from(address % LINE + u64::from(size) > LINE);
-                if let Some(offset) = slot {
-                    records[offset as usize..][..8].copy_from_slice(&address.to_le_bytes());
+            for (&([first, second], size), &address) in template.accesses.iter().zip(own) {
+                let mut put = |slot: Option<u32>, address: u64| {
+                    slot.map(|at| {
+                        records[at as usize..][..8].copy_from_slice(&address.to_le_bytes())
+                    })
+                };
+                put(first, address);
+                if address % LINE + u64::from(size) > LINE {
+                    self.second_lines +=
+                        u64::from(put(second, (address | (LINE - 1)).wrapping_add(1)).is_none());
                 }
             }
             if let Some(fall_through) = template.fall_through {
@@ -168,7 +180,26 @@ impl Encoder {
         Ok(())
     }
 
-    pub(super) fn losses(&self) -> Losses {
+    /// The records of ops that have their own addresses and outcomes.
+    pub fn records_of(ops: &[Op]) -> Result<Vec<u8>> {
+        let (mut encoder, mut bytes) = (Self::default(), Vec::new());
+        for (id, instruction) in (0..).zip(ops.split_inclusive(|op| !op.continues())) {
+            let accesses = instruction.iter().filter(|op| op.class.is_memory());
+            let last = instruction[instruction.len() - 1];
+            let after = last.pc.wrapping_add(last.length.into());
+            let next_pc = if last.is_taken() { last.address } else { after };
+            encoder.define(instruction);
+            encoder.encode(
+                &[id],
+                &Vec::from_iter(accesses.map(|op| op.address)),
+                next_pc,
+                &mut bytes,
+            )?;
+        }
+        Ok(bytes)
+    }
+
+    pub fn losses(&self) -> Losses {
         let sum = |of: fn(&Losses) -> u64| {
             self.templates.iter().map(|it| it.executions * of(&it.losses)).sum()
         };
