@@ -40,12 +40,13 @@ class Core {
         for (feed(trace); retired() < std::min(end, fed); feed(trace)) cycle();
     }
 
-    // Those in flight finish in detail first, so they need no warming.
-    template <class Record> void warm(Trace<Record> &trace, uint64_t end) {
-        pass(trace, end, [this](const Record &record, uint64_t next_pc) {
+    // Those in flight finish in detail first, so they need no warming. The small buffer of decoded instructions is warmed only
+    // when a unit `is_near`.
+    template <class Record> void warm(Trace<Record> &trace, uint64_t end, bool is_near) {
+        pass(trace, end, [this, is_near](const Record &record, uint64_t next_pc) {
             if (record.ip >> LOG2_BLOCK_SIZE != std::exchange(code_line, record.ip >> LOG2_BLOCK_SIZE))
                 hierarchy.access(*hierarchy.code, access_type::LOAD, record.ip, record.ip);
-            if (record.ip >> window_bits != std::exchange(code_window, record.ip >> window_bits)) cpu.DIB.fill(address{record.ip});
+            if (is_near && record.ip >> window_bits != std::exchange(code_window, record.ip >> window_bits)) cpu.DIB.fill(address{record.ip});
             if (const Shape &shape = shape_of(record); shape.is_branch) predict(record.ip, shape.type, shape.is_taken, next_pc);
             for (const uint64_t where : record.source_memory)
                 if (where != 0) hierarchy.access(*hierarchy.data, access_type::LOAD, where, record.ip);
@@ -159,7 +160,7 @@ class Core {
         begin_warming();
         // Time goes on at the pace of all that ran in detail.
         const uint64_t in_detail = fed - passed_over;
-        const Duration pace = in_detail == 0 ? cpu.clock_period : simulated / in_detail;
+        const Duration pace = in_detail == 0 ? cpu.clock_period : simulated / static_cast<Duration::rep>(in_detail);
         hierarchy.instruction = fed;
         const uint64_t count = trace.visit(fed, end - std::min(end, fed), [&](const Record *records, uint64_t some, uint64_t next_pc) {
             for (uint64_t place = 0; place < some; place++, hierarchy.instruction++, hierarchy.now += pace)

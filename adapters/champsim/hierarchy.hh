@@ -4,6 +4,7 @@
 
 #include <deque>
 #include <stdexcept>
+#include <typeinfo>
 #include <vector>
 
 #include "environment.h"
@@ -13,6 +14,11 @@ namespace skipstone {
 
 using champsim::address;
 using Time = champsim::chrono::clock::time_point;
+
+// A module has no name but that of its type, in which "3lru" stands for the class `lru`.
+template <class Module> bool is_only(const Module &module, const std::string &name) {
+    return std::string{typeid(module).name()}.find("IJ" + std::to_string(name.size()) + name + "EE") != std::string::npos;
+}
 
 class Hierarchy {
   public:
@@ -26,6 +32,8 @@ class Hierarchy {
         // By set, the block that was used last.
         std::vector<CACHE::BLOCK *> latest{};
         bool is_prefetching = false;
+        // Another hit on that block would tell its modules nothing.
+        bool ignores_repeats = false;
     };
 
     explicit Hierarchy(champsim::environment &machine) : memory(machine.dram_view()) {
@@ -36,6 +44,7 @@ class Hierarchy {
             for (PageTableWalker &each : machine.ptw_view())
                 if (has(each.upper_levels, cache.lower_level)) level.walker = &each, pages = each.vmem;
             for (const access_type type : cache.pref_activate_mask) level.trains |= bit(type);
+            level.ignores_repeats = is_only(*cache.repl_module_pimpl, "lru") && is_only(*cache.pref_module_pimpl, "no");
             for (size_t set = 0; set < cache.NUM_SET; set++) level.latest.push_back(&cache.block[set * cache.NUM_WAY]);
         }
         O3_CPU &cpu = machine.cpu_view().at(0);
@@ -48,7 +57,10 @@ class Hierarchy {
     void access(Level &first, access_type type, uint64_t where, uint64_t ip) {
         Request request{address{where}, address{where}, address{ip}, type};
         is_training = ip != 0;
-        translate(first, request), look_up(first, request);
+        translate(first, request);
+        CACHE::BLOCK &latest = *first.latest[set_of(first.cache, request.physical)];
+        if (first.ignores_repeats && holds(first.cache, latest, request.physical)) latest.dirty |= type == access_type::WRITE;
+        else look_up(first, request);
     }
 
     // Gives the page of this address its frame and its entries, so that no later use of it is a fault.

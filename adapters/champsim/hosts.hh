@@ -54,7 +54,7 @@ template <class Record> struct TraceHost {
                 if (needs_ops) study.retire_champsim(records, number, sizeof(Record), next_pc);
             });
             if (speed == SKS_SPEED_DETAIL) core.run_in_detail(trace, position + some);
-            else if (speed == SKS_SPEED_WARM) core.warm(trace, position + some);
+            else if (speed == SKS_SPEED_WARM) core.warm(trace, position + some, count - (position - start) <= 2 * trace.CHUNK);
             else core.skip(trace, position + some);
         }
         return position - start;

@@ -1,16 +1,9 @@
 // The machine in Skipstone's keys. A guide counts the misses of such caches, and warm state is chosen for them.
 #pragma once
 
-#include <typeinfo>
-
 #include "core.hh"
 
 namespace skipstone {
-
-// A module has no name but that of its type, in which "3lru" stands for the class `lru`.
-template <class Module> bool is_only(const Module &module, const std::string &name) {
-    return std::string{typeid(module).name()}.find("IJ" + std::to_string(name.size()) + name + "EE") != std::string::npos;
-}
 
 inline std::vector<std::string> describe(const Core &core) {
     // Below the first level, ChampSim's caches are as those of this preset.

@@ -26,7 +26,7 @@ template <class Record> class Trace {
                : ends("gz")  ? reader<champsim::inf_istream<tags::gzip_tag_t<>>>(name)
                : ends("bz2") ? reader<champsim::inf_istream<tags::bzip2_tag_t>>(name)
                              : reader<std::ifstream>(name);
-        coming = std::async(std::launch::async, read);
+        read_ahead();
         const auto is_odd = [](const Record &each) { return each.ip == 0 || (each.is_branch | each.branch_taken) > 1; };
         if (!at(0) || 8 * size_t(std::count_if(chunks[0].begin(), chunks[0].end(), is_odd)) > chunks[0].size())
             throw std::runtime_error(name + " does not hold records that this ChampSim reads. `skipstone record -o "
@@ -43,7 +43,7 @@ template <class Record> class Trace {
     const Record *at(uint64_t number) {
         const uint64_t chunk = number / CHUNK - dropped;
         while (chunk >= chunks.size() && coming.valid()) {
-            if (chunks.emplace_back(coming.get()).size() == CHUNK) coming = std::async(std::launch::async, read);
+            if (chunks.emplace_back(coming.get()).size() == CHUNK) read_ahead();
         }
         return chunk < chunks.size() && number % CHUNK < chunks[chunk].size() ? &chunks[chunk][number % CHUNK] : nullptr;
     }
@@ -62,27 +62,32 @@ template <class Record> class Trace {
     }
 
     void forget_before(uint64_t number) {
-        for (; dropped < number / CHUNK && !chunks.empty(); dropped++) chunks.pop_front();
+        for (; dropped < number / CHUNK && !chunks.empty(); dropped++) spare = std::move(chunks.front()), chunks.pop_front();
     }
 
     static constexpr uint64_t CHUNK = 1 << 14;
 
   private:
-    using Reader = std::function<std::vector<Record>()>;
+    using Reader = std::function<std::vector<Record>(std::vector<Record>)>;
 
     template <class Stream> static Reader reader(const std::string &name) {
-        return [name, stream = std::make_shared<Stream>(name)] {
-            std::vector<Record> records(CHUNK);
+        return [name, stream = std::make_shared<Stream>(name)](std::vector<Record> records) {
+            records.resize(CHUNK);
             stream->read(reinterpret_cast<char *>(records.data()), CHUNK * sizeof(Record));
             const auto bytes = static_cast<size_t>(stream->gcount());
             if (bytes % sizeof(Record) != 0) throw std::runtime_error(name + " is cut short: it ends inside a record");
-            return records.resize(bytes / sizeof(Record)), records;
+            records.resize(bytes / sizeof(Record));
+            return records;
         };
     }
+
+    void read_ahead() { coming = std::async(std::launch::async, read, std::move(spare)); }
 
     Reader read;
     std::future<std::vector<Record>> coming;
     std::deque<std::vector<Record>> chunks;
+    // The room of the last chunk that was dropped.
+    std::vector<Record> spare;
     uint64_t dropped = 0;
 };
 

@@ -18,6 +18,7 @@ def cache(size: str, ways: int, cycles: int, mshrs: int, prefetches: int = 0) ->
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--arm", action="store_true", help="in place of RISC-V")
 parser.add_argument("--l2", default="1MiB", metavar="SIZE")
+parser.add_argument("--instructions", type=int, default=0, metavar="N", help="stop after so many")
 parser.add_argument("command", nargs="+")
 options = parser.parse_args()
 
@@ -36,6 +37,7 @@ system.membus.mem_side_ports = system.memory.port
 
 system.workload = objects.SEWorkload.init_compatible(options.command[0])
 system.cpu.workload = objects.Process(cmd=options.command)
+system.cpu.max_insts_any_thread = options.instructions
 system.cpu.createInterruptController()
 system.cpu.createThreads()
 objects.Root(full_system=False, system=system)
