@@ -4,16 +4,18 @@
 //! that are known to hit takes most accesses with one comparison and one store; its times reach the
 //! ways only when a victim must be chosen.
 
-use super::front::{ABSENT, ANY_SHIFT, Front, Known, READABLE, SLOTS, WRITABLE};
-use super::replacement::{Policy, Way};
+use super::front::{ABSENT, ANY_SHIFT, Front, READABLE, WRITABLE};
+use super::replacement::{DIRTY, Policy, Way};
 use crate::config::{Config, Section, Value, unknown_name};
 use crate::error::{Result, ensure};
+use crate::simd::prefetch;
 use crate::storage;
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
+use core::ops::Range;
 
-/// The lowest bit of a stamp; time advances in steps of two.
-pub(super) const DIRTY: u64 = 1;
+/// A cache with so many ways in all outgrows the host's own.
+const LARGE: usize = 1 << 16;
 /// A probability of 1, in the fixed point of `Cache::at_stake`.
 pub(super) const CERTAIN: u64 = 256;
 
@@ -68,6 +70,8 @@ pub struct Cache {
     /// By set, during a rebuild: none of its ways is stale.
     pub(super) is_rebuilt: Vec<bool>,
     pub(super) front: Front,
+    /// Below a write-back cache few accesses repeat a line, so the front is left empty.
+    pub(super) uses_front: bool,
     pub(super) clock: u64,
     /// A way with an earlier stamp may be wrong: accesses went by unseen since its last use.
     established: u64,
@@ -158,7 +162,8 @@ impl Cache {
             write_allocate: true,
             ways: storage::table(sets * associativity, Way::EMPTY)?,
             is_rebuilt: storage::table(sets, false)?,
-            front: Front::new(line_shift)?,
+            front: Front::new(line_shift, sets * associativity)?,
+            uses_front: true,
             clock: 0,
             established: 0,
             unwarmed: 0,
@@ -170,10 +175,16 @@ impl Cache {
         Ok(cache)
     }
 
+    pub(super) fn with_front(self, uses_front: bool) -> Self {
+        Self { uses_front, ..self }
+    }
+
     /// Empties the cache.
     pub fn clear(&mut self) {
         self.ways.fill(Way::EMPTY);
-        self.front.slots.fill(Known::NONE);
+        if self.uses_front {
+            self.front.clear();
+        }
         self.policy.clear();
         self.established = 0;
         if self.perfect {
@@ -198,26 +209,27 @@ impl Cache {
 
     /// Empties the front, so that every way has the time of its last use.
     pub(super) fn vacate_front(&mut self) {
-        (0..SLOTS).for_each(|slot| self.vacate(slot));
-    }
-
-    /// Takes a line out of the front, leaving its time in its way.
-    #[inline]
-    fn vacate(&mut self, slot: usize) {
-        let known = core::mem::replace(&mut self.front.slots[slot], Known::NONE);
-        if known.holds(known.key | READABLE | ABSENT) {
-            let line = known.key >> self.line_shift;
-            let first = self.first_way(line);
-            if let Some(place) = find(&self.ways[first..][..self.associativity], line) {
-                let way = &mut self.ways[first + place];
-                way.stamp = known.stamp | (way.stamp & DIRTY);
-            }
+        if self.uses_front {
+            self.front.stamp(0, &mut self.ways);
+            self.front.clear();
         }
     }
 
+    /// The places in `ways` of an address's set.
     #[inline]
-    fn first_way(&self, line: u64) -> usize {
-        (line as usize & self.set_mask) * self.associativity
+    pub(super) fn set_of(&self, address: u64) -> Range<usize> {
+        let first = ((address >> self.line_shift) as usize & self.set_mask) * self.associativity;
+        first..first + self.associativity
+    }
+
+    /// Whether the host would wait for its sets, unless they are asked for ahead.
+    pub(super) fn is_large(&self) -> bool {
+        self.ways.len() >= LARGE
+    }
+
+    #[inline(always)]
+    pub(super) fn ask_ahead(&self, address: u64) {
+        prefetch(&self.ways[self.set_of(address)]);
     }
 
     /// `None` for a perfect cache, which has no state.
@@ -238,8 +250,7 @@ impl Cache {
     }
 
     pub(super) fn contains(&self, address: u64) -> bool {
-        let line = address >> self.line_shift;
-        find(&self.ways[self.first_way(line)..][..self.associativity], line).is_some()
+        find(&self.ways[self.set_of(address)], address >> self.line_shift).is_some()
     }
 
     /// Performs an access to the bytes `first..=last` if it is a known hit within one line, and
@@ -261,14 +272,38 @@ impl Cache {
     }
 
     /// Reads or writes the line that holds `address`.
-    #[inline(always)]
+    #[inline(never)]
     pub fn access(&mut self, address: u64, store: bool) -> Lookup {
+        self.access_inline(address, store)
+    }
+
+    /// `access`, for the paths on which a copy is better than a call.
+    #[inline(always)]
+    pub(super) fn access_inline(&mut self, address: u64, store: bool) -> Lookup {
+        // The common associativities get loops of a known length.
+        match self.associativity {
+            4 => self.access_ways(4, address, store),
+            8 => self.access_ways(8, address, store),
+            12 => self.access_ways(12, address, store),
+            16 => self.access_ways(16, address, store),
+            _ => self.access_any(address, store),
+        }
+    }
+
+    #[inline(never)]
+    fn access_any(&mut self, address: u64, store: bool) -> Lookup {
+        self.access_ways(self.associativity, address, store)
+    }
+
+    #[inline(always)]
+    fn access_ways(&mut self, ways: usize, address: u64, store: bool) -> Lookup {
         let line = address >> self.line_shift;
-        let (first, slot) = (self.first_way(line), line as usize % SLOTS);
+        let index = line as usize & self.set_mask;
         self.clock += 2;
         let mut stamp = self.clock | u64::from(store & self.write_back);
-        let set = &mut self.ways[first..][..self.associativity];
-        let lookup = match find(set, line) {
+        let first = index * ways;
+        let set = &mut self.ways[first..][..ways];
+        let (place, lookup) = match find(set, line) {
             Some(place) => {
                 stamp |= set[place].stamp & DIRTY;
                 if set[place].stamp < self.established {
@@ -276,87 +311,47 @@ impl Cache {
                     self.at_stake += self.stale_hit_weight;
                 }
                 set[place].stamp = stamp;
-                Lookup { hit: true, filled: false, writeback: None }
+                (place, Lookup { hit: true, filled: false, writeback: None })
             }
             None if store && !self.write_allocate => {
-                Lookup { hit: false, filled: false, writeback: None }
+                if self.uses_front {
+                    self.front.enter(line, ABSENT, None);
+                }
+                return Lookup { hit: false, filled: false, writeback: None };
             }
             None => {
-                let old = self.fill(line, stamp);
+                if self.uses_front {
+                    self.front.stamp(first, set);
+                }
+                let place = self.policy.fill(index, set, stamp);
+                let old = core::mem::replace(&mut set[place], Way { line, stamp });
+                if self.uses_front {
+                    self.front.forget(old.line, first + place);
+                }
                 self.fills += 1;
                 if old.stamp < self.established {
                     self.unwarmed += 1;
                     self.at_stake += CERTAIN;
                 }
                 let writeback = (old.stamp & DIRTY != 0).then_some(old.line << self.line_shift);
-                Lookup { hit: false, filled: true, writeback }
+                (place, Lookup { hit: false, filled: true, writeback })
             }
         };
-        let end = address | ((1 << self.line_shift) - 1);
-        if !self.front.slots[slot].holds(end) {
-            self.vacate(slot);
+        if self.uses_front {
+            let is_writable = (stamp & DIRTY != 0) | !self.write_back;
+            let state = select_unpredictable(is_writable, WRITABLE, READABLE);
+            self.front.enter(line, state, Some(first + place));
         }
-        let writable = stamp & DIRTY != 0 || !self.write_back;
-        let state = if !(lookup.hit || lookup.filled) {
-            ABSENT
-        } else if writable {
-            WRITABLE
-        } else {
-            READABLE
-        };
-        self.front.slots[slot] = Known { key: end ^ state, stamp: self.clock };
         lookup
-    }
-
-    /// `access`, for the paths on which a call is better than a copy.
-    #[inline(never)]
-    pub(super) fn access_slowly(&mut self, address: u64, store: bool) -> Lookup {
-        self.access(address, store)
-    }
-
-    /// Brings in a line, and returns the way as it was.
-    #[inline]
-    fn fill(&mut self, line: u64, stamp: u64) -> Way {
-        let first = self.first_way(line);
-        let set = &mut self.ways[first..][..self.associativity];
-        let (slots, shift) = (&mut *self.front.slots, self.line_shift);
-        let end = |line: u64| (line.wrapping_add(1) << shift).wrapping_sub(1);
-        for way in &mut *set {
-            let known = slots[way.line as usize % SLOTS];
-            let latest = known.stamp | (way.stamp & DIRTY);
-            way.stamp = select_unpredictable(
-                known.holds(end(way.line)) & !way.is_empty(),
-                latest,
-                way.stamp,
-            );
-        }
-        let place = self.policy.fill(line as usize & self.set_mask, set, stamp);
-        let old = core::mem::replace(&mut set[place], Way { line, stamp });
-        let known = &mut slots[old.line as usize % SLOTS];
-        known.key = select_unpredictable(
-            known.holds(end(old.line)) & !old.is_empty(),
-            Known::NONE.key,
-            known.key,
-        );
-        old
     }
 }
 
 /// Without an early exit, which way hits costs the host no misprediction.
 #[inline(always)]
 fn find(set: &[Way], line: u64) -> Option<usize> {
-    fn among(set: &[Way], line: u64) -> usize {
-        let places = set.iter().enumerate();
-        places.fold(usize::MAX, |found, (place, way)| {
-            select_unpredictable(way.line == line, place, found)
-        })
-    }
-    // The common associativities get loops of a known length.
-    let found = match set.len() {
-        4 => among(&set[..4], line),
-        8 => among(&set[..8], line),
-        _ => among(set, line),
-    };
+    let found = set.iter().enumerate().fold(usize::MAX, |found, (place, way)| {
+        select_unpredictable(way.line == line, place, found)
+    });
     (found < set.len()).then_some(found)
 }
 

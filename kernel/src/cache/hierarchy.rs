@@ -49,13 +49,16 @@ impl Miss {
 }
 
 /// Who is asking a level below L1.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Request {
     Fill,
     Store,
     Writeback,
     Prefetch,
 }
+
+/// So many requests to a large L3 wait while the host fetches their sets.
+const DEFERRED: usize = 64;
 
 /// Level, accesses, misses and write-backs of L2 and L3.
 const OUTER: [(Level, Counter, Counter, Counter); 2] = [
@@ -76,6 +79,8 @@ pub(crate) struct Hierarchy {
     pub(super) counters: Counters,
     /// For each of `caches`: the cycles that its miss adds.
     miss_costs: heapless::Vec<u64, 6>,
+    /// Requests to L3 that have yet to be made, where they may wait.
+    deferred: Option<heapless::Vec<(u64, Request), DEFERRED>>,
 }
 
 impl Hierarchy {
@@ -89,7 +94,8 @@ impl Hierarchy {
         );
         let mut outer = heapless::Vec::<Cache, 2>::new();
         for level in ["l2", "l3"].into_iter().filter(present) {
-            outer.extend([Cache::new(config, level)?]);
+            let uses_front = level == "l2" && !l1d.write_back;
+            outer.extend([Cache::new(config, level)?.with_front(uses_front)]);
         }
         for (upper, lower) in [("l1i", "l2"), ("l1d", "l2"), ("l2", "l3")] {
             let [above, below] = [upper, lower].map(|level| config.section(level).count("line"));
@@ -116,6 +122,7 @@ impl Hierarchy {
             fetched_line: u64::MAX,
             counters: Counters::ZERO,
             miss_costs: heapless::Vec::new(),
+            deferred: None,
         };
         let below = ["l2", "l3"].into_iter().filter(present).chain(["memory"]);
         let below = below.map(|level| config.section(level).count("latency"));
@@ -184,7 +191,7 @@ impl Hierarchy {
             return (false, false);
         }
         let misses = |cache: &mut Cache| {
-            !cache.try_hit(address, address, false) && !cache.access_slowly(address, false).hit
+            !cache.try_hit(address, address, false) && !cache.access(address, false).hit
         };
         let (itlb, l1i) = (self.itlb.as_mut().is_some_and(misses), misses(&mut self.l1i));
         self.counters[Counter::L1iAccesses] += 1;
@@ -231,16 +238,15 @@ impl Hierarchy {
         let (last, store) = (first.saturating_add(info.more_bytes()), info.is_store());
         let mut miss = Miss::default();
         if let Some(dtlb) = &mut self.dtlb {
-            miss.tlb = !dtlb.try_hit(first, first, false) && !dtlb.access_slowly(first, false).hit;
-            miss.tlb |=
-                (first ^ last) >> dtlb.line_shift != 0 && !dtlb.access_slowly(last, false).hit;
+            miss.tlb = !dtlb.try_hit(first, first, false) && !dtlb.access(first, false).hit;
+            miss.tlb |= (first ^ last) >> dtlb.line_shift != 0 && !dtlb.access(last, false).hit;
             self.counters[Counter::DtlbMisses] += u64::from(miss.tlb);
         }
         let shift = self.l1d.line_shift;
         let mut missed = false;
         for line in first >> shift..(last >> shift) + 1 {
             let address = line << shift;
-            let lookup = self.l1d.access(address, store);
+            let lookup = self.l1d.access_inline(address, store);
             missed |= !lookup.hit;
             if lookup.filled {
                 self.fill_l1(address, &mut miss);
@@ -271,12 +277,12 @@ impl Hierarchy {
         if self
             .outer
             .first_mut()
-            .is_some_and(|l2| l2.write_back && l2.try_hit(address, address, write))
+            .is_some_and(|l2| l2.uses_front && l2.write_back && l2.try_hit(address, address, write))
         {
             self.counters[Counter::L2Accesses] += u64::from(request != Request::Writeback);
             return if write { Level::L1 } else { Level::L2 };
         }
-        self.request(0, address, request, miss)
+        self.request::<0>(address, request, miss)
     }
 
     #[inline(always)]
@@ -286,35 +292,85 @@ impl Hierarchy {
         miss.level = miss.level.max(level);
     }
 
-    /// Asks the level at `depth` below L1. Returns the level that a line had to come from, which
-    /// for a write is L1 unless a cache allocated it.
-    fn request(&mut self, depth: usize, address: u64, request: Request, miss: &mut Miss) -> Level {
-        let write = matches!(request, Request::Store | Request::Writeback);
-        let Some(cache) = self.outer.get_mut(depth) else {
-            self.counters[if write { Counter::MemoryWrites } else { Counter::MemoryReads }] += 1;
-            miss.memory_transfers +=
-                u8::from(matches!(request, Request::Fill | Request::Writeback));
-            return if write { Level::L1 } else { Level::Memory };
-        };
-        let (here, accesses, misses, writebacks) = OUTER[depth];
-        let lookup = cache.access(address, write);
-        let passes_on = write && !(cache.write_back && (lookup.hit || lookup.filled));
-        if matches!(request, Request::Fill | Request::Store) {
-            self.counters[accesses] += 1;
-            self.counters[misses] += u64::from(!lookup.hit);
+    /// Does work in which no fate is read. No state above L3 depends on L3's, so it can run behind.
+    pub(crate) fn without_fates(&mut self, work: impl FnOnce(&mut Self)) {
+        self.deferred = self.outer.get(1).filter(|l3| l3.is_large()).map(|_| heapless::Vec::new());
+        work(self);
+        self.catch_up();
+        self.deferred = None;
+    }
+
+    #[inline(never)]
+    fn catch_up(&mut self) {
+        for place in 0..self.deferred.as_ref().map_or(0, |deferred| deferred.len()) {
+            if let Some(&(address, request)) = self.deferred.as_ref().and_then(|all| all.get(place))
+            {
+                self.request::<1>(address, request, &mut Miss::default());
+            }
         }
+        self.deferred.iter_mut().for_each(|deferred| deferred.clear());
+    }
+
+    /// Asks the level under the one at `DEPTH`.
+    #[inline(always)]
+    fn request_below<const DEPTH: usize>(
+        &mut self,
+        address: u64,
+        request: Request,
+        miss: &mut Miss,
+    ) -> Level {
+        match (&mut self.deferred, DEPTH) {
+            (Some(deferred), 0) => {
+                self.outer[1].ask_ahead(address);
+                if deferred.push((address, request)).is_ok() && deferred.is_full() {
+                    self.catch_up();
+                }
+                Level::L3
+            }
+            (None, 0) if self.outer.len() > 1 => self.request::<1>(address, request, miss),
+            _ => self.request_memory(request, miss),
+        }
+    }
+
+    #[inline(always)]
+    fn request_memory(&mut self, request: Request, miss: &mut Miss) -> Level {
+        let write = matches!(request, Request::Store | Request::Writeback);
+        self.counters[if write { Counter::MemoryWrites } else { Counter::MemoryReads }] += 1;
+        miss.memory_transfers += u8::from(matches!(request, Request::Fill | Request::Writeback));
+        if write { Level::L1 } else { Level::Memory }
+    }
+
+    /// Asks the level at `DEPTH` below L1. Returns the level that a line had to come from, which
+    /// for a write is L1 unless a cache allocated it.
+    #[inline(never)]
+    fn request<const DEPTH: usize>(
+        &mut self,
+        address: u64,
+        request: Request,
+        miss: &mut Miss,
+    ) -> Level {
+        let write = matches!(request, Request::Store | Request::Writeback);
+        let Some(cache) = self.outer.get_mut(DEPTH) else {
+            return self.request_memory(request, miss);
+        };
+        let (here, accesses, misses, writebacks) = OUTER[DEPTH];
+        let lookup = cache.access_inline(address, write);
+        let passes_on = write && !(cache.write_back && (lookup.hit || lookup.filled));
+        let is_demand = matches!(request, Request::Fill | Request::Store);
+        self.counters[accesses] += u64::from(is_demand);
+        self.counters[misses] += u64::from(is_demand & !lookup.hit);
         let mut level = if write { Level::L1 } else { here };
         // A line written back from above is taken to be whole, and is not fetched first.
         if lookup.filled && request != Request::Writeback {
             let fill = if request == Request::Store { Request::Fill } else { request };
-            level = self.request(depth + 1, address, fill, miss);
+            level = self.request_below::<DEPTH>(address, fill, miss);
         }
         if let Some(victim) = lookup.writeback {
             self.counters[writebacks] += 1;
-            self.request(depth + 1, victim, Request::Writeback, miss);
+            self.request_below::<DEPTH>(victim, Request::Writeback, miss);
         }
         if passes_on {
-            level = level.max(self.request(depth + 1, address, request, miss));
+            level = level.max(self.request_below::<DEPTH>(address, request, miss));
         }
         level
     }
@@ -327,7 +383,7 @@ impl Hierarchy {
             let address = ahead << self.l1d.line_shift;
             if !self.outer[0].contains(address) {
                 self.counters[Counter::Prefetches] += 1;
-                if self.request(0, address, Request::Prefetch, miss) == Level::Memory {
+                if self.request::<0>(address, Request::Prefetch, miss) == Level::Memory {
                     miss.prefetched |= 1 << step;
                     miss.stride = stride;
                 }

@@ -10,6 +10,8 @@ use crate::storage;
 use crate::wire::Codec;
 use alloc::vec::Vec;
 
+/// The lowest bit of a stamp; time advances in steps of two.
+pub(super) const DIRTY: u64 = 1;
 const DISTANT: u8 = 3;
 
 /// One place in a set.
@@ -118,8 +120,13 @@ impl Policy {
     }
 
     /// Chooses the way of set `index` that a new line with `stamp` takes. Empty ways go first.
-    #[inline]
+    #[inline(always)]
     pub(super) fn fill(&mut self, index: usize, set: &[Way], stamp: u64) -> usize {
+        if matches!(self, Self::Lru) { oldest(set) } else { self.fill_any(index, set, stamp) }
+    }
+
+    #[inline(never)]
+    fn fill_any(&mut self, index: usize, set: &[Way], stamp: u64) -> usize {
         let empty = || set.iter().position(Way::is_empty);
         match self {
             Self::Lru => oldest(set),
@@ -146,14 +153,15 @@ impl Policy {
     }
 }
 
-#[inline]
+/// The first way with the least stamp. Four chains of comparisons run side by side on the host.
+#[inline(always)]
 fn oldest(set: &[Way]) -> usize {
-    let (mut oldest, mut stamp) = (0, u64::MAX);
-    for (index, way) in set.iter().enumerate() {
-        oldest = core::hint::select_unpredictable(way.stamp < stamp, index, oldest);
-        stamp = stamp.min(way.stamp);
+    const PLACE_BITS: u32 = 10;
+    let mut least = [u64::MAX; 4];
+    for (place, way) in set.iter().enumerate() {
+        least[place % 4] = least[place % 4].min(way.stamp << PLACE_BITS | place as u64);
     }
-    oldest
+    least[0].min(least[1]).min(least[2].min(least[3])) as usize % (1 << PLACE_BITS)
 }
 
 /// Each node of a PLRU tree points away from the half that was touched last.

@@ -7,25 +7,22 @@
 //! and the line's last use are not known, so it is taken to have stayed if those two are closer than
 //! the time that its set takes to turn over.
 
-use super::array::{Cache, DIRTY, Geometry};
+use super::array::{Cache, Geometry};
 use super::hierarchy::Hierarchy;
 use super::reference::{Earlier, Effect, Kind, Use};
-use super::replacement::Way;
+use super::replacement::{DIRTY, Way};
 use crate::error::Result;
 use crate::op::AccessInfo;
 use crate::storage;
 use alloc::vec::Vec;
-use core::hint::{black_box, select_unpredictable};
-use core::ops::Range;
+use core::hint::select_unpredictable;
 
 /// In the stamp of a rebuilt way: it is dirty only because its stale self was.
 const INHERITED: u64 = 2;
 /// Ages are stamped in steps that leave room for `DIRTY` and `INHERITED`.
 const STEP: u64 = 4;
-/// A cache with so many ways in all outgrows the host's own, and its sets are read a group ahead.
-const LARGE: usize = 1 << 16;
-const GROUP: usize = 64;
-const WAYS_PER_HOST_LINE: usize = 4;
+/// The sets of a large cache are asked for so many uses ahead.
+const AHEAD: usize = 16;
 
 /// By kind of reference: whether it goes through the cache or TLB of this name.
 fn kinds_seen_by(name: &str) -> [bool; 3] {
@@ -68,8 +65,8 @@ impl Cache {
         let (seen, keeps_dirt) = (kinds_seen_by(name), self.write_back && !name.ends_with("tlb"));
         let (mut open_sets, mut last_age) = (self.set_mask + 1, u64::MAX);
         for next in 0..uses.len() {
-            if next % GROUP == 0 && self.ways.len() >= LARGE {
-                self.touch_sets(&uses[next..]);
+            if let Some(later) = uses.get(next + AHEAD).filter(|_| self.is_large()) {
+                self.ask_ahead(later.reference.address());
             }
             let earlier = &mut uses[next];
             if !seen[earlier.reference.kind() as usize] {
@@ -116,18 +113,6 @@ impl Cache {
             }
         }
         open_sets <= self.set_mask
-    }
-
-    /// Reads the sets of the first uses, so that the host waits for them all at once and not in turn.
-    fn touch_sets(&self, uses: &[Earlier]) {
-        let sets = uses.iter().take(GROUP).map(|each| self.set_of(each.reference.address()));
-        let ways = sets.flat_map(|set| self.ways[set].iter().step_by(WAYS_PER_HOST_LINE));
-        black_box(ways.fold(0, |sum, way| sum ^ way.line));
-    }
-
-    fn set_of(&self, address: u64) -> Range<usize> {
-        let first = ((address >> self.line_shift) as usize & self.set_mask) * self.associativity;
-        first..first + self.associativity
     }
 
     /// Marks as dirty, or as clean, the lines that are dirty in a cache above.
@@ -189,7 +174,10 @@ impl Sieve {
     pub(crate) fn new(geometries: impl Iterator<Item = Geometry>) -> Result<Self> {
         let mut caches = Vec::new();
         for geometry in geometries {
-            storage::push(&mut caches, (geometry.name, Cache::of_geometry(geometry)?))?;
+            storage::push(
+                &mut caches,
+                (geometry.name, Cache::of_geometry(geometry)?.with_front(false)),
+            )?;
         }
         Ok(Self(caches))
     }
@@ -230,7 +218,7 @@ impl Hierarchy {
             for earlier in uses.iter_mut().rev().filter(|each| seen[each.reference.kind() as usize])
             {
                 let is_store = earlier.reference.kind() == Kind::Store;
-                cache.access_slowly(earlier.reference.address(), is_store);
+                cache.access(earlier.reference.address(), is_store);
                 earlier.note(Effect::Matters);
             }
             cache.vacate_front();
@@ -255,11 +243,13 @@ impl Hierarchy {
 
     /// Performs uses in order.
     pub(crate) fn replay(&mut self, uses: &[Use]) {
-        for &Use { address, pc, size, kind } in uses {
-            match kind {
-                Kind::Fetch => self.fetch(address, address),
-                _ => self.access(address, AccessInfo::new(pc, size, kind == Kind::Store)),
-            };
-        }
+        self.without_fates(|hierarchy| {
+            for &Use { address, pc, size, kind } in uses {
+                match kind {
+                    Kind::Fetch => hierarchy.fetch(address, address),
+                    _ => hierarchy.access(address, AccessInfo::new(pc, size, kind == Kind::Store)),
+                };
+            }
+        });
     }
 }

@@ -1,9 +1,9 @@
 //! All that the caches, TLBs and prefetcher hold, as bytes or as a copy. `docs/checkpoints.md` gives
 //! the layout.
 
-use super::array::{Cache, DIRTY};
+use super::array::Cache;
 use super::hierarchy::Hierarchy;
-use super::replacement::{Policy, Way};
+use super::replacement::{DIRTY, Policy, Way};
 use crate::random::Random;
 use crate::wire::varint::{unzigzag, zigzag};
 use crate::wire::{Codec, Reader, Writer};
@@ -67,7 +67,9 @@ impl Cache {
 
     fn copy(&mut self, other: &Self) {
         self.ways.copy_from_slice(&other.ways);
-        *self.front.slots = *other.front.slots;
+        if self.uses_front {
+            self.front.copy(&other.front);
+        }
         self.policy.copy(&other.policy);
         self.clock = other.clock;
     }

@@ -131,7 +131,7 @@ impl Hierarchy {
             let hit = state & !passable == 0
                 && below.as_mut().is_some_and(|l2| l2.try_hit(first, first, true, time));
             if hit {
-                known.stamp = time;
+                l1d.stamp(known, time);
                 (stores, misses) = (stores + 1, misses + state);
             }
             !hit

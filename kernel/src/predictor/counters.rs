@@ -46,6 +46,15 @@ impl CounterTable {
         update(&mut self.0, index, taken)
     }
 
+    /// `update` without a branch on whether it is wanted.
+    #[inline(always)]
+    pub(super) fn update_if(&mut self, is_wanted: bool, index: u32, taken: bool) {
+        let mask = self.0.len() - 1;
+        let counter = &mut self.0[index as usize & mask];
+        let next = NEXT[usize::from(taken)][usize::from(*counter)];
+        *counter = core::hint::select_unpredictable(is_wanted, next, *counter);
+    }
+
     #[inline(always)]
     pub(super) fn counters(&mut self) -> &mut [u8] {
         &mut self.0

@@ -85,7 +85,7 @@ impl Direction {
             Self::Gshare(gshare) => gshare.update(site, taken),
             Self::Local(local) => local.update(site, taken),
             Self::Hybrid(hybrid) => hybrid.update(site, taken),
-            Self::Tage(tage) => tage.update((site, taken)),
+            Self::Tage(tage) => tage.update(site, taken),
             Self::Perfect => taken,
         };
         prediction != taken

@@ -4,6 +4,7 @@
 mod composition;
 mod counters;
 mod direction;
+mod folding;
 mod log;
 mod return_stack;
 mod reverse;

@@ -10,7 +10,6 @@ use crate::cache::Kind;
 use crate::error::{Result, ensure};
 use crate::op::Op;
 use crate::wire::{Codec, Reader, Writer};
-use core::cmp::Reverse;
 
 /// Uses of lines, by fetch or by data, in one stretch.
 const MOST_USES: u64 = 1 << 26;
@@ -65,11 +64,11 @@ impl Digester {
         for stream in [&mut log.code, &mut log.data] {
             let span = writer.number(stream.time);
             let records = stream.close();
-            records.sort_unstable_by_key(|record| (record.reference, Reverse(record.time)));
+            records.sort_unstable_by_key(|record| record.reference);
             let lines = records.chunk_by(|one, next| one.reference == next.reference);
             writer.number(lines.clone().count() as u64);
             let mut last = 0;
-            for newest in lines.map(|uses| uses[0]) {
+            for newest in lines.filter_map(|uses| uses.iter().max_by_key(|record| record.time)) {
                 let is_store = newest.reference.kind() == Kind::Store;
                 let key = newest.reference.address() >> USUAL_SHIFT << 1 | u64::from(is_store);
                 writer.number(key - core::mem::replace(&mut last, key));

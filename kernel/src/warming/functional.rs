@@ -115,10 +115,9 @@ impl Structures {
     /// For a batch whose fates nobody reads. The helper takes the predictor.
     pub(crate) fn warm_blocks(&mut self, table: &BlockTable, batch: Batch<'_>) {
         let Self { hierarchy, predictor, lists, helper } = self;
-        let Some(helper) = helper.as_ref().filter(|_| batch.blocks.len() >= WORTH_SHARING) else {
-            return self.run_blocks(table, batch, |_, _| {});
-        };
-        (helper.join)(&mut || lists.run_all(hierarchy, table, batch), &mut || {
+        let is_worth_it = batch.blocks.len() >= WORTH_SHARING;
+        let join = helper.as_ref().filter(|_| is_worth_it).map_or(in_turn as Join, |it| it.join);
+        join(&mut || lists.run_all(hierarchy, table, batch), &mut || {
             let (mut rest, mut verdicts) = (batch, [Verdict::NotTaken; PASS]);
             while !rest.blocks.is_empty() {
                 let part;

@@ -35,15 +35,18 @@ impl Lists {
         Ok(Self { pass: Pass::new()?, code_misses, fates: Fates::new(1)? })
     }
 
+    /// For a batch whose fates nobody reads.
     pub(super) fn run_all(
         &mut self,
         hierarchy: &mut Hierarchy,
         table: &BlockTable,
         mut batch: Batch<'_>,
     ) {
-        while !batch.blocks.is_empty() {
-            (_, batch) = self.run_pass(hierarchy, table, batch);
-        }
+        hierarchy.without_fates(|hierarchy| {
+            while !batch.blocks.is_empty() {
+                (_, batch) = self.run_pass(hierarchy, table, batch);
+            }
+        });
     }
 
     /// Takes some leading blocks through the caches. Returns them and the rest.
