@@ -688,6 +688,10 @@ typedef struct sks_point {
    */
   const uint64_t *pages;
   size_t page_count;
+  /**
+   * How many of them had been used before the point. The first use of any other is a page fault.
+   */
+  size_t used_pages;
 } sks_point;
 
 /**
@@ -1481,6 +1485,22 @@ sks_status sks_study_next(struct sks_study *study, uint64_t ran, struct sks_orde
  * Takes retired ops of the present order, one or many.
  */
 sks_status sks_study_retire(struct sks_study *study, const struct sks_op *ops, size_t count);
+
+/**
+ * The same for `count` records of a ChampSim trace, of `size` bytes each: 64, or 96 for CloudSuite's.
+ * `next_pc` is the address of the record after them. It needs the hosted library on Linux.
+ */
+sks_status sks_study_retire_champsim(struct sks_study *study,
+                                     const void *records,
+                                     size_t count,
+                                     size_t size,
+                                     uint64_t next_pc);
+
+/**
+ * The ops of the live point that was entered, as the `size` bytes of a ChampSim trace. They belong to
+ * the study, and last until the next call of this.
+ */
+sks_status sks_study_get_champsim(struct sks_study *study, const uint8_t **bytes, size_t *size);
 
 /**
  * As sks_simulation_register_block. The id lasts until a restart.

@@ -35,7 +35,11 @@ struct slot {
     /* With CALL_CLONE: the word that is cleared when the new thread ends. With CALL_MAP: where QEMU
      * keeps the program's address 0. With PAUSE: the instructions of the block that follows. */
     uint64_t argument;
-    uint8_t padding[40];
+    /* The instructions of all the blocks up to its end. Some of them may not have run. */
+    uint64_t instructions;
+    /* Its blocks have no accesses, but for those of repeated instructions. */
+    uint32_t is_only_counted;
+    uint8_t padding[28];
     /* The index of a block's first access, above its number in order of translation. One more
      * entry names the block that follows the slot. */
     uint64_t blocks[SLOT_BLOCKS + 1];
@@ -95,7 +99,8 @@ struct channel {
      * run until the next. The log's room is 0 without points, and is exceeded if a capture overflows. */
     uint32_t capture;
     uint64_t allowance, logged, log_room;
-    uint8_t padding[8];
+    /* The command needs no accesses until the slots have had so many instructions. */
+    uint64_t watch_from;
     struct tally tallies[TALLIES];
     struct slot slots[SLOTS];
     uint8_t log[];

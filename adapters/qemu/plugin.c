@@ -3,6 +3,8 @@
  * core. The layout in channel.h is mirrored by trace/src/qemu/channel.rs. */
 #define _GNU_SOURCE
 #include "capture.h"
+#include "counting.h"
+#include "definitions.h"
 #include "family.h"
 #include "gem5.h"
 #include "plugin_api.h"
@@ -25,13 +27,13 @@ static const struct calls {
   generic_calls = {221, 281, 93, 94, 164, 261, 222, {215, 216, 226, 288, 214, 196, 197}}, *calls;
 static const struct dialect *dialect;
 static qemu_plugin_id_t plugin_id;
+static registration *reset_plugin;
 /* Only for x86-64. */
 static int takes_threads;
 /* Unless `threaded`, only this thread is streamed, and the others are counted. */
 static unsigned main_vcpu;
 /* The thread that is in a system call, for the child of a fork. */
 static _Thread_local unsigned calling_vcpu;
-static uint32_t translated;
 /* Where QEMU's description of an access keeps its size and its direction. */
 static unsigned size_position, store_position;
 static bool splits_repetitions, is_aarch64;
@@ -67,19 +69,39 @@ static void note_new_code(void) {
     pthread_mutex_unlock(&ring_lock);
 }
 
-__attribute__((noinline)) static void start_slot_with(uint32_t block) {
+static void listen_to_qemu(void);
+
+static void on_reset(void) {
+    switch_counting();
+    listen_to_qemu();
+}
+
+/* Makes QEMU drop all its translations before the next block, and all our listeners. */
+static void translate_afresh(void) {
+    if (reset_plugin) {
+        reset_plugin(plugin_id, on_reset, NULL);
+    }
+}
+
+__attribute__((noinline)) static void start_slot_with(uintptr_t count_and_block) {
+    bool must_switch = false;
     pthread_mutex_lock(&ring_lock);
     if (!detached) {
         if (has_new_code) {
             slot->call = CALL_MAP, slot->argument = guest_base;
         }
-        close_slot(block);
+        close_slot((uint32_t)count_and_block);
         await_command(has_new_code ? 1 : SLOTS);
         has_new_code = false;
         open_slot();
-        *next_block++ = block;
+        *next_block++ = (uint32_t)count_and_block;
+        instructions += count_and_block >> 32;
+        must_switch = reset_plugin && !takes_threads && !is_watching && choose_counting();
     }
     pthread_mutex_unlock(&ring_lock);
+    if (must_switch) {
+        translate_afresh();
+    }
 }
 
 static void ask_for_allowance(uint32_t block, uint64_t count) {
@@ -94,6 +116,25 @@ static void ask_for_allowance(uint32_t block, uint64_t count) {
     pthread_mutex_unlock(&ring_lock);
 }
 
+static inline void add_block(uintptr_t count_and_block) {
+    uint64_t *next = next_block;
+    if (next >= block_limit || access_count >= SLOT_ACCESSES / 2 || instructions >= instruction_limit) {
+        start_slot_with(count_and_block);
+        return;
+    }
+    instructions += count_and_block >> 32;
+    next_block = next + 1;
+    *next = (uint32_t)count_and_block | (uint64_t)access_count << 32;
+    /* The command's core has these lines from the ring's last turn. Ask for them early. */
+    __builtin_prefetch((void *)((uintptr_t)next + 384), 1);
+    __builtin_prefetch(&slot->accesses[access_count + 96], 1);
+}
+
+__attribute__((noinline)) static void tally_block(unsigned vcpu, uintptr_t count_and_block) {
+    __atomic_add_fetch(&channel->tallies[vcpu % TALLIES].instructions, count_and_block >> 32,
+                       __ATOMIC_RELAXED);
+}
+
 /* A block's callback is given its count of instructions, above its number. */
 static inline void take_block(unsigned vcpu, uintptr_t count_and_block, bool is_atomic) {
     uint32_t block = (uint32_t)count_and_block;
@@ -103,15 +144,9 @@ static inline void take_block(unsigned vcpu, uintptr_t count_and_block, bool is_
     if (threaded) {
         own_block(vcpu, block, is_atomic);
     } else if (vcpu != main_vcpu) {
-        __atomic_add_fetch(&channel->tallies[vcpu % TALLIES].instructions, count_and_block >> 32,
-                           __ATOMIC_RELAXED);
-    } else if (next_block >= block_limit || access_count >= SLOT_ACCESSES / 2) {
-        start_slot_with(block);
+        tally_block(vcpu, count_and_block);
     } else {
-        *next_block++ = block | (uint64_t)access_count << 32;
-        /* The command's core has these lines from the ring's last turn. Ask for them early. */
-        __builtin_prefetch((void *)((uintptr_t)next_block + 384), 1);
-        __builtin_prefetch(&slot->accesses[access_count + 96], 1);
+        add_block(count_and_block);
     }
 }
 
@@ -131,6 +166,15 @@ static void on_block(unsigned vcpu, void *block) {
     take_block(vcpu, (uintptr_t)block, false);
 }
 
+/* In place of on_block, where there can be neither threads nor points. It needs no stack frame. */
+static void on_plain_block(unsigned vcpu, void *block) {
+    if (__builtin_expect(vcpu == main_vcpu, true)) {
+        add_block((uintptr_t)block);
+    } else {
+        tally_block(vcpu, (uintptr_t)block);
+    }
+}
+
 static void on_atomic_block(unsigned vcpu, void *block) {
     enter_block(vcpu, (uintptr_t)block, true);
 }
@@ -148,15 +192,25 @@ static void on_repeated_block(unsigned vcpu, void *data) {
     enter_block(vcpu, instruction->block, false);
 }
 
-static void on_access(unsigned vcpu, uint32_t info, uint64_t address, void *instruction) {
+static inline uint64_t access_of(uint32_t info, uint64_t address, void *instruction) {
     uint32_t kind = (info >> size_position & 7) << 1 | (info >> store_position & 1);
-    uint64_t access = address << 16 | (uintptr_t)instruction | kind;
+    return address << 16 | (uintptr_t)instruction | kind;
+}
+
+static void on_plain_access(unsigned vcpu, uint32_t info, uint64_t address, void *instruction) {
+    if (__builtin_expect(vcpu == main_vcpu, true)) {
+        slot->accesses[access_count++ % SLOT_ACCESSES] = access_of(info, address, instruction);
+    }
+}
+
+static void on_access(unsigned vcpu, uint32_t info, uint64_t address, void *instruction) {
+    uint64_t access = access_of(info, address, instruction);
     if (threaded) {
         own_access(vcpu, access);
     } else if (vcpu == main_vcpu) {
         slot->accesses[access_count++ % SLOT_ACCESSES] = access;
         if (__builtin_expect(is_capturing, false)) {
-            keep_access(address, 1u << (kind >> 1));
+            keep_access(address, 1u << (access >> 1 & 7));
         }
     }
 }
@@ -178,13 +232,6 @@ static void on_repeated_access(unsigned vcpu, uint32_t info, uint64_t address, v
     }
     on_access(vcpu, info, address, earlier < each ? index : NULL);
     repetition->owes_last_test = repetition->instruction->has_last_test;
-}
-
-/* Starts a definition, and returns the block's number. */
-static uintptr_t define_block(uint64_t pc, uint16_t count) {
-    define(&pc, sizeof pc);
-    define(&count, sizeof count);
-    return translated++;
 }
 
 /* An instruction as definitions hold it. */
@@ -217,10 +264,11 @@ static struct repeated *define_repeated(uint64_t pc, struct code code, uintptr_t
     if (!repeated) {
         stop(REFUSAL_OVERFLOW);
     }
-    *repeated = (struct repeated){pc, block, define_block(pc, 1) | 1ul << 32,
+    begin_definition(pc, 1);
+    define(&code, 1u + code.length);
+    *repeated = (struct repeated){pc, block, end_definition() | 1ul << 32,
                                   accesses_per_iteration(code.bytes, code.length),
                                   !compares(code.bytes, code.length)};
-    define(&code, 1u + code.length);
     if (is_watching) {
         note_extent((uint32_t)repeated->iteration, (struct extent){pc, code.length, 0});
     }
@@ -243,45 +291,46 @@ static bool may_be_atomic(struct code code) {
                       : (word & 0x7f) == 0x2f;
 }
 
-static void listen_to_qemu(void);
-
-/* Makes QEMU drop all its translations, the present one before it has run, and all our listeners. */
-static void translate_afresh(void) {
-    registration *reset = (registration *)dlsym(RTLD_DEFAULT, "qemu_plugin_reset");
-    if (reset) {
-        reset(plugin_id, listen_to_qemu, NULL);
+/* Returns what the block's callback is given. */
+static uintptr_t define_block(struct qemu_plugin_tb *block, bool *has_atomic) {
+    uint16_t count = (uint16_t)qemu_plugin_tb_n_insns(block);
+    begin_definition(qemu_plugin_tb_vaddr(block), count);
+    for (size_t index = 0; index < count; index++) {
+        struct code code = read_code(qemu_plugin_tb_get_insn(block, index));
+        bool atomic = takes_threads && is_atomic(code.bytes, code.length);
+        *has_atomic |= atomic;
+        define(&(uint8_t){code.length | (atomic ? ATOMIC : 0)}, 1);
+        define(code.bytes, code.length);
     }
+    return end_definition() | (uintptr_t)count << 32;
 }
 
 static void translate(struct qemu_plugin_tb *block) {
-    uint64_t pc = qemu_plugin_tb_vaddr(block);
-    uint16_t count = (uint16_t)qemu_plugin_tb_n_insns(block);
-    uintptr_t number = define_block(pc, count) | (uintptr_t)count << 32;
-    bool has_atomic = false;
+    bool has_atomic = false, is_plain = !takes_threads && !is_watching;
+    uintptr_t number = define_block(block, &has_atomic), count = number >> 32;
     struct repeated *repeated = NULL;
     int registers = is_watching ? QEMU_PLUGIN_CB_R_REGS : QEMU_PLUGIN_CB_NO_REGS;
-    struct extent extent = {.pc = pc};
+    struct extent extent = {.pc = qemu_plugin_tb_vaddr(block)};
     for (uintptr_t index = 0; index < count; index++) {
         struct qemu_plugin_insn *instruction = qemu_plugin_tb_get_insn(block, index);
         struct code code = read_code(instruction);
-        bool atomic = takes_threads && is_atomic(code.bytes, code.length);
-        has_atomic |= atomic;
-        define(&(uint8_t){code.length | (atomic ? ATOMIC : 0)}, 1);
-        define(code.bytes, code.length);
-        /* A repeated instruction always ends its block. */
-        if (splits_repetitions && index + 1 == count && accesses_per_iteration(code.bytes, code.length)) {
-            repeated = define_repeated(pc, code, number);
+        /* A repeated instruction always ends its block, and is counted by its accesses. */
+        bool repeats = calls == &x86_calls && index + 1 == count && accesses_per_iteration(code.bytes, code.length);
+        if (repeats && splits_repetitions) {
+            repeated = define_repeated(extent.pc + extent.bytes, code, number);
             qemu_plugin_register_vcpu_insn_exec_cb(instruction, on_repetition, QEMU_PLUGIN_CB_NO_REGS,
                                                    repeated);
+            qemu_plugin_register_vcpu_mem_cb(instruction, on_repeated_access, registers, QEMU_PLUGIN_MEM_RW,
+                                             (void *)(index << 4));
+        } else if (!is_counting || (repeats && compares(code.bytes, code.length))) {
+            qemu_plugin_register_vcpu_mem_cb(instruction, is_plain ? on_plain_access : on_access,
+                                             QEMU_PLUGIN_CB_NO_REGS, QEMU_PLUGIN_MEM_RW, (void *)(index << 4));
         }
-        qemu_plugin_register_vcpu_mem_cb(instruction, repeated ? on_repeated_access : on_access,
-                                         repeated ? registers : QEMU_PLUGIN_CB_NO_REGS,
-                                         QEMU_PLUGIN_MEM_RW, (void *)(index << 4));
         if (is_watching && may_be_atomic(code)) {
             qemu_plugin_register_vcpu_mem_cb(instruction, on_atomic_access, QEMU_PLUGIN_CB_NO_REGS,
                                              QEMU_PLUGIN_MEM_RW, NULL);
         }
-        pc += code.length, extent.bytes += code.length;
+        extent.bytes += code.length;
         extent.sets_thread_pointer = is_aarch64 ? sets_thread_pointer(word_of(code)) : 0;
     }
     if (is_watching) {
@@ -291,9 +340,11 @@ static void translate(struct qemu_plugin_tb *block) {
         qemu_plugin_register_vcpu_tb_exec_cb(block, on_repeated_block, registers, repeated);
         return;
     }
-    void (*on_plain_block)(unsigned, void *) = splits_repetitions ? on_block_after_any : on_block;
-    qemu_plugin_register_vcpu_tb_exec_cb(block, has_atomic ? on_atomic_block : on_plain_block,
-                                         registers, (void *)number);
+    void (*callback)(unsigned, void *) = has_atomic           ? on_atomic_block
+                                         : splits_repetitions ? on_block_after_any
+                                         : is_plain           ? on_plain_block
+                                                              : on_block;
+    qemu_plugin_register_vcpu_tb_exec_cb(block, callback, registers, (void *)number);
 }
 
 /* An instruction that QEMU does not know ends its block. */
@@ -313,9 +364,10 @@ static void on_translation(qemu_plugin_id_t id, struct qemu_plugin_tb *block) {
     (void)id;
     pthread_mutex_lock(&ring_lock);
     if (!detached) {
-        if (translated == 0) {
+        if (defined_blocks == 0) {
             find_guest_base(block);
         }
+        translations++;
         translate(block);
     }
     pthread_mutex_unlock(&ring_lock);
@@ -465,6 +517,7 @@ EXPORT int qemu_plugin_install(qemu_plugin_id_t id, const struct qemu_info *info
                                char **argv) {
     plugin_id = id, api_version = info->version, dialect = dialect_of(info->target_name);
     splits_repetitions = api_version >= 4 && !strcmp(info->target_name, "x86_64");
+    reset_plugin = (registration *)dlsym(RTLD_DEFAULT, "qemu_plugin_reset");
     is_aarch64 = !strcmp(info->target_name, "aarch64");
     int channel_file, own_file;
     calls = strcmp(info->target_name, "x86_64") ? &generic_calls : &x86_calls;

@@ -28,6 +28,10 @@ static bool detached;
 static struct slot *slot;
 static uint64_t *next_block, *block_limit;
 static uint32_t access_count;
+/* Of the main thread's blocks so far. */
+static uint64_t instructions;
+/* Whether the code is translated without callbacks for its accesses. */
+static bool is_counting;
 
 /* Every definition so far, and how many of these bytes the command has. Any thread may translate, so
  * they are kept apart from the slot until that is closed. */
@@ -83,6 +87,7 @@ static void open_slot(void) {
     await_command(SLOTS);
     slot = &channel->slots[channel->produced.count % SLOTS];
     slot->definition_bytes = slot->thread = slot->call = 0;
+    slot->is_only_counted = is_counting;
     next_block = slot->blocks;
     block_limit = slot->blocks + SLOT_BLOCKS;
     access_count = 0;
@@ -118,6 +123,7 @@ static void close_slot(uint32_t following_block) {
         stop(REFUSAL_OVERFLOW);
     }
     slot->block_count = (uint32_t)(next_block - slot->blocks);
+    slot->instructions = instructions;
     *next_block = following_block | (uint64_t)access_count << 32;
     if (defined_bytes - sent_bytes > SLOT_DEFINITIONS) {
         send_definitions_ahead();

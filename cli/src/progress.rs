@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::numbers::short_count;
 use indicatif::{ProgressBar, ProgressStyle};
-use skipstone_kernel::{Event, Op};
+use skipstone_kernel::{Event, Function, Op};
 use skipstone_trace::{Demand, Shot, Sink};
 use std::io::{IsTerminal, Write};
 use std::time::{Duration, Instant};
@@ -83,6 +83,10 @@ impl Sink for Progress<'_> {
         self.sink.define(ops)
     }
 
+    fn name(&mut self, function: &Function) -> Result<()> {
+        self.sink.name(function)
+    }
+
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
         self.sink.execute(blocks, addresses, next_pc)?;
         self.meter.update(self.sink.instructions());
@@ -112,7 +116,9 @@ impl Sink for Progress<'_> {
     }
 
     fn skip(&mut self, instructions: u64) -> Result<()> {
-        self.sink.skip(instructions)
+        self.sink.skip(instructions)?;
+        self.meter.update(self.sink.instructions());
+        Ok(())
     }
 
     fn take_digest(&mut self, instructions: u64, digest: &[u8]) -> Result<()> {

@@ -363,6 +363,7 @@ impl Source {
                 .with_main_thread_only(given.thread.is_some())
                 .with_region(given.region())
                 .with_shots(self.shots.clone())
+                .with_names(true)
                 .with_output(destination.program_output())
                 .stream(&mut progress),
             Origin::Points(_) => Err(Error::new("live points are no stream")),

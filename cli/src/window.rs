@@ -1,7 +1,7 @@
 //! `--skip`, `--warmup` and `--length`: the part of a source that is the stream.
 
 use crate::Result;
-use skipstone_kernel::Op;
+use skipstone_kernel::{Function, Op};
 use skipstone_trace::{Demand, Shot, Sink};
 
 /// In instructions: pass over some, warm on some, and take some, or all the rest.
@@ -125,6 +125,10 @@ impl Sink for Cutter<'_> {
             ops: ops.into(),
         });
         Ok(())
+    }
+
+    fn name(&mut self, function: &Function) -> Result<()> {
+        self.sink.name(function)
     }
 
     fn execute(&mut self, mut blocks: &[u32], mut addresses: &[u64], next_pc: u64) -> Result<()> {

@@ -43,7 +43,12 @@ pub(crate) fn unpack_trace(file: &[u8]) -> Parts {
     let length = u64::from_le_bytes(*trailer.first_chunk().unwrap()) as usize;
     let (mut chunks, mut stored) = body.split_at(body.len() - length);
     let (header, catalog) = (take(&mut chunks, 12), take_section(&mut stored));
-    let (version, rest) = (header[8], &mut catalog.as_slice());
+    let (mut version, rest) = (header[8], &mut catalog.as_slice());
+    if version == 5 {
+        version = take_number(rest) as u8;
+        let names = take_number(rest);
+        take(rest, names);
+    }
     (0..u8::from(version > 1)).for_each(|_| _ = take_number(rest));
     for _ in 0..if version > 2 { take_number(rest) } else { 0 } {
         (0..3 * take_number(rest)).for_each(|_| _ = take_number(rest));

@@ -9,6 +9,7 @@ use std::sync::LazyLock;
 pub(crate) const TRACE: &[u8] = include_bytes!("../../trace/tests/sks/fixtures/v1.sks");
 const REFERENCES: &[u8] = include_bytes!("../../trace/tests/sks/fixtures/v2.sks");
 pub(crate) const THREADS: &[u8] = include_bytes!("../../trace/tests/sks/fixtures/v3.sks");
+const NAMED: &[u8] = include_bytes!("../../trace/tests/sks/fixtures/v5.sks");
 /// Flags for a machine that is quickly built, and for units that fit those traces.
 pub(crate) const SMALL: &str = "--set l2.size=8K --set branch.history=4 --set branch.entries=64 \
     --set btb.entries=16 --set warming.log_entries=100";
@@ -96,5 +97,6 @@ fn samples() -> Vec<Sample> {
         Sample::plain(vectors, &format!("{cluster} --loadFVFile input")),
         Sample::plain(text, &format!("{cluster} --loadVectorsTxtFmt input")),
         Sample::plain(binary, &format!("{cluster} --loadVectorsBinFmt input")),
+        own(NAMED, &run("--method full")),
     ]
 }

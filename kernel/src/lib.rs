@@ -13,11 +13,14 @@ extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
+#[doc(hidden)]
+pub mod attribution;
 mod axcis;
 mod block;
 mod cache;
 mod config;
 mod error;
+mod function;
 mod join;
 mod json;
 mod map;
@@ -49,6 +52,8 @@ pub use block::Batch;
 pub use cache::{Cache, Level, Lookup};
 pub use config::{Config, Key, Preset, Value, parse_count};
 pub use error::{Error, ErrorKind};
+#[doc(hidden)]
+pub use function::Function;
 pub use join::Join;
 pub use multicore::{Event, Skew};
 pub use op::{Class, Op};

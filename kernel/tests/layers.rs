@@ -12,6 +12,7 @@ const FOLDERS: &[&str] = &[
     "cli/src/phases/combine",
     "ffi/src/study",
     "files/src",
+    "kernel/src/attribution",
     "kernel/src/axcis",
     "kernel/src/cache",
     "kernel/src/methods",

@@ -10,8 +10,6 @@ struct Excerpt {
     /// The ops and the instructions of each.
     blocks: Vec<(Vec<Op>, u64)>,
     wanted: std::ops::Range<u64>,
-    /// Whether the others may go undecoded.
-    skips: bool,
     position: u64,
     ops: Vec<Op>,
 }
@@ -45,7 +43,6 @@ impl Sink for Excerpt {
 
     fn demand(&self) -> Demand {
         match self.position {
-            _ if !self.skips => Demand::Blocks(u64::MAX),
             position if position >= self.wanted.end => Demand::Count(u64::MAX),
             position => Demand::Count(self.wanted.start.saturating_sub(position)),
         }
@@ -62,19 +59,10 @@ fn stream(workload: &Workload, mut sink: Excerpt) -> Excerpt {
     sink
 }
 
-/// Decodes the whole trace, and does nothing with it but count its instructions.
-pub fn count(workload: &Workload) -> u64 {
-    stream(workload, Excerpt::default()).position
-}
-
 /// The ops of about so many instructions.
 pub fn middle(workload: &Workload, instructions: u64) -> Vec<Op> {
     let start = workload.instructions() / 2;
-    stream(
-        workload,
-        Excerpt { wanted: start..start + instructions, skips: true, ..Excerpt::default() },
-    )
-    .ops
+    stream(workload, Excerpt { wanted: start..start + instructions, ..Excerpt::default() }).ops
 }
 
 /// As an array of `sks_op`.

@@ -234,6 +234,29 @@ fn the_riscv_example_tells_failure_from_bad_usage() {
     }
 }
 
+/// The library itself is not instrumented, but its allocations and copies are checked.
+#[test]
+fn the_sanitizers_find_nothing_in_the_api_or_the_examples() {
+    let sanitizing = || {
+        let mut build = build();
+        build.flag("-fsanitize=address,undefined").flag("-fno-sanitize-recover=all");
+        build
+    };
+    let [c, cpp] =
+        [sanitizing().std("c99"), sanitizing().cpp(true).std("c++11")].map(|it| it.get_compiler());
+    let riscv = format!("--scale 1 --set sampling.units=100 {GUEST}");
+    for (compiler, sources, arguments) in [
+        (&c, c_files("tests/c"), ""),
+        (&c, c_files("c-examples/riscv"), &riscv),
+        (&c, vec!["c-examples/study.c".into()], "sampling.method=regions warming.method=reverse"),
+        (&cpp, vec!["tests/c/wrapper.cpp".into()], ""),
+    ] {
+        if is_installed(&compiler.path().to_string_lossy()) {
+            succeed(&mut Program::build(compiler, &sources, Linkage::Static).command(arguments));
+        }
+    }
+}
+
 #[test]
 fn valgrind_finds_nothing_in_the_api() {
     if is_installed("valgrind") {

@@ -2,7 +2,7 @@
 
 use crate::lead_in::LeadIn;
 use skipstone_files::{Error, Result};
-use skipstone_kernel::{Batch, Event, Op, Simulation};
+use skipstone_kernel::{Batch, Event, Function, Op, Simulation};
 
 /// What a sink wants next. A source that can seek uses it to avoid decoding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +32,12 @@ pub struct Shot<'a> {
 pub trait Sink {
     /// Describes the next block. Ids count up from 0.
     fn define(&mut self, ops: &[Op]) -> Result<()>;
+
+    /// Names code, before any of it is executed. This is no part of the API.
+    #[doc(hidden)]
+    fn name(&mut self, _function: &Function) -> Result<()> {
+        Ok(())
+    }
 
     /// Takes executed blocks, as [`Batch::new`] describes them.
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()>;
@@ -103,6 +109,10 @@ impl Sink for Simulation {
         Ok(())
     }
 
+    fn name(&mut self, function: &Function) -> Result<()> {
+        Ok(self.ledger().iter_mut().try_for_each(|ledger| ledger.name(function))?)
+    }
+
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
         Ok(Simulation::execute(self, Batch::new(blocks, addresses, next_pc))?)
     }
@@ -161,6 +171,10 @@ impl<F: FnMut(&mut Simulation) -> Result<()>> Sink for Answering<'_, F> {
     fn define(&mut self, ops: &[Op]) -> Result<()> {
         self.lead_in.define(ops);
         self.simulation.define(ops)
+    }
+
+    fn name(&mut self, function: &Function) -> Result<()> {
+        self.simulation.name(function)
     }
 
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {

@@ -5,7 +5,7 @@
 
 use crate::report::text::grouped;
 use crate::{Error, Result};
-use skipstone_kernel::{Op, Plan};
+use skipstone_kernel::{Function, Op, Plan};
 use skipstone_trace::Sink;
 
 /// Of a weight with six digits.
@@ -86,6 +86,10 @@ impl Sink for IterationCounter<'_> {
         let last = ops.last().filter(|op| !op.class.is_control()).map(|op| op.pc);
         self.blocks.push((ops.first().map_or(0, |op| op.pc), last));
         self.sink.define(ops)
+    }
+
+    fn name(&mut self, function: &Function) -> Result<()> {
+        self.sink.name(function)
     }
 
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {

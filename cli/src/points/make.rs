@@ -13,7 +13,7 @@ use crate::source::Source;
 use crate::{Error, Result, machine, usage};
 use skipstone_files::PointsWriter;
 use skipstone_kernel::points::Shots;
-use skipstone_kernel::{self as kernel, Config, Op, Plan, Simulation};
+use skipstone_kernel::{self as kernel, Config, Function, Op, Plan, Simulation};
 use skipstone_trace::{Answering, Shot, Sink};
 use std::path::PathBuf;
 
@@ -103,11 +103,17 @@ struct Maker<'a, F> {
     simulation: Answering<'a, F>,
     writer: &'a mut PointsWriter,
     any_scene: Option<Vec<u8>>,
+    functions: Vec<Function>,
 }
 
 impl<F: FnMut(&mut Simulation) -> Result<()>> Sink for Maker<'_, F> {
     fn define(&mut self, ops: &[Op]) -> Result<()> {
         self.simulation.define(ops)
+    }
+
+    fn name(&mut self, function: &Function) -> Result<()> {
+        self.functions.push(function.clone());
+        Ok(())
     }
 
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
@@ -150,9 +156,15 @@ pub fn make(arguments: &Arguments) -> Result<()> {
     let source = source.with_shots(simulation.keep_points()?);
     lend_thread(&mut simulation)?;
     let answering = Answering::new(&mut simulation, |_| Ok(()));
-    let mut maker = Maker { simulation: answering, writer: &mut writer, any_scene: None };
+    let mut maker = Maker {
+        simulation: answering,
+        writer: &mut writer,
+        any_scene: None,
+        functions: Vec::new(),
+    };
     let warnings = source.stream(&mut maker, &destination)?;
-    let scene = maker.any_scene.ok_or_else(|| {
+    let Maker { any_scene, functions, .. } = maker;
+    let scene = any_scene.ok_or_else(|| {
         let cause = format!(
             "no unit was captured in {} instructions; so short a program is best simulated in full",
             simulation.instructions()
@@ -160,7 +172,7 @@ pub fn make(arguments: &Arguments) -> Result<()> {
         Error::new(warnings.iter().fold(cause, |text, each| format!("{text} ({each})")))
     })?;
     let mut catalog = simulation.catalog(&scene)?;
-    catalog.warnings = warnings;
+    (catalog.warnings, catalog.functions) = (warnings, functions);
     let (points, missing) = (catalog.plan().units(), writer.missing(&catalog)?);
     if missing != 0 {
         let cause = format!(

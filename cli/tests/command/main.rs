@@ -11,6 +11,7 @@ mod comparing;
 mod counts;
 mod exports;
 mod formats;
+mod gaps;
 mod guided;
 mod instruction_sets;
 mod interruptions;

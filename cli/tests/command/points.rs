@@ -6,7 +6,7 @@ use serde_json::Value;
 /// Twelve points of the RISC-V example's guest, made on a small machine.
 pub const FIXTURE: &[u8] = include_bytes!("../fixtures/v1.points");
 /// That of its units after functional warming, as the run that made them gave it.
-const CPI: f64 = 1.005;
+const CPI: f64 = 1.3606;
 const SMALL: &str = "--set l2.size=64K";
 /// Keeps the files small, and the tests quick.
 pub const LEAN: &str = "--set checkpoint.branches=2000 --set warming.recent_uses=1000";

@@ -3,6 +3,7 @@
 use super::instruction_set::InstructionSet;
 use super::visits::{check_strays, order};
 use crate::error::{Result, ensure, error};
+use crate::function::Function;
 use crate::plan::Plan;
 use crate::sampling::GUIDING;
 use crate::statistics::Counter;
@@ -31,6 +32,8 @@ pub struct Catalog {
     pub pages: Vec<u64>,
     /// Those of the source.
     pub warnings: Vec<String>,
+    /// Those that the program ran.
+    pub functions: Vec<Function>,
 }
 
 impl Catalog {
@@ -86,6 +89,7 @@ impl Catalog {
         self.pages.iter().for_each(|&page| last = writer.near(page, last));
         writer.number(self.warnings.len() as u64);
         self.warnings.iter().for_each(|warning| writer.text(warning));
+        writer.put(&Function::bytes_of(&self.functions)?);
         writer.into_bytes()
     }
 
@@ -113,6 +117,7 @@ impl Catalog {
                 Ok(last)
             })?,
             warnings: storage::build(reader.count(), || storage::text(reader.text()))?,
+            functions: Function::read_all(reader.0)?,
         };
         let Self { plan, guides, rows, .. } = &catalog;
         ensure!(

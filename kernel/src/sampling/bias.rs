@@ -2,7 +2,7 @@
 //! that also had a much longer warm-up. Where the pairs show a shift, the interval is widened by it.
 
 use super::estimate::{Estimate, PER_INSTRUCTION, Run, Statistic};
-use super::regimen::{Regimen, Warming};
+use super::regimen::{AMPLE_WARMUP, Regimen, Warming};
 use super::sample::Source;
 use crate::error::{Result, message};
 use crate::plan::Unit;
@@ -13,8 +13,6 @@ use crate::storage;
 const EVIDENCE: f64 = 0.9;
 /// In place of the half-width, as a share of the CPI, where there is no interval.
 const TOLERANCE: f64 = 0.015;
-/// In instructions. It fills the caches of any machine in view.
-pub(crate) const AMPLE_WARMUP: u64 = 20_000_000;
 /// By the rule of three, pairs without a wrong lookup leave room for so many.
 const UNSEEN_LOOKUPS: f64 = 3.0;
 

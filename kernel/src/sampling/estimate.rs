@@ -329,12 +329,23 @@ impl Estimate {
     fn total(&self, column: usize) -> Figure {
         match self.run.totals[column] {
             Some(total) => Figure::point(total as f64),
-            None => self
-                .estimator
-                .mean(self.values(column))
-                .map(|mean| mean.max(0.0) * self.estimator.population)
-                .unless_unseen(),
+            None => self.total_of(self.values(column)).map(|total| total.max(0.0)).unless_unseen(),
         }
+    }
+
+    /// Over the stream, of something that has this value in the unit of each row.
+    pub(crate) fn total_of(&self, value: impl Fn(usize) -> f64) -> Figure {
+        self.estimator.mean(value).map(|mean| mean * self.estimator.population)
+    }
+
+    /// That of the unit which starts here, if the sample has it.
+    pub(crate) fn row_of(&self, start: u64) -> Option<usize> {
+        self.run.units.binary_search_by_key(&start, |unit| unit.start).ok()
+    }
+
+    /// Whether every instruction was measured.
+    pub(crate) fn is_whole(&self) -> bool {
+        self.run.regimen.selection.is_whole()
     }
 
     pub(super) fn per_instruction(&self, column: usize) -> Figure {

@@ -20,13 +20,12 @@ mod shard;
 mod strata;
 mod warnings;
 
-pub(crate) use bias::AMPLE_WARMUP;
 pub(crate) use candidates::{Candidates, budget};
 pub(crate) use division::Division;
 pub use estimate::{Estimate, Statistic};
 pub(crate) use estimate::{Run, Sums};
 pub(crate) use pairing::Pairing;
-pub(crate) use regimen::{DEFAULT_TAIL, FEW_UNITS, Regimen, Selection, Warming};
+pub(crate) use regimen::{AMPLE_WARMUP, DEFAULT_TAIL, FEW_UNITS, Regimen, Selection, Warming};
 pub(crate) use regression::GUIDING;
 pub(crate) use sample::{Column, Name, Sample, Source};
 pub(crate) use schedule::Schedule;

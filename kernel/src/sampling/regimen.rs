@@ -49,6 +49,10 @@ pub(crate) const FEW_UNITS: usize = 30;
 /// Over a shorter gap, logging and rebuilding take about as long as functional warming. The second is
 /// for caches that are not LRU, which are warmed forwards over a long tail.
 const SHORTEST_LOGGED_GAPS: [u64; 2] = [2_000_000, 100_000_000];
+/// In instructions. It fills the caches of any machine in view.
+pub(crate) const AMPLE_WARMUP: u64 = 20_000_000;
+/// Of a running program's long gap, at most one part in so many is logged.
+const LIVE_LOG_PARTS: u64 = 16;
 /// The tail of fixed-period warming when none is set, in percent of the gap.
 pub(crate) const DEFAULT_TAIL: f64 = 20.0;
 
@@ -306,6 +310,13 @@ impl Regimen {
             0 => (self.tail_percent != 0.0).then(|| percent_of(gap, self.tail_percent)),
             length => Some(length.min(gap)),
         }
+    }
+
+    /// The most of a gap that is logged. A running program pays for each access that is watched, so with
+    /// `warming.method=auto` most of a long gap is only counted. The pairs show what that leaves out.
+    pub(crate) fn longest_log(&self, gap: u64) -> u64 {
+        let is_live = self.shortest_logged_gap != 0 && self.stream_id == 0;
+        if is_live { (gap / LIVE_LOG_PARTS).max(AMPLE_WARMUP) } else { gap }
     }
 
     /// How many last instructions of the gap before `unit` are warmed, or at most logged.

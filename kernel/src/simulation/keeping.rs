@@ -89,6 +89,7 @@ impl Simulation {
             rows: storage::collect(rows)?,
             pages: storage::collect(keeper.placement.pages.iter().copied())?,
             warnings: Vec::new(),
+            functions: Vec::new(),
         };
         catalog.named()
     }

@@ -1,5 +1,6 @@
 //! A built-in machine: the long-lived structures and, unless a host does the timing, a pipeline.
 
+use crate::attribution::Ledger;
 use crate::block::{Batch, BlockTable};
 use crate::config::Config;
 use crate::error::Result;
@@ -85,6 +86,41 @@ impl Machine {
         let fate = self.structures.run_op(op, starts);
         if detailed {
             self.cores.iter_mut().for_each(|(core, _)| core.time_op(op, fate));
+        }
+    }
+
+    /// Runs an op in detail, and charges its function.
+    pub(super) fn charge_op(&mut self, ledger: &mut Ledger, op: &Op, starts: bool) {
+        let before = self.counters(0);
+        self.run_op(op, starts, true);
+        ledger.enter(op.pc);
+        ledger.charge(u64::from(!op.continues()), &before, &self.counters(0));
+    }
+
+    /// The same for blocks, in runs that stay within one function.
+    pub(super) fn charge_blocks(
+        &mut self,
+        ledger: &mut Ledger,
+        table: &BlockTable,
+        mut rest: Batch<'_>,
+    ) {
+        let mut before = self.counters(0);
+        while let Some(&first) = rest.blocks.first() {
+            let function = ledger.enter(table.block(first).pc);
+            let (mut blocks, mut addresses, mut instructions) = (0, 0, 0);
+            for &id in rest.blocks {
+                let block = table.block(id);
+                if blocks != 0 && !function.contains(&block.pc) {
+                    break;
+                }
+                (blocks, addresses) = (blocks + 1, addresses + usize::from(block.accesses));
+                instructions += table.instructions(id);
+            }
+            let run;
+            (run, rest) = table.split(rest, blocks, addresses);
+            self.run_blocks(table, run, true);
+            let after = self.counters(0);
+            ledger.charge(instructions, &core::mem::replace(&mut before, after), &after);
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::models::Models;
 use super::{Job, Simulation};
+use crate::attribution::Ledger;
 use crate::config::Config;
 use crate::error::{Result, ensure};
 use crate::methods;
@@ -55,6 +56,12 @@ impl Simulation {
             simulation.readings.add_guide_columns(false)?;
         }
         Ok(simulation)
+    }
+
+    /// For the command, and no part of the API: what each function costs, if that is counted.
+    #[doc(hidden)]
+    pub fn ledger(&mut self) -> &mut Option<Ledger> {
+        &mut self.models.ledger
     }
 
     /// Fails if a run of this regimen could not build its models.

@@ -3,6 +3,7 @@
 use super::machine::Machine;
 use super::stage::Stage;
 use super::witness::Witness;
+use crate::attribution::Ledger;
 use crate::block::{Batch, BlockTable};
 use crate::config::Config;
 use crate::error::Result;
@@ -26,6 +27,8 @@ pub(super) struct Models {
     pub(super) keeper: Option<Keeper>,
     pub(super) profile: Option<ReuseProfile>,
     pub(super) observer: Option<Observer>,
+    /// What each function costs in the units.
+    pub(super) ledger: Option<Ledger>,
     /// Whether the machine sees the units, and not only what a host is to replay.
     pub(super) follows_units: bool,
     /// The coming unit is another shard's, and is only warmed.
@@ -114,9 +117,14 @@ impl Models {
         if let Some(machine) =
             self.machine.as_mut().filter(|_| self.follows_units && !stage.is_skipped())
         {
-            match self.reconstructor.as_mut().filter(|_| stage.is_tail() && !self.warms_gap) {
-                Some(work) => work.take_op(&mut machine.structures, op, starts, stage.part()),
-                None => machine.run_op(op, starts, stage.is_detailed() && !self.is_foreign),
+            let work = self.reconstructor.as_mut().filter(|_| stage.is_tail() && !self.warms_gap);
+            match (
+                work,
+                self.ledger.as_mut().filter(|_| stage == Stage::Measure && !self.is_foreign),
+            ) {
+                (Some(work), _) => work.take_op(&mut machine.structures, op, starts, stage.part()),
+                (_, Some(ledger)) => machine.charge_op(ledger, op, starts),
+                _ => machine.run_op(op, starts, stage.is_detailed() && !self.is_foreign),
             }
         }
         if let Some(witness) = self.witness.as_mut().filter(|it| it.is_on && stage != Stage::Skip) {
@@ -145,9 +153,16 @@ impl Models {
         } else if let Some(machine) =
             self.machine.as_mut().filter(|_| self.follows_units && !stage.is_skipped())
         {
-            match self.reconstructor.as_mut().filter(|_| stage.is_tail() && !self.warms_gap) {
-                Some(work) => work.take_blocks(&mut machine.structures, table, batch, stage.part()),
-                None => machine.run_blocks(table, batch, stage.is_detailed() && !self.is_foreign),
+            let work = self.reconstructor.as_mut().filter(|_| stage.is_tail() && !self.warms_gap);
+            match (
+                work,
+                self.ledger.as_mut().filter(|_| stage == Stage::Measure && !self.is_foreign),
+            ) {
+                (Some(work), _) => {
+                    work.take_blocks(&mut machine.structures, table, batch, stage.part())
+                }
+                (_, Some(ledger)) => machine.charge_blocks(ledger, table, batch),
+                _ => machine.run_blocks(table, batch, stage.is_detailed() && !self.is_foreign),
             }
         }
         if let Some(witness) = self.witness.as_mut().filter(|it| it.is_on && stage != Stage::Skip) {

@@ -135,6 +135,12 @@ impl Simulation {
             Stage::Measure => (Stage::ReportEnd, self.cursor.position),
             Stage::ReportEnd => {
                 self.readings.record_unit(&self.models);
+                if self.regimen.selection != Selection::Full {
+                    self.models
+                        .ledger
+                        .iter_mut()
+                        .for_each(|it| it.end_unit(bounds.unit_start, 1.0));
+                }
                 self.models.profile.iter_mut().for_each(|profile| profile.end_unit(bounds.gap));
                 return self.begin_gap();
             }
@@ -196,7 +202,7 @@ impl Simulation {
                 Warming::Reverse => regimen.set_tail(gap),
                 _ => Some(0),
             };
-            tails = work.begin_gap(&mut machine.structures, gap, fixed);
+            tails = work.begin_gap(&mut machine.structures, (gap, regimen.longest_log(gap)), fixed);
             let host_warms = regimen.host_timing && work.runs_forwards();
             self.cursor.logs_tails = !(models.warms_gap || host_warms);
         }

@@ -8,11 +8,13 @@
 
 use super::host::HostCounters;
 use super::machine::Machine;
+use crate::attribution::Ledger;
 use crate::block::{Batch, BlockTable};
 use crate::cache::Hierarchy;
 use crate::config::Config;
 use crate::error::{Result, ensure, error};
 use crate::op::Op;
+use crate::plan::Unit;
 use crate::points::{Catalog, InstructionSet, Scene, check_strays, order};
 use crate::sampling::{Column, Regimen, Sample, Source, Sums};
 use crate::statistics::{Counter, Counters, Fact};
@@ -74,8 +76,9 @@ pub struct Tour {
     pub(crate) sums: Sums,
     strays: usize,
     instruction_set: InstructionSet,
-    /// By point: the instructions of its unit.
-    lengths: Vec<u64>,
+    /// By point.
+    units: Vec<Unit>,
+    pub(crate) ledger: Option<Ledger>,
     kept: Kept,
     replays: bool,
     timing: Timing,
@@ -118,9 +121,8 @@ impl Tour {
             sums: Sums::default(),
             strays: 0,
             instruction_set: catalog.instruction_set,
-            lengths: storage::collect(
-                order(&catalog.plan)?.into_iter().map(|at| units[at].length),
-            )?,
+            units: storage::collect(order(&catalog.plan)?.into_iter().map(|at| units[at]))?,
+            ledger: None,
             kept: Kept::new(config, catalog.horizon),
             replays: config.section("points").choice("replay") != "none",
             timing,
@@ -151,7 +153,7 @@ impl Tour {
         })?;
         ensure!(
             scene.instruction_set == self.instruction_set
-                && (1..=self.lengths[number]).contains(&scene.measured()),
+                && (1..=self.units[number].length).contains(&scene.measured()),
             Mismatch,
             "point {number} is damaged: it is not the one that the catalog lists"
         );
@@ -160,7 +162,9 @@ impl Tour {
         self.sums.detailed_instructions += instructions;
         let (replayed, measured) = match &mut self.timing {
             Timing::Model(machine) => {
-                (self.kept.load(reader.0, &mut machine.structures)?, Some(measure(machine, &scene)))
+                let replayed = self.kept.load(reader.0, &mut machine.structures)?;
+                let ledger = self.ledger.as_mut().filter(|_| self.kept.shortening == 1);
+                (replayed, Some(measure(machine, ledger, &scene)))
             }
             Timing::Host { .. } if !self.replays => ([0; 2], None),
             Timing::Host { restriction, list, handed, .. } => {
@@ -193,7 +197,9 @@ impl Tour {
     fn end_point(&mut self, found: Option<(&Scene, &[u64])>) -> Result<()> {
         let (part, counts) =
             found.map_or((1, &[][..]), |(scene, counts)| (scene.measured(), counts));
-        let scale = self.lengths[self.points.start] as f64 / part as f64;
+        let unit = self.units[self.points.start];
+        let scale = unit.length as f64 / part as f64;
+        self.ledger.iter_mut().for_each(|ledger| ledger.end_unit(unit.start, scale));
         let mut counts = counts.iter().map(|&count| libm::round(count as f64 * scale) as u64);
         let is_repeat = core::mem::replace(&mut self.kept.shortening, 1) != 1;
         if let Some(pair) = self.pairs.last_mut().filter(|_| is_repeat) {
@@ -328,14 +334,17 @@ impl Visit {
 }
 
 /// The counts of a scene's measured stretches, on a machine that has its warm state.
-fn measure(machine: &mut Machine, scene: &Scene) -> Counters {
+fn measure(machine: &mut Machine, mut ledger: Option<&mut Ledger>, scene: &Scene) -> Counters {
     machine.cores.iter_mut().for_each(|(core, _)| core.reset());
     let (mut ops, mut counts) = (scene.ops(), Counters::ZERO);
     for (stretch, &instructions) in scene.stretches.iter().enumerate() {
         machine.begin_unit();
         for _ in 0..instructions {
             for (place, op) in ops.by_ref().enumerate() {
-                machine.run_op(&op, place == 0, true);
+                match ledger.as_deref_mut().filter(|_| stretch % 2 == 1) {
+                    Some(ledger) => machine.charge_op(ledger, &op, place == 0),
+                    None => machine.run_op(&op, place == 0, true),
+                }
                 if !op.continues() {
                     break;
                 }

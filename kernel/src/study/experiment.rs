@@ -29,6 +29,9 @@ pub struct Experiment<'a> {
     /// Follow a full simulation of threads with the pass that measures their skew.
     #[doc(hidden)]
     pub measures_skew: bool,
+    /// Keep a ledger of what each function costs.
+    #[doc(hidden)]
+    pub by_function: bool,
     /// Live points to measure in place of a stream.
     #[doc(hidden)]
     pub points: Option<&'a Catalog>,
@@ -38,8 +41,19 @@ impl<'a> Experiment<'a> {
     /// An estimate, as the keys say.
     pub fn new(config: &'a Config) -> Self {
         let (plan, guide, shard, variants, counters, measures_skew, points) = Default::default();
-        let goal = Goal::Estimate;
-        Self { config, goal, plan, guide, shard, variants, counters, measures_skew, points }
+        let (goal, by_function) = (Goal::Estimate, false);
+        Self {
+            config,
+            goal,
+            plan,
+            guide,
+            shard,
+            variants,
+            counters,
+            measures_skew,
+            by_function,
+            points,
+        }
     }
 
     /// A number that differs between experiments, and passes through a double unchanged.

@@ -1,5 +1,6 @@
 //! A result with all that says how it came about, and its JSON. `docs/results.md` describes the fields.
 
+use crate::attribution::Ledger;
 use crate::config::{Config, Key, Value};
 use crate::error::{Result, message};
 use crate::json::{Written, list, optional, quoted};
@@ -32,6 +33,8 @@ pub struct Outcome {
     pub threads: usize,
     #[doc(hidden)]
     pub is_of_points: bool,
+    #[doc(hidden)]
+    pub ledger: Option<Ledger>,
     /// Of a host with its own timing.
     pub(super) measured: Option<Visits>,
 }
@@ -44,7 +47,7 @@ impl Outcome {
         for warning in estimate.warnings() {
             storage::push(&mut warnings, storage::text(warning)?)?;
         }
-        let (guide, plan, model, is_of_points, measured) = Default::default();
+        let (guide, plan, model, is_of_points, ledger, measured) = Default::default();
         Ok(Self {
             config,
             estimate,
@@ -54,6 +57,7 @@ impl Outcome {
             model,
             threads: 1,
             is_of_points,
+            ledger,
             measured,
         })
     }

@@ -4,6 +4,7 @@
 
 use super::experiment::{Experiment, Goal, Host};
 use super::outcome::Outcome;
+use crate::attribution::Ledger;
 use crate::config::{Config, METHODS};
 use crate::error::{Result, ensure, error, message};
 use crate::methods::{self, Findings, Method};
@@ -72,6 +73,7 @@ pub(super) struct Request {
     /// A sample was asked for, and would have cost about as much.
     pub(super) has_turned_to_full: bool,
     measures_skew: bool,
+    pub(super) by_function: bool,
     /// Differs between experiments, so that one never resumes another.
     pub(super) signature: u64,
 }
@@ -91,6 +93,8 @@ pub(super) struct Progress {
     /// A row for each live point so far, from the one of this number on.
     pub(super) visited: Option<Sample>,
     pub(super) first_point: usize,
+    /// Of the rounds so far.
+    pub(super) ledger: Option<Ledger>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -160,6 +164,7 @@ impl Study {
             followed: plan.and_then(|plan| method_name(plan.method())),
             has_turned_to_full: false,
             measures_skew,
+            by_function: experiment.by_function,
             signature: experiment.signature(),
         };
         let (progress, pass, outcomes, shard) = Default::default();
@@ -277,7 +282,10 @@ impl Study {
                 self.progress.plan = Some(profiler.plan()?)
             }
             (Purpose::Measure, _) if self.is_too_short() && self.request.host.restarts => {}
-            (Purpose::Measure, _) => self.take_results(&pass.workers)?,
+            (Purpose::Measure, _) => {
+                self.gather_ledgers(&mut pass.workers)?;
+                self.take_results(&pass.workers)?
+            }
             (Purpose::Reference, Worker::Core(reference)) => self.take_pairs(reference)?,
             _ => {}
         }

@@ -35,6 +35,21 @@ impl Worker {
 }
 
 impl Study {
+    /// Adds those of a round's workers to that of the rounds before.
+    pub(super) fn gather_ledgers(&mut self, workers: &mut [Worker]) -> Result<()> {
+        if self.progress.estimate.is_none() {
+            self.progress.ledger = None;
+        }
+        for worker in workers {
+            if let Worker::Core(simulation) = worker
+                && let Some(ledger) = simulation.ledger().take()
+            {
+                self.progress.ledger.get_or_insert_default().absorb(ledger)?;
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn take_results(&mut self, workers: &[Worker]) -> Result<()> {
         if self.request.share.is_some() {
             return workers[0].shard().map(|shard| self.shard = Some(shard));
@@ -68,7 +83,8 @@ impl Study {
         } else if estimate.is_biased && can_improve && self.request.host.is_source() {
             (self.request.regimen, self.progress.rounds) = (regimen.functional(), 0);
         } else {
-            let outcome = self.outcome(number, estimate)?;
+            let mut outcome = self.outcome(number, estimate)?;
+            outcome.ledger = self.progress.ledger.take();
             storage::push(&mut self.outcomes, outcome)?;
         }
         Ok(())

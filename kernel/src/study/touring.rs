@@ -5,6 +5,7 @@ use super::experiment::{Goal, Host};
 use super::orders::{Order, Speed};
 use super::outcome::Outcome;
 use super::passes::{Pass, Purpose, Request, Study, Worker, method_name};
+use crate::attribution::Ledger;
 use crate::error::{Result, ensure, error, message};
 use crate::plan::Plan;
 use crate::points::{self, Catalog, Visits};
@@ -103,6 +104,10 @@ impl Study {
         let mut tour = Tour::new(self.config(), regimen, self.catalog(), counters)?;
         tour.planned = self.planned();
         tour.checks = self.config().section("warming").flag("check") && !self.is_maker();
+        if self.request.by_function {
+            let ledger = tour.ledger.insert(Ledger::default());
+            self.catalog().functions.iter().try_for_each(|function| ledger.name(function))?;
+        }
         Ok(tour)
     }
 
@@ -221,7 +226,11 @@ impl Study {
                 // A run stops sooner where chance has made its interval narrow.
                 estimate.widen_to(self.request.regimen.error);
             }
-            let outcome = self.outcome_of_points(estimate, visited)?;
+            let mut outcome = self.outcome_of_points(estimate, visited)?;
+            for tour in self.workers().iter_mut().filter_map(Worker::tour) {
+                let absorb = |ledger| outcome.ledger.get_or_insert_default().absorb(ledger);
+                tour.ledger.take().map(absorb).transpose()?;
+            }
             storage::push(&mut self.outcomes, outcome)?;
         }
         self.pass.iter_mut().for_each(|pass| pass.purpose = Purpose::Done);

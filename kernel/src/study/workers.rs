@@ -1,6 +1,7 @@
 //! Setting up a pass: the simulations that take its stream.
 
 use super::passes::{Pass, Purpose, Request, Study, Worker};
+use crate::attribution::Ledger;
 use crate::config::Config;
 use crate::error::Result;
 use crate::methods::Findings;
@@ -93,6 +94,7 @@ impl Study {
         for variant in &self.request.configs[1..] {
             simulation.add_variant(variant)?;
         }
+        *simulation.ledger() = self.request.by_function.then(Ledger::default);
         if self.has_pairs() {
             simulation.check_warmup()?;
         }

@@ -115,11 +115,12 @@ impl Reconstructor {
         facts
     }
 
-    /// After a unit: how many instructions before the end of the next gap each `Part` starts.
+    /// After a unit: how many instructions before the end of the next gap each `Part` starts. LRU
+    /// caches get at most `longest` of them, unless the tail is `fixed`.
     pub(crate) fn begin_gap(
         &mut self,
         structures: &mut Structures,
-        gap: u64,
+        (gap, longest): (u64, u64),
         fixed: Option<u64>,
     ) -> [u64; 3] {
         let rebuilder = structures.predictor.rebuilder.as_ref();
@@ -139,6 +140,8 @@ impl Reconstructor {
             (lines, branches) = (fixed, fixed);
         } else if self.runs_forwards() {
             lines = lines.saturating_mul(SLOWER_THAN_LRU).min(gap);
+        } else {
+            lines = lines.min(longest);
         }
         (self.lengths, self.gap) = ([lines.max(branches), branches], gap);
         structures.predictor.restart_log(branches == gap);

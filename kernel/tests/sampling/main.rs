@@ -12,6 +12,7 @@ mod coverage;
 mod endings;
 mod errors;
 mod estimator;
+mod functions;
 mod geometry;
 mod order;
 mod resets;

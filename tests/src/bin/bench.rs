@@ -3,12 +3,14 @@
 //! `CHAMPSIM` names ChampSim's binary, and `SIM_OUTORDER` a command that runs SimpleScalar's
 //! `sim-outorder` on a program. A peer that is not named is left out.
 
+use serde_json::Value;
 use skipstone_kernel::{Plan, Simulation};
 use skipstone_tests::population::{config, streamed};
 use skipstone_tests::suite::Workload;
-use skipstone_tests::table::Summary::{Geometric, Mean};
+use skipstone_tests::table::Summary::{self, Geometric, Mean};
 use skipstone_tests::table::Table;
-use skipstone_tests::{excerpt, geometric_mean, timing};
+use skipstone_tests::timing::{self, Timing};
+use skipstone_tests::{excerpt, geometric_mean};
 use std::process::Command;
 use std::time::Instant;
 use std::{env, fs};
@@ -17,41 +19,42 @@ fn main() {
     skipstone_tests::run_sections(&[
         ("trace", from_a_trace),
         ("live", live),
+        ("long", long),
+        ("export", export),
         ("hook", hook),
         ("iddca", iddca),
     ]);
 }
 
 fn from_a_trace(workloads: &[Workload]) {
-    let columns = [
-        ("Cachegrind, MIPS", 0, Geometric),
-        ("Counting alone", 2, Geometric),
-        ("Warming", 2, Geometric),
-        ("by CPU time", 2, Geometric),
-        ("Full `ooo4`", 2, Geometric),
-        ("by CPU time", 2, Geometric),
-        ("Full `inorder`", 2, Geometric),
-        ("by CPU time", 2, Geometric),
-        ("Trace bytes per instruction", 2, Mean),
-        ("Peak MB", 0, Mean),
+    let runs = [
+        ("Warming `ooo4`", "run"),
+        ("Warming `modern`", "run --machine modern"),
+        ("Full `ooo4`", "run --method full"),
+        ("Full `modern`", "run --method full --machine modern"),
     ];
+    let mut columns = vec![("Cachegrind, MIPS", 0, Geometric)];
+    columns.extend(runs.iter().flat_map(|run| timed(run.0)));
+    columns.extend([("Trace bytes per instruction", 2, Mean), ("Peak MB", 0, Mean)]);
     let mut table = Table::new("Speed from a trace, in times Cachegrind's", "Program", &columns);
     let mut speeds = Vec::new();
     for workload in workloads {
         let bytes = workload.trace().metadata().expect("the trace exists").len() as f64;
         let ([instructions, _], baseline) = workload.cachegrind(&[]);
-        let runs = ["run", "run --method full", "run --method full --machine inorder"]
-            .map(|run| workload.recorded(run).1);
-        let started = Instant::now();
-        speeds.push(excerpt::count(workload) as f64 / runs[1].wall);
-        let counting = baseline.wall / started.elapsed().as_secs_f64();
-        let mut row = vec![instructions / baseline.wall / 1e6, counting];
+        let runs = runs.map(|(_, run)| workload.recorded(run).1);
+        speeds.push(workload.instructions() as f64 / runs[2].wall);
+        let mut row = vec![instructions / baseline.wall / 1e6];
         row.extend(runs.iter().flat_map(|run| [baseline.wall / run.wall, baseline.cpu / run.cpu]));
-        row.extend([bytes / instructions, runs[0].peak_megabytes]);
+        row.extend([bytes / instructions, runs[1].peak_megabytes]);
         table.row(&workload.name, &row);
     }
     table.finish();
     peers(workloads, geometric_mean(&speeds));
+}
+
+/// The columns of a ratio of wall times, and of CPU times.
+fn timed(name: &str) -> [(&str, usize, Summary); 2] {
+    [(name, 2, Geometric), ("by CPU time", 2, Geometric)]
 }
 
 /// `ours` is the instructions a second of full `ooo4`.
@@ -106,25 +109,78 @@ fn hook(workloads: &[Workload]) {
     table.finish();
 }
 
+fn plain_qemu(workload: &Workload) -> Timing {
+    timing::run(workload.command("qemu-x86_64").args(&workload.words))
+}
+
 fn live(workloads: &[Workload]) {
-    let columns = [
-        ("QEMU, MIPS", 0, Geometric),
-        ("Counting alone", 2, Geometric),
-        ("by CPU time", 2, Geometric),
-        ("Functional warming", 2, Geometric),
-        ("by CPU time", 2, Geometric),
-        ("Reverse, gaps of 20M", 2, Geometric),
-        ("by CPU time", 2, Geometric),
+    let runs = [
+        ("Functional warming", "run"),
+        ("Reverse, gaps of 20M", "run --warm reverse --period 20M"),
+        ("`record`", "record -o recorded.sks"),
     ];
-    let mut table =
-        Table::new("Time of a sampled live run, in times plain QEMU's", "Program", &columns);
+    let mut columns = vec![("QEMU, MIPS", 0, Geometric)];
+    columns.extend(runs.iter().flat_map(|run| timed(run.0)));
+    let mut table = Table::new("Time of a live run, in times plain QEMU's", "Program", &columns);
     for workload in workloads {
-        let baseline = timing::run(workload.command("qemu-x86_64").args(&workload.words));
-        let runs = ["plan -o counted.json", "run", "run --warm reverse --period 20M"]
-            .map(|run| workload.live(run).1);
-        let mut row = vec![workload.instructions() as f64 / baseline.wall / 1e6];
-        row.extend(runs.iter().flat_map(|run| [run.wall / baseline.wall, run.cpu / baseline.cpu]));
+        let (baseline, runs) = (plain_qemu(workload), runs.map(|(_, run)| workload.live(run)));
+        let mut row = vec![number(&runs[0].0, "instructions") / baseline.wall / 1e6];
+        row.extend(
+            runs.iter().flat_map(|(_, run)| [run.wall / baseline.wall, run.cpu / baseline.cpu]),
+        );
         table.row(&workload.name, &row);
+    }
+    table.finish();
+}
+
+fn number(result: &Value, name: &str) -> f64 {
+    result[name].as_f64().expect(name)
+}
+
+/// bzip2 on so many copies of a file, which take 2 billion instructions each.
+fn long(workloads: &[Workload]) {
+    let mut columns = vec![("Billion instructions", 1, Mean), ("Wall, s", 1, Mean)];
+    columns.extend(timed("In times plain QEMU's"));
+    columns.extend([("CPI", 4, Mean), ("Half-width, %", 2, Mean), ("Peak MB", 0, Mean)]);
+    let mut table = Table::new("Long live runs on `modern`", "Run", &columns);
+    let runs: [(usize, &[&str]); 2] = [
+        (
+            3,
+            &[
+                "--warm functional --period 1G",
+                "--warm auto --period 1G",
+                "--warm auto --period 100M",
+            ],
+        ),
+        (28, &["--warm auto --period 100M"]),
+    ];
+    for (copies, runs) in runs {
+        let words = ["/usr/bin/bzip2", "-9", "-c"].into_iter().chain(vec!["text-large"; copies]);
+        let workload = workloads[0].beside("long", words.map(String::from).collect());
+        let baseline = plain_qemu(&workload);
+        for flags in runs {
+            let (result, run) = workload.live(&format!("run --machine modern {flags}"));
+            let [instructions, cpi, low, high] =
+                ["instructions", "cpi", "cpi_low", "cpi_high"].map(|name| number(&result, name));
+            let times = [run.wall, run.wall / baseline.wall, run.cpu / baseline.cpu];
+            let figures = [cpi, 50.0 * (high - low) / cpi, run.peak_megabytes];
+            table.row(
+                &format!("`{flags}`"),
+                &[&[instructions / 1e9][..], &times, &figures].concat(),
+            );
+        }
+    }
+}
+
+fn export(workloads: &[Workload]) {
+    let columns = [("Export to a pipe", 0, Geometric), ("Counting", 0, Geometric)];
+    let mut table = Table::new("Million instructions a second, live", "Program", &columns);
+    for workload in workloads {
+        let runs = ["record --format champsim -o -", "plan -o counted.json"];
+        let speeds = runs
+            .map(|run| workload.live(run))
+            .map(|(result, run)| number(&result, "instructions") / run.wall / 1e6);
+        table.row(&workload.name, &speeds);
     }
     table.finish();
 }

@@ -6,6 +6,7 @@
 
 use super::channel::{Slot, garbled};
 use super::markers::Marker;
+use super::naming::Namer;
 use super::outline::{Atomic, Outline};
 use crate::isa::{Access, Decoder, Instruction, InstructionSet, can_start};
 use crate::sink::Sink;
@@ -56,6 +57,32 @@ struct Translated {
     code: Box<[u8]>,
     /// The oldest first.
     variants: Vec<Variant>,
+}
+
+impl Translated {
+    fn end(&self) -> u64 {
+        self.pc + instructions(&self.code).map(|(bytes, _)| bytes.len() as u64).sum::<u64>()
+    }
+
+    /// Each instruction that it runs, with its bytes, and whether it is atomic.
+    fn decoded<'a>(
+        &'a self,
+        decoder: &'a mut Decoder,
+    ) -> impl Iterator<Item = (Instruction, &'a [u8], bool)> {
+        let mut end = self.pc;
+        instructions(&self.code).map_while(move |(bytes, is_atomic)| {
+            let pc = end;
+            end += bytes.len() as u64;
+            let instruction = (!bytes.is_empty()).then(|| decoder.decode(pc, bytes))?;
+            // QEMU 7.2 lists the start of an x86-64 instruction that crosses into the next page,
+            // which it then leaves to the next block.
+            let is_left = decoder.set == InstructionSet::X86
+                && pc != self.pc
+                && !instruction.is_known()
+                && (end + 14) >> PAGE_SHIFT != self.pc >> PAGE_SHIFT;
+            (!is_left).then_some((instruction, bytes, is_atomic))
+        })
+    }
 }
 
 /// A variant that needs no look at its accesses.
@@ -120,18 +147,22 @@ enum Role {
 }
 
 pub(super) struct Blocks {
+    set: InstructionSet,
     decoder: Decoder,
-    /// Both by QEMU's block.
+    pub(super) namer: Option<Namer>,
+    /// By QEMU's block.
     translated: Vec<Translated>,
     plain: Vec<Plain>,
+    /// The same: its instructions, once it has been counted, if nothing else about it counts; else 0.
+    lengths: Vec<u16>,
     /// By kernel block.
     pub(super) outlines: Vec<Outline>,
     gaps: Gaps,
     /// How many markers began a region, and how many of gem5's other instructions ran.
     pub(super) begins: u64,
     pub(super) others: u64,
-    /// The last block of the batch before.
-    previous: Option<u32>,
+    /// The address after the last block of the slot before.
+    previous_end: u64,
     /// The batch being built.
     pub(super) ids: Vec<u32>,
     pub(super) addresses: Vec<u64>,
@@ -140,14 +171,17 @@ pub(super) struct Blocks {
 impl Blocks {
     pub(super) fn new(set: InstructionSet) -> Self {
         Self {
+            set,
             decoder: Decoder::new(set),
+            namer: None,
             translated: Vec::new(),
             plain: Vec::new(),
+            lengths: Vec::new(),
             outlines: Vec::new(),
             gaps: Gaps::default(),
             begins: 0,
             others: 0,
-            previous: None,
+            previous_end: 0,
             ids: Vec::new(),
             addresses: Vec::new(),
         }
@@ -181,7 +215,7 @@ impl Blocks {
         sink: &mut dyn Sink,
     ) -> Result<Option<u64>> {
         self.read_definitions(slot.definitions).ok_or_else(garbled)?;
-        self.previous = self.ids.last().copied().or(self.previous);
+        self.previous_end = self.last_end();
         self.ids.clear();
         self.addresses.clear();
         let mut rest = slot.blocks;
@@ -204,16 +238,71 @@ impl Blocks {
             self.add_irregular(rest[0] as u32 as usize, accesses, sink)?;
             rest = &rest[1..];
         }
-        let following = rest[0] as u32;
-        let next_pc = self.translated.get(following as usize).map_or(0, |block| block.pc);
-        Ok((following != NO_BLOCK).then_some(next_pc))
+        Ok(self.next_pc(rest[0]))
+    }
+
+    /// Of a slot without accesses: its instructions, and where execution went next.
+    pub(super) fn count(&mut self, slot: &Slot<'_>) -> Result<(u64, Option<u64>)> {
+        self.read_definitions(slot.definitions).ok_or_else(garbled)?;
+        self.previous_end = self.last_end();
+        self.ids.clear();
+        let (&following, blocks) = slot.blocks.split_last().ok_or_else(garbled)?;
+        let end_of = |this: &Self, place: Option<usize>| {
+            place.map_or(this.previous_end, |place| {
+                this.translated[blocks[place] as u32 as usize].end()
+            })
+        };
+        let mut total = 0;
+        for (place, &entry) in blocks.iter().enumerate() {
+            let block = entry as u32 as usize;
+            total += match *self.lengths.get(block).ok_or_else(garbled)? {
+                0 => {
+                    let is_last_test = entry >> 32 == slot.blocks[place + 1] >> 32
+                        && self.is_only_comparison(block)
+                        && end_of(self, place.checked_sub(1)) == self.translated[block].end();
+                    if is_last_test { 0 } else { self.count_slowly(block) }
+                }
+                length => length.into(),
+            };
+        }
+        self.previous_end = end_of(self, blocks.len().checked_sub(1));
+        Ok((total, self.next_pc(following)))
+    }
+
+    #[cold]
+    fn count_slowly(&mut self, block: usize) -> u64 {
+        let (mut length, mut is_plain) = (0, !self.is_only_comparison(block));
+        for (_, bytes, _) in self.translated[block].decoded(&mut self.decoder) {
+            let marker = Marker::of(self.set, bytes);
+            self.begins += u64::from(marker == Some(Marker::Begin));
+            self.others += u64::from(marker == Some(Marker::Other));
+            (length, is_plain) = (length + 1, is_plain && marker.is_none());
+        }
+        self.lengths[block] = if is_plain { length } else { 0 };
+        length.into()
+    }
+
+    fn is_only_comparison(&self, block: usize) -> bool {
+        self.set == InstructionSet::X86
+            && instructions(&self.translated[block].code)
+                .all(|(bytes, _)| is_repeated_comparison(bytes))
+    }
+
+    /// The address after the last block so far.
+    fn last_end(&self) -> u64 {
+        self.ids.last().map_or(self.previous_end, |&id| self.outlines[id as usize].end)
+    }
+
+    /// From a slot's last entry. There is none if the program has ended.
+    fn next_pc(&self, following: u64) -> Option<u64> {
+        let block = self.translated.get(following as u32 as usize);
+        (following as u32 != NO_BLOCK).then(|| block.map_or(0, |block| block.pc))
     }
 
     /// Whether a live point can start at the block that follows a slot.
     pub(super) fn can_start_after(&self, slot: &Slot<'_>) -> bool {
         let block = slot.blocks.last().and_then(|&next| self.translated.get(next as u32 as usize));
-        let set = self.decoder.set;
-        block.is_some_and(|block| can_start(set, instructions(&block.code).map(|each| each.0)))
+        block.is_some_and(|block| can_start(self.set, instructions(&block.code).map(|each| each.0)))
     }
 
     fn read_definitions(&mut self, mut bytes: &[u8]) -> Option<()> {
@@ -223,6 +312,7 @@ impl Blocks {
             let pc = u64::from_ne_bytes(*pc);
             self.translated.push(Translated { pc, code: code.into(), variants: Vec::new() });
             self.plain.push(Plain::NONE);
+            self.lengths.push(0);
             bytes = rest;
         }
         Some(())
@@ -236,8 +326,7 @@ impl Blocks {
         // Before QEMU 10, a repeated comparison has a last test unless its result ends it. Later
         // versions do not show which ended it, so the test is never counted.
         if variant.is_empty_comparison
-            && let Some(previous) = self.ids.last().copied().or(self.previous)
-            && self.outlines[previous as usize].end == self.outlines[variant.ids.start as usize].end
+            && self.last_end() == self.outlines[variant.ids.start as usize].end
         {
             return Ok(());
         }
@@ -260,50 +349,37 @@ impl Blocks {
     /// Makes the variant for this execution of a block, and returns its index.
     #[cold]
     fn learn(&mut self, block: usize, accesses: &[u64], sink: &mut dyn Sink) -> Result<usize> {
-        let Translated { pc: start, ref code, ref mut variants } = self.translated[block];
         let stray = |&word| Piece { tag: Raw(word).tag(), role: Role::Stray };
         let mut pieces = Vec::from_iter(accesses.iter().map(stray));
         let (mut ops, mut own) = (Vec::new(), Vec::new());
-        let (mut pc, mut used, mut regular) = (start, 0, true);
+        let (mut used, mut regular) = (0, true);
         let mut gaps = Gaps::default();
-        let is_x86 = self.decoder.set == InstructionSet::X86;
-        let smallest = if is_x86 { VECTOR_PIECE } else { 1 };
+        let smallest = if self.set == InstructionSet::X86 { VECTOR_PIECE } else { 1 };
         let (mut made, mut atomic) = (0, None);
         let (first_id, mut begins, mut others) = (self.outlines.len() as u32, 0, 0);
         let mut end_block = |ops: &mut Vec<Op>, atomic, marker| -> Result<()> {
-            if !ops.is_empty() {
+            if let Some(first) = ops.first() {
+                let function = self.namer.as_mut().and_then(|namer| namer.name(first.pc));
+                function.map(|function| sink.name(&function)).transpose()?;
                 sink.define(ops)?;
                 self.outlines.push(Outline::new(ops, atomic, marker));
                 ops.clear();
             }
             Ok(())
         };
-        for (index, (bytes, is_atomic)) in instructions(code).enumerate() {
-            let end = pc + bytes.len() as u64;
-            if bytes.is_empty() {
-                break;
-            }
-            let instruction = self.decoder.decode(pc, bytes);
-            // QEMU 7.2 lists the start of an x86-64 instruction that crosses into the next page,
-            // which it then leaves to the next block.
-            if is_x86
-                && index != 0
-                && !instruction.is_known()
-                && (end + 14) >> PAGE_SHIFT != start >> PAGE_SHIFT
-            {
-                break;
-            }
+        let decoded = self.translated[block].decoded(&mut self.decoder);
+        for (index, (instruction, bytes, is_atomic)) in decoded.enumerate() {
             if used == accesses.len() && instruction.always_accesses_memory() {
                 regular = false;
                 break;
             }
-            if let Some(marker) = Marker::of(self.decoder.set, bytes) {
+            if let Some(marker) = Marker::of(self.set, bytes) {
                 end_block(&mut ops, atomic.take(), None)?;
                 instruction.lower(&[], &mut ops);
                 end_block(&mut ops, None, Some(marker))?;
                 begins += u64::from(marker == Marker::Begin);
                 others += u64::from(marker == Marker::Other);
-                (pc, made, regular) = (end, 0, false);
+                (made, regular) = (0, false);
                 continue;
             }
             let words = &accesses[used..];
@@ -319,18 +395,16 @@ impl Blocks {
             gaps.unknown += u64::from(!instruction.is_known());
             gaps.hidden_stores += u64::from(instruction.hides_a_store());
             gaps.hidden_vectors += u64::from(instruction.is_unknown_access() && own.is_empty());
-            pc = end;
         }
         end_block(&mut ops, atomic, None)?;
         let ids = first_id..self.outlines.len() as u32;
-        let is_empty_comparison = is_x86
-            && accesses.is_empty()
-            && ids.len() == 1
-            && instructions(code).all(|(bytes, _)| is_repeated_comparison(bytes));
+        let is_empty_comparison =
+            accesses.is_empty() && ids.len() == 1 && self.is_only_comparison(block);
         let is_plain = regular && !is_empty_comparison && ids.len() == 1;
         if is_plain && pieces.iter().all(|piece| piece.role == Role::First) {
             self.plain[block] = Plain { id: first_id, accesses: accesses.len() as u32 };
         }
+        let variants = &mut self.translated[block].variants;
         variants.push(Variant { ids, is_empty_comparison, begins, others, pieces, gaps });
         Ok(variants.len() - 1)
     }

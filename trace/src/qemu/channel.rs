@@ -46,6 +46,7 @@ struct Control {
     allowance: AtomicU64,
     logged: AtomicU64,
     log_room: AtomicU64,
+    watch_from: AtomicU64,
     tallies: [Tally; TALLIES],
 }
 
@@ -59,7 +60,9 @@ struct RawSlot {
     thread: u32,
     call: u32,
     argument: u64,
-    padding: [u8; 40],
+    instructions: u64,
+    is_only_counted: u32,
+    padding: [u8; 28],
     blocks: [u64; 8192],
     accesses: [u64; 65536],
     definitions: [u8; 131072],
@@ -108,10 +111,20 @@ pub(super) struct Slot<'a> {
     pub(super) definitions: &'a [u8],
     pub(super) thread: usize,
     pub(super) call: SystemCall,
+    /// Its blocks lack their accesses, as [`Slot::spare`] allowed.
+    pub(super) is_only_counted: bool,
+    /// The plugin's count up to its end, which is never too low.
+    instructions: u64,
     channel: &'a Channel,
 }
 
 impl Slot<'_> {
+    /// Says that the accesses of so many instructions after this slot are not needed.
+    pub(super) fn spare(&self, instructions: u64) {
+        let end = self.instructions.saturating_add(instructions);
+        self.channel.control().watch_from.store(end, SeqCst);
+    }
+
     /// At a pause: the next is before the first block that would exceed so many instructions.
     pub(super) fn allow(&self, capture: Capture, instructions: u64) {
         self.channel.control().capture.store(capture as u32, SeqCst);
@@ -263,6 +276,8 @@ impl Channel {
                 4 => SystemCall::Pause(raw.argument),
                 _ => SystemCall::Other,
             },
+            is_only_counted: raw.is_only_counted != 0,
+            instructions: raw.instructions,
             channel: self,
         })
     }

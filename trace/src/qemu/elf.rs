@@ -1,11 +1,11 @@
-//! The few fields of an ELF file that say how to run it.
+//! The few fields of an ELF file that say how to run it, and where its code is.
 
-use object::{Object, ObjectSegment, ObjectSymbol, ReadCache};
+use object::{Object, ObjectSection, ObjectSegment, ObjectSymbol, ReadCache};
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
 use std::os::unix::{ffi::OsStrExt, fs::FileExt};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub(super) const MAGIC: &[u8] = b"\x7fELF";
 const INTERPRETER_SEGMENT: u64 = 3;
@@ -70,6 +70,24 @@ pub(super) fn may_call(file: File, functions: &[&str]) -> bool {
     }
     symbols.is_empty()
         || symbols.iter().any(|symbol| symbol.name().is_ok_and(|name| functions.contains(&name)))
+}
+
+pub(super) type Elf<'a> = object::File<'a, &'a ReadCache<File>>;
+
+pub(super) fn with_elf<T>(path: &Path, read: impl FnOnce(&Elf<'_>) -> T) -> Option<T> {
+    // Opening a device that the program has mapped might disturb it.
+    let cache = ReadCache::new(path.is_file().then(|| File::open(path).ok())??);
+    Some(read(&object::File::parse(&cache).ok()?))
+}
+
+/// The starts in the index of the unwinding tables, which a stripped file keeps.
+pub(super) fn unwound_starts(file: &Elf<'_>) -> Option<Vec<u64>> {
+    let section = file.section_by_name(".eh_frame_hdr")?;
+    // The encodings that linkers use: four bytes each, and the table relative to the section.
+    let table = section.data().ok()?.strip_prefix(&[1, 0x1b, 0x03, 0x3b])?.get(8..)?;
+    let starts = table.as_chunks().0.iter().step_by(2).map(|&start| i32::from_le_bytes(start));
+    let addresses = starts.map(|start| section.address().wrapping_add_signed(start.into()));
+    Some(addresses.filter_map(|address| file_offset(file, address)).collect())
 }
 
 /// Where in a file an address of its own is.

@@ -12,6 +12,7 @@ use super::executable::{self, Executable};
 use super::invocation::{Invocation, Region};
 use super::launch::{self, Start};
 use super::lobby::{Exec, Lobby, Request};
+use super::naming::{Library, Namer};
 use super::process::{End, Ended, Process};
 use super::region::{Divider, Search};
 use super::spool::Spool;
@@ -66,6 +67,7 @@ pub(super) struct Family<'a> {
     first_lead: u64,
     /// For a region that is a function.
     search: Option<Rc<Search>>,
+    library: Rc<Library>,
     account: Account,
 }
 
@@ -84,6 +86,7 @@ impl<'a> Family<'a> {
                 Region::Function(name) => Some(Rc::new(Search::new(name))),
                 _ => None,
             },
+            library: Rc::default(),
             account: Account::default(),
         }
     }
@@ -125,7 +128,7 @@ impl<'a> Family<'a> {
 
     fn channel(&self, plugin: &[u8]) -> Result<Channel> {
         let channel = Channel::new(plugin, self.program.shots.is_some()).map_err(failed)?;
-        Ok(channel.with_mappings(self.search.is_some()))
+        Ok(channel.with_mappings(self.search.is_some() || self.program.has_names))
     }
 
     /// For a new process, unless all of it is the stream.
@@ -168,6 +171,8 @@ impl<'a> Family<'a> {
         process.capturer = self.program.shots.clone().map(|shots| Capturer::new(shots, set));
         if self.is_chosen || !self.may_choose(&executable) {
             process.spool.iter_mut().for_each(Spool::discard);
+        } else if self.program.has_names {
+            process.blocks.namer = Some(Namer::new(self.library.clone()));
         }
         self.executables.push(executable);
         self.running.push(process);

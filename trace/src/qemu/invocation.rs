@@ -12,6 +12,7 @@ pub(super) struct Invocation {
     pub(super) process: Option<OsString>,
     pub(super) is_main_thread_only: bool,
     pub(super) region: Region,
+    pub(super) has_names: bool,
     /// Where live points are due, if any are.
     pub(super) shots: Option<Arc<Shots>>,
 }

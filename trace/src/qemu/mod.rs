@@ -13,6 +13,7 @@ mod launch;
 mod lobby;
 mod mappings;
 mod markers;
+mod naming;
 mod outline;
 mod process;
 mod region;
@@ -80,6 +81,13 @@ impl Program {
     #[must_use]
     pub fn with_shots(self, shots: Option<Arc<Shots>>) -> Self {
         Self { invocation: Invocation { shots, ..self.invocation }, ..self }
+    }
+
+    /// For the command, and no part of the API: whether to tell the sink the names of the functions.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_names(self, has_names: bool) -> Self {
+        Self { invocation: Invocation { has_names, ..self.invocation }, ..self }
     }
 
     /// Runs the program once, to its end or until the sink is satisfied, and streams one of its

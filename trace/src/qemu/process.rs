@@ -7,7 +7,7 @@ use super::executable::Executable;
 use super::region::Divider;
 use super::spool::Spool;
 use super::threads::Threads;
-use crate::sink::Sink;
+use crate::sink::{Demand, Sink};
 use skipstone_files::Result;
 use std::rc::Rc;
 
@@ -30,7 +30,7 @@ pub(super) struct Process {
     pub(super) region: Option<Divider>,
     /// For live points.
     pub(super) capturer: Option<Capturer>,
-    blocks: Blocks,
+    pub(super) blocks: Blocks,
     threads: Option<Threads>,
 }
 
@@ -130,16 +130,27 @@ impl Process {
                 Some(capturer) => &mut capturer.before(onward),
                 None => onward,
             };
-            let next_pc = blocks.translate(&slot, sink)?;
-            match (&mut self.threads, &mut self.region) {
-                (Some(threads), _) => threads.take(slot.thread, blocks, sink)?,
-                (_, Some(region)) => region.take(blocks, next_pc.unwrap_or(0), sink)?,
-                _ => sink.execute(&blocks.ids, &blocks.addresses, next_pc.unwrap_or(0))?,
+            let next_pc = if slot.is_only_counted {
+                let (instructions, next_pc) = blocks.count(&slot)?;
+                sink.skip(instructions).map(|()| next_pc)?
+            } else {
+                let next_pc = blocks.translate(&slot, sink)?;
+                match (&mut self.threads, &mut self.region) {
+                    (Some(threads), _) => threads.take(slot.thread, blocks, sink)?,
+                    (_, Some(region)) => region.take(blocks, next_pc.unwrap_or(0), sink)?,
+                    _ => sink.execute(&blocks.ids, &blocks.addresses, next_pc.unwrap_or(0))?,
+                }
+                next_pc
+            };
+            // Where a region begins can only be told from all of the stream.
+            if let (Demand::Count(instructions), None) = (sink.demand(), &self.region) {
+                slot.spare(instructions);
             }
             match slot.call {
                 SystemCall::Other | SystemCall::Pause(_) => {}
                 SystemCall::Map(base) => {
-                    self.region.iter_mut().for_each(|region| region.look_at(self.pid, base))
+                    self.region.iter_mut().for_each(|region| region.look_at(self.pid, base));
+                    blocks.namer.iter_mut().for_each(|namer| namer.look_at(self.pid, base));
                 }
                 call => {
                     let first = || Threads::new(self.pid, sink.instructions());

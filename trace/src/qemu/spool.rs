@@ -2,9 +2,9 @@
 //!
 //! A replay makes the very calls that the spool took, so a sink cannot tell it from a live run.
 
-use crate::sink::{Shot, Sink};
+use crate::sink::{Demand, Shot, Sink};
 use skipstone_files::{Error, Result};
-use skipstone_kernel::{Event, Op, points::Shots};
+use skipstone_kernel::{Event, Function, Op, points::Shots};
 use std::io::{self, Read, Seek, Write};
 use tempfile::SpooledTempFile;
 
@@ -29,6 +29,7 @@ pub(super) struct Spool {
     /// Both by block.
     lengths: Vec<u32>,
     definitions: Vec<Box<[Op]>>,
+    functions: Vec<Function>,
     events: Vec<(usize, u64, Event)>,
     batches: u64,
     plain: Vec<u8>,
@@ -62,6 +63,7 @@ impl Spool {
         is_end: bool,
     ) -> Result<()> {
         let wanted = shots.map(|shots| shots.survivors(self.instructions, is_end)).transpose()?;
+        self.functions.iter().try_for_each(|function| sink.name(function))?;
         let mut input = self.plain.as_slice().chain(reopen(self.compressed).map_err(failed)?);
         let (mut bytes, mut defined) = (self.bytes, 0);
         for _ in 0..self.batches {
@@ -132,6 +134,11 @@ impl Sink for Spool {
         Ok(())
     }
 
+    fn name(&mut self, function: &Function) -> Result<()> {
+        self.functions.extend(self.is_kept().then(|| function.clone()));
+        Ok(())
+    }
+
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {
         self.add(NO_THREAD, blocks, addresses, next_pc).map_err(failed)
     }
@@ -153,6 +160,16 @@ impl Sink for Spool {
 
     fn instructions(&self) -> u64 {
         self.instructions
+    }
+
+    fn demand(&self) -> Demand {
+        if self.only_counts { Demand::Count(u64::MAX) } else { Demand::Blocks(u64::MAX) }
+    }
+
+    fn skip(&mut self, instructions: u64) -> Result<()> {
+        assert!(self.only_counts, "a stream that is kept is never skipped");
+        self.instructions += instructions;
+        Ok(())
     }
 
     fn takes_threads(&self) -> bool {

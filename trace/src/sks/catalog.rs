@@ -3,10 +3,13 @@
 
 use super::events::{self, Events};
 use super::wire::take_count;
-use super::{CONTENT_VERSION, FIRST_VERSION, MOST_THREADS, THREADS_VERSION, VERSION};
+use super::{
+    CONTENT_VERSION, FIRST_VERSION, MOST_THREADS, OUTSIDE_VERSION, THREADS_VERSION, VERSION,
+};
 use crate::content::Content;
+use skipstone_files::Result;
 use skipstone_kernel::varint::{put_number, take_number, unzigzag, zigzag};
-use skipstone_kernel::{Class, Op};
+use skipstone_kernel::{Class, Function, Op};
 
 /// The most bytes of a catalog, before or after compression.
 pub(super) const MAX_BYTES: usize = 1 << 30;
@@ -38,6 +41,7 @@ pub(super) struct Catalog {
     pub(super) content: Content,
     pub(super) chunks: Vec<ChunkEntry>,
     pub(super) warnings: Vec<String>,
+    pub(super) functions: Vec<Function>,
     /// By thread; empty in a trace of one stream.
     pub(super) events: Vec<Events>,
     /// By block: its loads and stores, and its address and instructions.
@@ -50,9 +54,13 @@ pub(super) struct Catalog {
 impl Catalog {
     /// The oldest version of the format that can hold it.
     pub(super) fn version(&self) -> u32 {
+        if self.functions.is_empty() { self.version_without_names() } else { VERSION }
+    }
+
+    fn version_without_names(&self) -> u32 {
         match self.content {
             _ if !self.events.is_empty() => THREADS_VERSION,
-            _ if self.has_outside => VERSION,
+            _ if self.has_outside => OUTSIDE_VERSION,
             Content::Instructions => FIRST_VERSION,
             _ => CONTENT_VERSION,
         }
@@ -83,18 +91,24 @@ impl Catalog {
         Blocks { bytes: &self.definitions, pc: 0, ops: Vec::new() }
     }
 
-    pub(super) fn encode(&self) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        if self.version() != FIRST_VERSION {
+    pub(super) fn encode(&self) -> Result<Vec<u8>> {
+        let (mut bytes, version) = (Vec::new(), self.version_without_names());
+        if self.version() == VERSION {
+            let functions = Function::bytes_of(&self.functions)?;
+            put_number(&mut bytes, version.into());
+            put_number(&mut bytes, functions.len() as u64);
+            bytes.extend(functions);
+        }
+        if version != FIRST_VERSION {
             put_number(&mut bytes, self.content as u64);
         }
-        if self.version() == THREADS_VERSION {
+        if version == THREADS_VERSION {
             put_number(&mut bytes, self.events.len() as u64);
             self.events.iter().for_each(|events| events::encode(events, &mut bytes));
         }
         put_number(&mut bytes, self.chunks.len() as u64);
         for chunk in &self.chunks {
-            if self.version() == THREADS_VERSION {
+            if version == THREADS_VERSION {
                 put_number(&mut bytes, chunk.thread as u64);
             }
             put_number(&mut bytes, chunk.bytes as u64);
@@ -113,12 +127,18 @@ impl Catalog {
             bytes.extend(warning.bytes());
         }
         bytes.extend(&self.definitions);
-        bytes
+        Ok(bytes)
     }
 
-    pub(super) fn decode(mut bytes: &[u8], version: u32) -> Option<Self> {
-        let has_outside = version == VERSION;
-        let mut catalog = Self { has_outside, ..Self::default() };
+    pub(super) fn decode(mut bytes: &[u8], mut version: u32) -> Option<Self> {
+        let mut functions = Vec::new();
+        if version == VERSION {
+            version = take_count(&mut bytes, OUTSIDE_VERSION as usize)?.max(1) as u32;
+            let length = take_count(&mut bytes, usize::MAX)?;
+            functions = Function::read_all(bytes.split_off(..length)?).ok()?;
+        }
+        let has_outside = version == OUTSIDE_VERSION;
+        let mut catalog = Self { has_outside, functions, ..Self::default() };
         if version != FIRST_VERSION {
             catalog.content = CONTENTS[take_count(&mut bytes, CONTENTS.len() - 1)?];
         }

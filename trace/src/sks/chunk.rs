@@ -6,16 +6,14 @@
 //! not fit, a *leap* first moves the site.
 
 use super::steps::{LANES, Local, Steps};
-use super::wire::{put_section, take_count, take_section};
+use super::wire::{take_count, take_section};
 use skipstone_kernel::varint::{put_number, take_number, unzigzag, zigzag};
-use std::io;
-use zstd::bulk::{Compressor, Decompressor};
+use zstd::bulk::Decompressor;
 
 /// A chunk ends at either limit.
 const MAX_BLOCKS: usize = 1 << 15;
 const FULL_ADDRESSES: usize = 1 << 17;
 const MAX_ADDRESSES: usize = FULL_ADDRESSES + skipstone_kernel::Op::MAX_PER_BLOCK;
-const LEVEL: i32 = 3;
 
 /// The sections of a chunk, in the order of the file.
 #[derive(Default)]
@@ -43,11 +41,10 @@ impl Sections {
     }
 }
 
-pub(super) fn compressor() -> io::Result<Compressor<'static>> {
-    let mut compressor = Compressor::new(LEVEL)?;
-    // Decoding pays per match, so short ones are not worth their saving.
-    compressor.set_parameter(zstd::zstd_safe::CParameter::MinMatch(7))?;
-    Ok(compressor)
+/// A chunk before its sections are compressed.
+pub(super) struct Unpacked {
+    pub(super) next_pc: u64,
+    pub(super) sections: [Vec<u8>; 4],
 }
 
 #[derive(Default)]
@@ -116,21 +113,13 @@ impl Encoder {
     }
 
     /// Ends the chunk and starts the next.
-    pub(super) fn finish(
-        &mut self,
-        next_pc: u64,
-        compressor: &mut Compressor<'_>,
-    ) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        put_number(&mut bytes, next_pc);
-        for (section, _) in self.sections.each() {
-            put_section(&mut bytes, section, compressor)?;
-            section.clear();
-        }
+    pub(super) fn finish(&mut self, next_pc: u64) -> Unpacked {
+        let sections = (self.sections.each())
+            .map(|(section, _)| std::mem::replace(section, Vec::with_capacity(section.len())));
         self.locals.clear();
         self.sites.clear();
         (self.last_first_address, self.last_leap) = (0, 0);
-        Ok(bytes)
+        Unpacked { next_pc, sections }
     }
 }
 

@@ -129,6 +129,7 @@ impl Trace {
                 self.threads()
             )));
         }
+        self.catalog.functions.iter().try_for_each(|function| sink.name(function))?;
         let mut blocks = self.catalog.blocks();
         while let Some(ops) = blocks.next() {
             sink.define(ops)?;

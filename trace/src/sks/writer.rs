@@ -1,7 +1,8 @@
 //! Writing a trace.
 
 use super::catalog::{self, Catalog, ChunkEntry};
-use super::chunk::{self, Encoder};
+use super::chunk::Encoder;
+use super::packer::{self, Packer};
 use super::stretches::Stretches;
 use super::wire::put_section;
 use super::{MAGIC, MOST_THREADS, events};
@@ -9,7 +10,8 @@ use crate::content::Content;
 use crate::sink::Sink;
 use skipstone_files::OutputFile;
 use skipstone_files::{Error, Result};
-use skipstone_kernel::{Batch, Digester, Event, Op};
+use skipstone_kernel::{Batch, Digester, Event, Function, Op};
+use std::collections::VecDeque;
 use std::path::Path;
 use zstd::bulk::Compressor;
 
@@ -17,6 +19,8 @@ use zstd::bulk::Compressor;
 const DIGEST_USES: usize = 1 << 19;
 /// A reader holds a chunk of each thread, so those are smaller by this factor.
 const THREAD_FRACTION: usize = 4;
+/// So many chunks may wait to be compressed.
+const PACKING: usize = 8;
 
 #[derive(Default)]
 struct Thread {
@@ -31,6 +35,9 @@ pub struct Recorder {
     bytes: u64,
     catalog: Catalog,
     compressor: Compressor<'static>,
+    packer: Packer,
+    /// For each chunk that the packer has: its entry, and the bytes that follow it.
+    unwritten: VecDeque<(ChunkEntry, Vec<u8>)>,
     threads: Vec<Thread>,
     digester: Digester,
     stretches: Stretches,
@@ -58,7 +65,9 @@ impl Recorder {
             file: OutputFile::create(path)?,
             bytes: 0,
             catalog: Catalog::default(),
-            compressor: chunk::compressor().map_err(compression_failed)?,
+            compressor: packer::compressor().map_err(compression_failed)?,
+            packer: Packer::new().map_err(compression_failed)?,
+            unwritten: VecDeque::new(),
             threads: vec![Thread::default()],
             digester: Digester::new(DIGEST_USES)?,
             stretches: Stretches::default(),
@@ -72,9 +81,10 @@ impl Recorder {
     /// Ends the trace, with the warnings that every run on it should repeat. Returns its bytes.
     pub fn finish(mut self, warnings: &[String]) -> Result<u64> {
         (0..self.threads.len()).try_for_each(|thread| self.end_chunk(thread))?;
+        self.write_chunks(0)?;
         self.file.rewrite(MAGIC.len() as u64, &self.catalog.version().to_le_bytes())?;
         self.catalog.warnings = warnings.to_vec();
-        let (catalog, mut section) = (self.catalog.encode(), Vec::new());
+        let (catalog, mut section) = (self.catalog.encode()?, Vec::new());
         if catalog.len() > catalog::MAX_BYTES {
             return Err(Error::new(
                 "the program is too large for a trace: it has over 1 GiB of ops and events",
@@ -182,8 +192,7 @@ impl Recorder {
         if own.encoder.is_empty() {
             return Ok(());
         }
-        let bytes =
-            own.encoder.finish(self.next_pc, &mut self.compressor).map_err(compression_failed)?;
+        self.packer.give(own.encoder.finish(self.next_pc));
         let instructions =
             own.instructions - std::mem::replace(&mut own.chunk_start, own.instructions);
         let digest = match self.catalog.events.is_empty() {
@@ -191,17 +200,31 @@ impl Recorder {
             false => Vec::new(),
         };
         let stretches = self.stretches.finish(&mut self.compressor).map_err(compression_failed)?;
-        self.catalog.chunks.push(ChunkEntry {
+        let entry = ChunkEntry {
             thread,
-            bytes: bytes.len(),
+            bytes: 0,
             instructions,
-            checksum: crc32fast::hash(&bytes),
+            checksum: 0,
             digest_bytes: digest.len(),
             digest_checksum: crc32fast::hash(&digest),
             stretch_bytes: stretches.len(),
             stretch_checksum: crc32fast::hash(&stretches),
-        });
-        self.write(&[bytes, digest, stretches].concat())
+        };
+        self.unwritten.push_back((entry, [digest, stretches].concat()));
+        self.write_chunks(PACKING)
+    }
+
+    /// Writes all but so many of the chunks that have ended.
+    fn write_chunks(&mut self, left: usize) -> Result<()> {
+        while self.unwritten.len() > left
+            && let Some((entry, rest)) = self.unwritten.pop_front()
+        {
+            let bytes = self.packer.take().map_err(compression_failed)?;
+            let checksum = crc32fast::hash(&bytes);
+            self.catalog.chunks.push(ChunkEntry { bytes: bytes.len(), checksum, ..entry });
+            self.write(&bytes).and_then(|()| self.write(&rest))?;
+        }
+        Ok(())
     }
 }
 
@@ -209,6 +232,11 @@ impl Sink for Recorder {
     fn define(&mut self, ops: &[Op]) -> Result<()> {
         self.digester.register_block(ops)?;
         self.catalog.define(ops);
+        Ok(())
+    }
+
+    fn name(&mut self, function: &Function) -> Result<()> {
+        self.catalog.functions.push(function.clone());
         Ok(())
     }
 

@@ -9,6 +9,7 @@ mod damage;
 mod digests;
 mod files;
 mod fixture;
+mod names;
 mod outside;
 mod round_trip;
 mod seeking;

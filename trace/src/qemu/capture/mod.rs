@@ -9,8 +9,8 @@ use super::channel::{Capture, Slot};
 use crate::sink::{Shot, Sink};
 use held::Held;
 use skipstone_files::Result;
-use skipstone_kernel::Op;
 use skipstone_kernel::points::{InstructionSet, Scene, Shots, Target, Targets};
+use skipstone_kernel::{Function, Op};
 use std::sync::Arc;
 
 /// A pipeline fetches beyond a unit's end, so the memory of so many more instructions is kept. They
@@ -191,6 +191,10 @@ impl Sink for Capturing<'_> {
     fn define(&mut self, ops: &[Op]) -> Result<()> {
         self.0.held.define(ops);
         self.1.define(ops)
+    }
+
+    fn name(&mut self, function: &Function) -> Result<()> {
+        self.1.name(function)
     }
 
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {

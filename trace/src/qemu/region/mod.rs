@@ -7,6 +7,7 @@ mod calls;
 mod names;
 mod symbols;
 
+pub(super) use names::source_name;
 pub(super) use symbols::Search;
 
 use super::blocks::Blocks;

@@ -43,6 +43,12 @@ pub(super) fn spellings(symbol: &str) -> [String; 2] {
     })
 }
 
+/// With its parameters. A compiler's copies of a function and its cold part have the function's name.
+pub(in crate::qemu) fn source_name(symbol: &str) -> String {
+    let [_, full] = spellings(original(symbol.split(".cold").next().unwrap_or(symbol)));
+    full
+}
+
 /// Without what stands between these brackets.
 fn without(name: &str, [opening, closing]: [char; 2]) -> String {
     let mut depth = 0;

@@ -1,17 +1,14 @@
 //! Where a process's functions start, and which of them are the wanted one.
 
 use super::names::{self, Wanted};
-use crate::qemu::elf::file_offset;
+use crate::qemu::elf::{Elf, file_offset, unwound_starts, with_elf};
 use crate::qemu::mappings::{self, Mapping};
 use object::elf::{STT_FUNC, STT_GNU_IFUNC, STT_NOTYPE};
-use object::{Object, ObjectSection, ObjectSymbol, ReadCache, SectionKind, SymbolFlags};
+use object::{Object, ObjectSection, ObjectSymbol, SectionKind, SymbolFlags};
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-
-type Elf<'a> = object::File<'a, &'a ReadCache<File>>;
 
 /// The search for one function, through the files of all processes.
 pub(in crate::qemu) struct Search {
@@ -50,12 +47,6 @@ struct Symbol<'a> {
     kind: u8,
 }
 
-fn with_elf<T>(path: &Path, read: impl FnOnce(&Elf<'_>) -> T) -> Option<T> {
-    // Opening a device that the program has mapped might disturb it.
-    let cache = ReadCache::new(path.is_file().then(|| File::open(path).ok())??);
-    Some(read(&object::File::parse(&cache).ok()?))
-}
-
 /// The functions that a file defines, and the labels in its code.
 fn symbols<'a>(file: &Elf<'a>) -> Vec<Symbol<'a>> {
     let all = file.symbols().chain(file.dynamic_symbols()).filter_map(|symbol| {
@@ -69,16 +60,6 @@ fn symbols<'a>(file: &Elf<'a>) -> Vec<Symbol<'a>> {
         is_code.then_some(Symbol { name, offset: file_offset(file, symbol.address())?, kind })
     });
     all.collect()
-}
-
-/// The starts in the index of the unwinding tables, which a stripped file keeps.
-fn unwound_starts(file: &Elf<'_>) -> Option<Vec<u64>> {
-    let section = file.section_by_name(".eh_frame_hdr")?;
-    // The encodings that linkers use: four bytes each, and the table relative to the section.
-    let table = section.data().ok()?.strip_prefix(&[1, 0x1b, 0x03, 0x3b])?.get(8..)?;
-    let starts = table.as_chunks().0.iter().step_by(2).map(|&start| i32::from_le_bytes(start));
-    let addresses = starts.map(|start| section.address().wrapping_add_signed(start.into()));
-    Some(addresses.filter_map(|address| file_offset(file, address)).collect())
 }
 
 impl Functions {
