@@ -2,6 +2,7 @@
 
 pub mod help;
 
+use crate::outputs::OutputArguments;
 use crate::share::Share;
 use clap::Args;
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
@@ -46,6 +47,33 @@ pub struct SourceArguments {
     /// Then warm caches and predictor on so many, which are no part of the stream
     #[arg(long, value_name = "N", value_parser = count, conflicts_with = "synthetic")]
     pub warmup: Option<u64>,
+    /// Where a suite's program runs.
+    #[arg(skip)]
+    pub directory: Option<PathBuf>,
+}
+
+/// It follows [`SourceArguments`], whose program then becomes the third of the positional arguments.
+#[derive(Debug, Args)]
+#[command(mut_arg("program", |program| program.index(3)))]
+pub struct SuiteArguments {
+    /// More files of these kinds, which make a suite with the first
+    #[arg(index = 2, value_name = "MORE", conflicts_with = "plan")]
+    pub more: Vec<PathBuf>,
+    /// Measure the workloads that this file lists, and give their mean
+    #[arg(long, value_name = "FILE.toml", group = "source", conflicts_with_all = ["plan", "roi", "markers"])]
+    pub suite: Option<PathBuf>,
+    /// Keep each finished workload of a suite here, and use what is there [default: .skipstone-unfinished, until the suite is done]
+    #[arg(long, value_name = "DIRECTORY")]
+    pub keep: Option<PathBuf>,
+    /// The one workload that this process measures for the one that started it
+    #[arg(long, hide = true)]
+    pub assignment: Option<String>,
+}
+
+impl SuiteArguments {
+    pub fn is_asked(&self) -> bool {
+        self.suite.is_some() || !self.more.is_empty()
+    }
 }
 
 impl SourceArguments {
@@ -85,7 +113,7 @@ pub struct MachineArguments {
     pub set: Vec<(String, String)>,
 }
 
-#[derive(Debug, Default, Args)]
+#[derive(Clone, Debug, Default, Args)]
 #[command(next_help_heading = "Sampling")]
 pub struct SamplingArguments {
     /// What caches and predictors hold when a unit begins [default: functional; timestamps for barriers]
@@ -149,27 +177,25 @@ pub struct RunArguments {
     #[command(flatten)]
     pub source: SourceArguments,
     #[command(flatten)]
+    pub suite: SuiteArguments,
+    #[command(flatten)]
     pub method: MethodArguments,
     /// Save the warm state before each unit of a trace
-    #[arg(long, value_name = "FILE", conflicts_with = "warm", value_parser = file())]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["warm", "more", "suite"], value_parser = file())]
     pub save_checkpoints: Option<PathBuf>,
     /// Seek straight to the units that these checkpoints were saved for
     #[arg(long, value_name = "FILE", conflicts_with_all = CHOICE_OF_UNITS)]
-    #[arg(conflicts_with_all = ["method", "warm", "plan", "save_checkpoints"])]
+    #[arg(conflicts_with_all = ["method", "warm", "plan", "save_checkpoints", "more", "suite"])]
     pub checkpoints: Option<PathBuf>,
-    /// Threads that share the units [default: 1; one for each core for barriers]
+    /// Threads that share the work [default: 1; one for each core for suites, points, checkpoints and barriers]
     #[arg(long, value_name = "N", value_parser = jobs(), conflicts_with_all = ["shard", "save_checkpoints"])]
     pub jobs: Option<u16>,
     /// Measure only share I of N, from 0, and write it to --json for `merge`
     #[arg(long, value_name = "I/N", value_parser = Share::parse, requires = "json")]
-    #[arg(conflicts_with_all = ["html", "error", "save_checkpoints", "program", "synthetic"])]
+    #[arg(conflicts_with_all = ["html", "csv", "plot", "error", "save_checkpoints", "program", "synthetic"])]
     pub shard: Option<Share>,
-    /// Write the result as JSON; - is standard output
-    #[arg(long, value_name = "FILE")]
-    pub json: Option<PathBuf>,
-    /// Write a page with plots
-    #[arg(long, value_name = "FILE", value_parser = file())]
-    pub html: Option<PathBuf>,
+    #[command(flatten)]
+    pub outputs: OutputArguments,
     #[command(flatten)]
     pub machine: MachineArguments,
     #[command(flatten)]
@@ -181,6 +207,8 @@ impl RunArguments {
     pub fn refuse_units(&self, source: &str) -> crate::Result<()> {
         let what = match self.checkpoints.as_ref().or(self.save_checkpoints.as_ref()) {
             Some(_) => "checkpoints",
+            // The shards and jobs of a suite share its workloads.
+            None if self.suite.is_asked() => return Ok(()),
             None if self.shard.is_some() || self.jobs.is_some() => "the shards and jobs of a run",
             None => return Ok(()),
         };
@@ -189,17 +217,26 @@ impl RunArguments {
 }
 
 #[derive(Debug, Args)]
+#[command(mut_arg("error", |error| error.help("The half-width wanted of the speed-up's interval; in a suite, of the mean's")))]
 pub struct CompareArguments {
     #[command(flatten)]
     pub source: SourceArguments,
+    #[command(flatten)]
+    pub suite: SuiteArguments,
     /// The machine to compare with, or a host's result on the same units [default: the other without its --set, or else ooo4 or mesh]
     #[arg(long, value_name = "NAME|FILE.toml")]
     pub baseline: Option<PathBuf>,
     #[command(flatten)]
     pub method: MethodArguments,
-    /// Write the result as JSON; - is standard output
-    #[arg(long, value_name = "FILE")]
-    pub json: Option<PathBuf>,
+    /// Threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = jobs())]
+    pub jobs: Option<u16>,
+    /// Measure only share I of N of a suite's workloads, from 0, and write it to --json for `merge`
+    #[arg(long, value_name = "I/N", value_parser = Share::parse, requires = "json")]
+    #[arg(conflicts_with_all = ["html", "csv", "plot"])]
+    pub shard: Option<Share>,
+    #[command(flatten)]
+    pub outputs: OutputArguments,
     #[command(flatten)]
     pub machine: MachineArguments,
     #[command(flatten)]

@@ -1,9 +1,9 @@
 //! `skipstone run` on a trace that cannot be timed: exact cache and TLB figures, and no CPI.
 
 use crate::arguments::RunArguments;
-use crate::destination::Destination;
 use crate::keys::{has_method, wants_precision};
-use crate::report::{json, text};
+use crate::outputs::Outputs;
+use crate::report::{csv, json, text};
 use crate::source::Source;
 use crate::{Result, machine, usage};
 use serde_json::{Map, Value as Json, json};
@@ -13,7 +13,7 @@ use skipstone_kernel::{Config, Estimate, Simulation};
 const OF_CODE: [&str; 2] = ["l1i", "itlb"];
 const OF_DATA: [&str; 6] = ["l1d", "l2", "l3", "dtlb", "memory", "prefetcher"];
 
-pub fn run(arguments: &RunArguments, source: &Source) -> Result<()> {
+pub fn run(arguments: &RunArguments, name: &str, source: &Source, outputs: Outputs) -> Result<()> {
     let (sampling, method) = (&arguments.sampling, arguments.method.method.as_deref());
     let mut config = Config::default();
     arguments.machine.apply(&mut config).and_then(|()| machine::check(&config))?;
@@ -21,7 +21,8 @@ pub fn run(arguments: &RunArguments, source: &Source) -> Result<()> {
         ("--plan", arguments.method.plan.is_some()),
         ("--checkpoints", arguments.checkpoints.is_some()),
         ("--save-checkpoints", arguments.save_checkpoints.is_some()),
-        ("--html", arguments.html.is_some()),
+        ("--html", arguments.outputs.html.is_some()),
+        ("--plot", arguments.outputs.plot.is_some()),
         ("--shard", arguments.shard.is_some()),
         ("--guide", sampling.guide.is_some()),
         ("--method guided", method == Some("guided") || has_method(&config, "guided")),
@@ -39,7 +40,7 @@ pub fn run(arguments: &RunArguments, source: &Source) -> Result<()> {
     ];
     flags.extend(usage::sampling_flags(sampling));
 
-    let destination = Destination::new(arguments.json.as_deref(), false)?;
+    let destination = outputs.destination;
     let mut simulation = Simulation::new(&counting(&config, source)?)?;
     let mut warnings = Vec::from_iter(source.limitation());
     warnings.extend(source.stream(&mut simulation, &destination)?);
@@ -47,9 +48,12 @@ pub fn run(arguments: &RunArguments, source: &Source) -> Result<()> {
     warnings.extend(usage::unread(arguments.machine.changed_keys(), &[&config]));
     let estimate = simulation.estimate()?;
     let instructions = if source.has_fetches() { estimate.instructions() } else { 0 };
-    let summary = summary(arguments.machine.name(), instructions, &estimate)?;
-    let result = result(&config, instructions, &estimate, &warnings);
-    destination.deliver(&(summary + &text::warnings(&warnings)), &result)
+    let summary = summary(name, arguments.machine.name(), instructions, &estimate)?;
+    let mut result = result(&config, instructions, &estimate, &warnings);
+    json::insert_early(&mut result, "name", name.into());
+    let machine = arguments.machine.name();
+    let saved = outputs.csv.save(|| Ok(csv::table(None, &[csv::Line::of(&machine, &result)])));
+    saved.and(destination.deliver(&(summary + &text::warnings(&warnings)), &result))
 }
 
 fn is_of_method(key: &str) -> bool {
@@ -77,9 +81,9 @@ fn counting(config: &Config, source: &Source) -> Result<Config> {
     Ok(counting)
 }
 
-fn summary(machine: String, instructions: u64, estimate: &Estimate) -> Result<String> {
+fn summary(workload: &str, machine: String, instructions: u64, estimate: &Estimate) -> Result<String> {
     let count = |name: &str| estimate.statistic(name).map(|found| found.figure().value as u64);
-    let mut lines = vec![("machine", machine)];
+    let mut lines = vec![("workload", workload.into()), ("machine", machine)];
     lines.extend((instructions != 0).then(|| ("instructions", text::grouped(instructions))));
     let data = count("l1d.accesses")?;
     for (label, misses, lookups, name) in [

@@ -4,7 +4,7 @@ use crate::arguments::{
     self, MachineArguments, MethodArguments, RunArguments, SamplingArguments, SourceArguments,
 };
 use crate::cores::lend_thread;
-use crate::destination::{Destination, Optional};
+use crate::destination::Destination;
 use crate::grid::Grid;
 use crate::machine::{self, set_if_given};
 use crate::recognise::is_cist;
@@ -125,14 +125,12 @@ pub fn unused(method: &MethodArguments, sampling: &SamplingArguments) -> Option<
     usage::unused_by_model("a CIST", method, sampling, &[])
 }
 
-pub fn run(arguments: &RunArguments, cist: &Cist) -> Result<()> {
+pub fn run(arguments: &RunArguments, cist: &Cist) -> Result<Outcome> {
     arguments.refuse_units("a CIST")?;
     let config = configure(cist, &arguments.machine)?;
-    let destination = Destination::new(arguments.json.as_deref(), false)?;
-    let page = Optional::create(arguments.html.as_deref())?;
     let estimate = cist.estimate(&[&config])?.remove(0);
     let mut outcome =
         Outcome::of_model("cist", arguments.machine.name_or(OWN_MACHINE), config, estimate)?;
     outcome.warnings.extend(unused(&arguments.method, &arguments.sampling));
-    outcome.deliver(destination, page)
+    Ok(outcome)
 }

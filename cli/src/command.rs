@@ -7,7 +7,6 @@ use crate::overwrite::{self, Files, grid_files, machine_file, source};
 use crate::phases::{combine, import, show, simpoint, vectors};
 use crate::{
     Result, cist, cluster, compare, machines, plan, points, record, run, setup, sweep, synthetic,
-    usage,
 };
 use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
@@ -32,6 +31,7 @@ Examples:
   skipstone run --method guided --error 1 xz.sks
   skipstone run --method regions --budget 3% xz.sks
   skipstone compare --set l2.size=2M xz.sks
+  skipstone compare --set l2.size=2M --error 0.5 --plot l2.pdf --suite suite.toml
   skipstone run --method barriers --html result.html -- ./fft -p16
   skipstone submit --shards 20 results sweep --vary l2.size=256K..8M*2 xz.sks
   skipstone record -o xz.champsimtrace.xz --method simpoint xz.sks
@@ -51,9 +51,9 @@ enum Command {
     Points(Box<points::Arguments>),
     /// Estimate the performance of a grid of machines
     Sweep(Box<sweep::Arguments>),
-    /// Put the shards of a run or a sweep together
+    /// Put the shards of a run, a sweep or a suite together
     Merge(cluster::merge::Arguments),
-    /// Give a run or a sweep to Slurm, as an array of shards and their merge
+    /// Give a run, a sweep or a suite to Slurm, as an array of shards and their merge
     Submit(cluster::submit::Arguments),
     /// Compress a stream into a CIST, on which in-order machines take milliseconds
     Cist(Box<cist::Arguments>),
@@ -106,9 +106,7 @@ pub fn execute(words: Vec<OsString>) -> Result<()> {
 fn check_usage(command: &Command) {
     let (name, conflict) = match command {
         Command::Run(run) => ("run", run.conflict()),
-        Command::Compare(both) => {
-            ("compare", usage::conflict_of_many(&both.method, &both.sampling, &both.machine))
-        }
+        Command::Compare(compare) => ("compare", compare.conflict()),
         Command::Plan(plan) => ("plan", plan.conflict()),
         Command::Record(record) => ("record", record.conflict()),
         Command::Points(points) => ("points", points.conflict()),
@@ -125,16 +123,7 @@ fn check_usage(command: &Command) {
 fn files(command: &Command) -> Files<'_> {
     match command {
         Command::Run(run) => run.files(),
-        Command::Compare(compare) => (
-            vec![
-                source(&compare.source),
-                machine_file(&compare.machine.machine),
-                machine_file(&compare.baseline),
-                machine_file(&compare.sampling.guide),
-                compare.method.plan.as_deref(),
-            ],
-            vec![compare.json.as_deref()],
-        ),
+        Command::Compare(compare) => compare.files(),
         Command::Plan(plan) => (
             vec![
                 source(&plan.source),

@@ -15,9 +15,9 @@ impl Optional {
         path.map(OutputFile::create).transpose().map(Self)
     }
 
-    pub fn save(self, text: impl FnOnce() -> Result<String>) -> Result<()> {
+    pub fn save<T: AsRef<[u8]>>(self, content: impl FnOnce() -> Result<T>) -> Result<()> {
         let Some(mut file) = self.0 else { return Ok(()) };
-        file.write(text()?.as_bytes()).and_then(|()| file.commit())
+        file.write(content()?.as_ref()).and_then(|()| file.commit())
     }
 }
 
@@ -25,6 +25,8 @@ impl Optional {
 /// to the summary. Whatever it does not belong to goes to standard error.
 pub enum Destination {
     JsonOnly,
+    /// The same, and a program's output is dropped.
+    JsonWithoutProgram,
     Summary { json_file: Optional, beside_program: bool, beside_trace: bool },
 }
 
@@ -51,6 +53,7 @@ impl Destination {
     pub fn program_output(&self) -> Stdio {
         match self {
             Self::JsonOnly | Self::Summary { beside_trace: true, .. } => io::stderr().into(),
+            Self::JsonWithoutProgram => Stdio::null(),
             Self::Summary { .. } => Stdio::inherit(),
         }
     }

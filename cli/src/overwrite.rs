@@ -1,6 +1,6 @@
 //! No command writes over a file that it reads, or writes two things to one file.
 
-use crate::arguments::{MachineArguments, RunArguments, SourceArguments};
+use crate::arguments::{CompareArguments, MachineArguments, RunArguments, SourceArguments, SuiteArguments};
 use crate::grid::Grid;
 use crate::{Error, Result, machine};
 use std::path::{Path, PathBuf};
@@ -13,8 +13,23 @@ impl RunArguments {
         let machines = [&self.machine.machine, &self.sampling.guide].map(machine_file);
         let stored =
             [source(&self.source), self.method.plan.as_deref(), self.checkpoints.as_deref()];
-        let outputs = [&self.json, &self.html, &self.save_checkpoints].map(Option::as_deref);
-        ([&stored[..], &machines].concat(), outputs.to_vec())
+        let outputs = [self.outputs.paths(), vec![self.save_checkpoints.as_deref()]].concat();
+        (stored.into_iter().chain(machines).chain(self.suite.files()).collect(), outputs)
+    }
+}
+
+impl CompareArguments {
+    pub fn files(&self) -> Files<'_> {
+        let machines = [&self.machine.machine, &self.baseline, &self.sampling.guide].map(machine_file);
+        let stored = [source(&self.source), self.method.plan.as_deref()];
+        (stored.into_iter().chain(machines).chain(self.suite.files()).collect(), self.outputs.paths())
+    }
+}
+
+impl SuiteArguments {
+    /// Without those that a suite's file names, which are checked once it is read.
+    pub fn files(&self) -> impl Iterator<Item = Option<&Path>> {
+        self.more.iter().chain(&self.suite).map(|path| Some(path.as_path()))
     }
 }
 

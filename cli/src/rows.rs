@@ -1,11 +1,15 @@
 //! A sweep's results in the form that its reports are made from, and that its shards store.
 
 use crate::grid::Grid;
+use crate::numbers::Bounded;
+use crate::report::finding::{Finding, Room};
 use crate::report::{Outcome, json, text};
-use serde_json::{Map, Value as Json};
+use serde_json::{Map, Value as Json, json};
 
 pub struct Table {
     pub grid: Grid,
+    /// It is empty where that is not known.
+    pub workload: String,
     /// The name of the machine that was varied, and how it was measured.
     pub machine: String,
     pub method: String,
@@ -27,31 +31,37 @@ impl Table {
         let row = |(place, outcome): &(Vec<usize>, Outcome)| {
             let mut point = Map::from_iter([("set".into(), settings(grid, place, outcome).into())]);
             let mut result =
-                if is_whole { json::result(outcome) } else { json::parsed(outcome.figures()) };
+                if is_whole { json::result(outcome) } else { json::short_result(outcome) };
             point.extend(result.as_object_mut().map(std::mem::take).unwrap_or_default());
             let speedup = outcome.estimate.speedup(&first.estimate).ok();
             let is_other = !std::ptr::eq(outcome, first);
-            let (low, high) = speedup.and_then(|figure| figure.bounds.filter(|_| is_other)).unzip();
-            let speedups = [speedup.map(|figure| figure.value), low, high].map(Json::from);
-            point.extend(
-                ["speedup", "speedup_low", "speedup_high"]
-                    .map(String::from)
-                    .into_iter()
-                    .zip(speedups),
-            );
-            Row { place: place.clone(), point: point.into() }
+            let speedup = speedup.map(|figure| Bounded { value: figure.value, bounds: figure.bounds.filter(|_| is_other) });
+            let mut point = point.into();
+            json::set_figure(&mut point, "speedup", speedup);
+            Row { place: place.clone(), point }
         };
         Self {
             grid: grid.clone(),
+            workload: first.workload.clone(),
             machine: first.machine.clone(),
             method: text::method(first),
             rows: results.iter().map(row).collect(),
         }
     }
 
-    pub fn facts(&self) -> [(&'static str, String); 3] {
+    pub fn into_finding(self) -> Finding {
+        let mut result = json!({"version": 1});
+        if !self.workload.is_empty() {
+            result["name"] = self.workload.into();
+        }
+        result["points"] = self.rows.into_iter().map(|row| row.point).collect();
+        Finding { machines: vec![self.machine], method: self.method, room: Room::default(), result }
+    }
+
+    pub fn facts(&self) -> [(&'static str, String); 4] {
         let instructions = self.rows[0].point["instructions"].as_u64().unwrap_or(0);
         [
+            ("workload", self.workload.clone()),
             ("machine", self.machine.clone()),
             ("instructions", text::grouped(instructions)),
             ("method", self.method.clone()),
@@ -68,24 +78,4 @@ fn settings(grid: &Grid, place: &[usize], outcome: &Outcome) -> Map<String, Json
         (key.clone(), outcome.config.get(key).map_or(typed.into(), json::value))
     })
     .collect()
-}
-
-impl Row {
-    pub fn ipc(&self) -> f64 {
-        self.point["ipc"].as_f64().unwrap_or(0.0)
-    }
-
-    /// Of `cpi` or `speedup`.
-    pub fn bounds(&self, name: &str) -> Option<(f64, f64)> {
-        let end = |side: &str| self.point[format!("{name}_{side}")].as_f64();
-        end("low").zip(end("high"))
-    }
-
-    pub fn statistics(&self) -> impl Iterator<Item = (&String, &Json)> {
-        self.point["stats"].as_object().into_iter().flatten()
-    }
-
-    pub fn warnings(&self) -> impl Iterator<Item = &str> {
-        self.point["warnings"].as_array().into_iter().flatten().filter_map(Json::as_str)
-    }
 }

@@ -2,28 +2,63 @@
 
 use crate::arguments::RunArguments;
 use crate::cluster::work::check_units;
-use crate::cores::cores;
-use crate::destination::{Destination, Optional};
+use crate::destination::Destination;
 use crate::host::Feeder;
 use crate::keys::{count, has_method, is_profiled};
 use crate::machine::{is_mesh, set_if_given};
 use crate::report::{Outcome, json};
+use crate::share::Share;
 use crate::source::Source;
+use crate::suite::{self, Question};
+use crate::task::Task;
 use crate::{Error, Result, caches, cist, synthetic, usage};
 use skipstone_files::CheckpointReader;
-use skipstone_kernel::{Config, Experiment, Host, Plan, Study, Worker};
+use skipstone_kernel::{Config, Experiment, Plan, Worker};
+
+pub enum Measured {
+    Whole(Box<Outcome>),
+    /// The file of a shard of the units.
+    Shard(Share, serde_json::Value),
+    /// Nothing yet, as the source has no timing.
+    Untimed(Box<Source>),
+}
 
 pub fn run(arguments: &RunArguments) -> Result<()> {
-    if let Some(stored) = cist::read(&arguments.source)? {
-        return cist::run(arguments, &stored);
+    if arguments.suite.is_asked() {
+        return suite::answer(Question::Run(arguments));
     }
-    if let Some(profile) = synthetic::read(&arguments.source)? {
-        return synthetic::run(arguments, &profile);
+    let task = Task::only(&arguments.source, &arguments.sampling, arguments.jobs);
+    let outputs = arguments.outputs.create(arguments.source.is_program())?;
+    match measure(arguments, &task, &outputs.destination)? {
+        Measured::Whole(outcome) => outputs.deliver(*outcome),
+        Measured::Shard(share, file) => {
+            outputs.destination.deliver(&share.summary(arguments.outputs.json.as_deref()), &file)
+        }
+        Measured::Untimed(source) => caches::run(arguments, &task.name, &source, outputs),
     }
-    let (sampling, saved) = (&arguments.sampling, arguments.save_checkpoints.as_deref());
-    let mut source = Source::open_or_points(&arguments.source)?.with_length(sampling.length);
+}
+
+pub fn measure(arguments: &RunArguments, task: &Task, destination: &Destination) -> Result<Measured> {
+    let outcome = match (cist::read(&task.source)?, synthetic::read(&task.source)?) {
+        (Some(stored), _) => cist::run(arguments, &stored)?,
+        (_, Some(profile)) => synthetic::run(arguments, task, &profile)?,
+        _ => return on_stream(arguments, task, destination),
+    };
+    Ok(Measured::Whole(outcome.of(task).into()))
+}
+
+impl RunArguments {
+    /// The shard and the jobs that share the units. Those of a suite share its workloads instead.
+    fn split(&self) -> (Option<Share>, Option<u16>) {
+        if self.suite.is_asked() { (None, None) } else { (self.shard, self.jobs) }
+    }
+}
+
+fn on_stream(arguments: &RunArguments, task: &Task, destination: &Destination) -> Result<Measured> {
+    let (sampling, saved) = (&task.sampling, arguments.save_checkpoints.as_deref());
+    let (mut source, (shard, asked_jobs)) = (task.open()?, arguments.split());
     if !source.has_timing() {
-        return caches::run(arguments, &source);
+        return Ok(Measured::Untimed(source.into()));
     }
     if source.points().is_some() && arguments.checkpoints.as_deref().or(saved).is_some() {
         return Err(Error::new(
@@ -35,12 +70,7 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
     let guide = sampling.read_guide()?;
     let has_checkpoints = arguments.checkpoints.is_some() || saved.is_some();
     let configure = |source: &Source| -> Result<_> {
-        let mut config = sampling.configure(
-            source,
-            &arguments.machine,
-            arguments.method.method.as_deref(),
-            plan.as_ref(),
-        )?;
+        let mut config = task.configure(source, &arguments.machine, &arguments.method, plan.as_ref())?;
         set_if_given(
             &mut config,
             "warming.method",
@@ -67,43 +97,43 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
         return Err(Error::new("a mesh has no checkpoints; --method barriers spreads its work"));
     }
     let is_full = has_method(&config, "full");
-    let usual_jobs = if has_method(&config, "barriers") { cores() } else { 1 };
-    let jobs = arguments.jobs.map_or(usual_jobs, usize::from);
+    // Only these units need no warming of all that comes before them.
+    let splits_well = has_method(&config, "barriers") || source.points().is_some() || arguments.checkpoints.is_some();
+    let jobs = if splits_well || asked_jobs.is_some() { task.threads } else { 1 };
 
-    let destination = Destination::new(arguments.json.as_deref(), source.is_program())?;
-    let page = Optional::create(arguments.html.as_deref())?;
     let trial = experiment(arguments, &config, plan.as_ref(), guide.as_ref());
-    let takes_passes =
-        Study::new(&trial, Host::source(source.threads_on(&config), jobs))?.takes_passes();
+    let needs_recording = source.points().is_none() && Feeder::new(&source, destination).needs_recording(&trial)?;
     // Conversion costs little beside decompression, and gives a trace its length and id.
     let needs_length = sampling.length.is_none() && !is_full;
     let converts = source.is_foreign() && (needs_length || has_checkpoints);
-    let is_split = !is_full && (jobs > 1 || arguments.shard.is_some());
-    if takes_passes || is_split || converts || is_mesh(&config) {
-        source = source.repeatable_for(arguments.machine.is_one_core(&config), &destination)?;
+    let is_split = !is_full && (jobs > 1 || shard.is_some());
+    if needs_recording || is_split || converts {
+        source = source.repeatable_for(arguments.machine.is_one_core(&config), destination)?;
     }
     let config = configure(&source)?;
-    if arguments.shard.is_some() && plan.is_none() {
+    if shard.is_some() && plan.is_none() {
         check_units(&config)?;
     }
     if is_profiled(&config) || saved.is_some() {
         source.check_length(count(&config, "sampling.length")?)?;
     }
-    let mut feeder = Feeder::new(&source, &destination);
-    (feeder.jobs, feeder.is_alone) = (jobs, arguments.shard.is_none());
+    let mut feeder = Feeder::new(&source, destination);
+    (feeder.jobs, feeder.is_alone) = (jobs, task.is_alone && shard.is_none());
     (feeder.saves_to, feeder.loads_from) = (saved, arguments.checkpoints.as_deref());
     let (mut study, warnings) =
         feeder.conduct(&experiment(arguments, &config, plan.as_ref(), guide.as_ref()))?;
     let name = arguments.machine.name_of(&config);
-    if let Some((share, file)) = arguments.shard.zip(study.shard_file(&name, &warnings)) {
-        return destination.deliver(&share.summary(arguments.json.as_deref()), &json::parsed(file));
+    if let Some((share, file)) = shard.zip(study.shard_file(&name, &warnings)) {
+        let mut file = json::parsed(file);
+        file["name"] = task.name.as_str().into();
+        return Ok(Measured::Shard(share, file));
     }
     let skews = match study.workers() {
         [Worker::Mesh(run)] => run.skew().into_iter().flatten().map(Into::into).collect(),
         _ => Vec::new(),
     };
     let mut outcome =
-        Outcome { skews, ..Outcome::new(name, study.take_outcomes().remove(0), &warnings) };
+        Outcome { skews, ..Outcome::new(name, study.take_outcomes().remove(0), &warnings).of(task) };
     outcome.warnings.extend(usage::unread(arguments.machine.changed_keys(), &[&config]));
     // A sample has its own warning of this. A short stream may have been simulated in full.
     let (found, ran_in_full) =
@@ -115,9 +145,9 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
     }
     if is_full {
         outcome.warnings.extend(usage::unused_in_full(sampling));
-        outcome.warnings.extend(usage::unused("a full simulation", &[("--jobs", jobs > 1)]));
+        outcome.warnings.extend(usage::unused("a full simulation", &[("--jobs", asked_jobs > Some(1))]));
     }
-    outcome.deliver(destination, page)
+    Ok(Measured::Whole(outcome.into()))
 }
 
 fn experiment<'a>(
@@ -128,6 +158,6 @@ fn experiment<'a>(
 ) -> Experiment<'a> {
     let mut experiment = Experiment::new(config);
     (experiment.plan, experiment.guide, experiment.measures_skew) = (plan, guide, true);
-    experiment.shard = arguments.shard.map(|share| (share.index, share.count));
+    experiment.shard = arguments.split().0.map(|share| (share.index, share.count));
     experiment
 }

@@ -4,7 +4,9 @@ use crate::grid::{Axis, Grid};
 use crate::report::Outcome;
 use crate::rows::{Row, Table};
 use crate::share::Share;
+use crate::suite::results::{Entry, Kind, Results};
 use crate::{Error, Result, text_file};
+use serde::Deserialize;
 use serde_json::{Map, Value as Json, json};
 use skipstone_kernel::{Config, Experiment, Plan, Shard, Study};
 use std::path::{Path, PathBuf};
@@ -20,17 +22,33 @@ pub struct ShardFile {
 }
 
 /// The table has the grid's first point, and the shard's.
-pub fn of_sweep(share: Share, Table { grid, machine, method, rows }: Table) -> Json {
-    let vary = grid.vary.iter().map(|axis| json!({"keys": axis.keys, "values": axis.values}));
-    let common = json!({"vary": Json::from_iter(vary), "method": method, "first": rows[0].point});
+pub fn of_sweep(share: Share, Table { grid, machine, method, rows, .. }: Table) -> Json {
+    let common = json!({"vary": axes(&grid), "method": method, "first": rows[0].point});
     let others = rows.len() - share.of(grid.count()).len();
     let own = rows.into_iter().skip(others).map(|row| row.point).collect();
-    let mut json = json!({
-        "format": FORMAT, "version": VERSION, "command": "sweep",
-        "index": share.index, "count": share.count, "machine": machine,
-    });
+    let mut json = heading("sweep", share);
+    json["machine"] = machine.into();
     (json["common"], json["own"]) = (common, own);
     json
+}
+
+/// The results are of the shard's workloads, out of so many. `settings` tells suites apart.
+pub fn of_suite(share: Share, results: &Results, workloads: usize, settings: &str) -> Json {
+    let mut json = heading("suite", share);
+    json["common"] = json!({
+        "of": results.kind.command(), "vary": results.kind.grid().map(axes), "error": results.wanted,
+        "workloads": workloads, "settings": format!("{:016x}", crate::hash::of(settings)),
+    });
+    json["own"] = json!(results.entries);
+    json
+}
+
+fn heading(command: &str, Share { index, count }: Share) -> Json {
+    json!({"format": FORMAT, "version": VERSION, "command": command, "index": index, "count": count})
+}
+
+fn axes(grid: &Grid) -> Json {
+    grid.vary.iter().map(|axis| json!({"keys": axis.keys, "values": axis.values})).collect()
 }
 
 fn texts(list: &Json) -> Vec<String> {
@@ -64,8 +82,19 @@ impl ShardFile {
         Ok(Self { path: path.to_owned(), share, json })
     }
 
-    pub fn is_of_sweep(&self) -> bool {
-        self.json["command"] == "sweep"
+    /// `run`, `sweep` or `suite`.
+    pub fn command(&self) -> &str {
+        self.json["command"].as_str().unwrap_or_default()
+    }
+
+    /// Whether it is of a suite, and one of its workloads has failed.
+    pub fn has_failures(&self) -> bool {
+        self.command() == "suite"
+            && !self.entries().is_ok_and(|all| all.iter().all(|entry| entry.finding().is_some()))
+    }
+
+    fn entries(&self) -> Result<Vec<Entry>> {
+        Vec::deserialize(&self.json["own"]).map_err(|cause| self.damaged(&cause))
     }
 
     /// What shows that another shard is not of the same run, if anything does.
@@ -85,6 +114,7 @@ impl ShardFile {
             }
             Some((key, _)) => key.clone(),
             None if own["vary"] != others["vary"] => "grid".into(),
+            None if own["settings"] != others["settings"] => "list of workloads, a machine or a flag".into(),
             None if own != others => "stream, plan or guide".into(),
             None => return None,
         })
@@ -116,19 +146,46 @@ impl ShardFile {
         (experiment.plan, experiment.guide) = (plan.as_ref(), guide.as_ref());
         let origin = (common["followed"].as_str(), common["points"] == true);
         let result = Study::merge(&experiment, origin, &shards)?;
-        Ok(Outcome::new(Self::text(&first.json["machine"]), result, &texts(&common["warnings"])))
+        let outcome = Outcome::new(Self::text(&first.json["machine"]), result, &texts(&common["warnings"]));
+        Ok(Outcome { workload: Self::text(&first.json["name"]), ..outcome })
+    }
+
+    fn grid(&self) -> Result<Grid> {
+        let axis = |axis: &Json| Axis { keys: texts(&axis["keys"]), values: texts(&axis["values"]) };
+        let axes = self.json["common"]["vary"].as_array().into_iter().flatten();
+        let grid = Grid { vary: axes.map(axis).collect() };
+        if grid.vary.is_empty() || !(1..=Grid::MOST_POINTS).contains(&grid.count()) {
+            return Err(self.damaged(&"its grid is impossible"));
+        }
+        Ok(grid)
+    }
+
+    /// From all the shards of a suite, in order.
+    pub fn suite(files: &[Self]) -> Result<Results> {
+        let (first, common) = (&files[0], &files[0].json["common"]);
+        let kind = match common["of"].as_str() {
+            Some("run") => Kind::Run,
+            Some("compare") => Kind::Compare,
+            Some("sweep") => Kind::Sweep(first.grid()?),
+            _ => return Err(first.damaged(&"it is of no command")),
+        };
+        let workloads = common["workloads"].as_u64().filter(|count| (1..1 << 32).contains(count));
+        let workloads = workloads.ok_or_else(|| first.damaged(&"it has no workloads"))? as usize;
+        let mut entries = Vec::new();
+        for file in files {
+            let own = file.entries()?;
+            if own.len() != file.share.of(workloads).len() || !own.iter().all(|entry| entry.fits(&kind)) {
+                return Err(file.damaged(&"it lacks some of its results"));
+            }
+            entries.extend(own);
+        }
+        Ok(Results { kind, entries, wanted: common["error"].as_f64() })
     }
 
     /// From all the shards of a sweep, in order.
     pub fn table(files: Vec<Self>) -> Result<Table> {
         let (first, common) = (&files[0], &files[0].json["common"]);
-        let axis =
-            |axis: &Json| Axis { keys: texts(&axis["keys"]), values: texts(&axis["values"]) };
-        let grid =
-            Grid { vary: common["vary"].as_array().into_iter().flatten().map(axis).collect() };
-        if !(1..=Grid::MOST_POINTS).contains(&grid.count()) {
-            return Err(first.damaged(&"its grid is impossible"));
-        }
+        let (grid, workload) = (first.grid()?, Self::text(&common["first"]["name"]));
         let (machine, method) = (Self::text(&first.json["machine"]), Self::text(&common["method"]));
         let mut rows = Vec::new();
         for mut file in files {
@@ -140,6 +197,6 @@ impl ShardFile {
             };
             rows.extend(own.zip(points).map(|(at, point)| Row { place: grid.place(at), point }));
         }
-        Ok(Table { grid, machine, method, rows })
+        Ok(Table { grid, workload, machine, method, rows })
     }
 }

@@ -13,6 +13,7 @@ use skipstone_files::PointsFile;
 use skipstone_kernel::points::Shots;
 use skipstone_kernel::{Config, Multicore, Plan};
 use skipstone_trace::{AnyTrace, Content, Foreign, Program, Recorder, Region, Sink, Trace};
+use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 use tempfile::TempPath;
 
@@ -45,6 +46,16 @@ fn for_one_core(trace: Trace, is_main_thread_only: bool) -> Result<(Trace, Optio
         return Ok((trace.main_thread()?, Some(trace).filter(|_| !is_main_thread_only)));
     }
     Ok((trace, None))
+}
+
+/// Does `work` in another directory, if one is given. That changes the whole process, so only one that
+/// measures a single workload gives one.
+fn within<T>(directory: Option<&Path>, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let Some(directory) = directory else { return work() };
+    let home = std::env::current_dir().map_err(Error::file("find", Path::new(".")))?;
+    std::env::set_current_dir(directory).map_err(Error::file("enter", directory))?;
+    let result = work();
+    std::env::set_current_dir(&home).map_err(Error::file("enter", &home)).and(result)
 }
 
 impl Source {
@@ -278,10 +289,15 @@ impl Source {
         Ok(Self::new(origin, threaded, Window::default()))
     }
 
-    fn check_mesh(&self) -> Result<()> {
+    /// Whether it is a whole program or trace, as a mesh needs.
+    pub fn suits_mesh(&self) -> bool {
         let has_region = matches!(&self.origin, Origin::Program(given)
             if matches!(given.region(), Region::Function(_) | Region::Markers));
-        if has_region || self.window != Window::default() {
+        !has_region && self.window == Window::default()
+    }
+
+    fn check_mesh(&self) -> Result<()> {
+        if !self.suits_mesh() {
             return Err(Error::new(
                 "a mesh takes its whole trace, without --roi, --markers on, --skip, --warmup or --length",
             ));
@@ -358,13 +374,13 @@ impl Source {
             Origin::Foreign(trace, _) => (trace.lock().ok().and_then(|mut trace| trace.take()))
                 .ok_or(Error::new("the trace can be read only once"))?
                 .stream(&mut progress),
-            Origin::Program(given) => Program::new(&given.program[0], &given.program[1..])
+            Origin::Program(given) => within(given.directory.as_deref(), || Program::new(&given.program[0], &given.program[1..])
                 .with_process(given.process.clone())
                 .with_main_thread_only(given.thread.is_some())
                 .with_region(given.region())
                 .with_shots(self.shots.clone())
                 .with_output(destination.program_output())
-                .stream(&mut progress),
+                .stream(&mut progress)),
             Origin::Points(_) => Err(Error::new("live points are no stream")),
         }
     }

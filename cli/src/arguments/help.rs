@@ -17,13 +17,13 @@ fn refused(command: &str, is_submitted: bool) -> Vec<&'static str> {
         }
         "run" => "",
         "sweep" => "--error lackey din",
-        "compare" => "--synthetic --error CIST profile lackey din",
+        "compare" => "--synthetic CIST profile lackey din",
         "plan" | "cist" => "--synthetic CIST profile points lackey din",
         "points" => "--synthetic --format --error --warm full barriers CIST profile points trace",
         "profile" => "CIST points lackey din",
         _ => "--synthetic CIST profile points",
     };
-    let by_submit = if is_submitted { "--shard --json --html --csv stdin" } else { "" };
+    let by_submit = if is_submitted { "--shard --json --html --csv --plot stdin" } else { "" };
     own.split_whitespace().chain(by_submit.split_whitespace()).collect()
 }
 

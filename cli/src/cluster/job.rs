@@ -58,8 +58,8 @@ impl Job {
         }
         let mut job: Self = serde_json::from_str(text).map_err(|cause| cause.to_string())?;
         Share::new(0, job.shards)?;
-        if !job.command.first().is_some_and(|name| name == "run" || name == "sweep") {
-            return Err("its command is neither `run` nor `sweep`".into());
+        if !job.command.first().is_some_and(|name| super::work::COMMANDS.contains(&name.as_str())) {
+            return Err("its command is not `compare`, `run` or `sweep`".into());
         }
         if let Some(id) = job.jobs.iter().find(|id| id.parse::<u64>().is_err()) {
             return Err(format!("{id:?} is not a job's id"));

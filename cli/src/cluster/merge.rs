@@ -1,9 +1,10 @@
-//! `skipstone merge`: the shards of a run or a sweep become its result.
+//! `skipstone merge`: the shards of a run, a sweep or a suite become its result.
 
 use super::ranges;
-use crate::destination::{Destination, Optional};
+use crate::outputs::OutputArguments;
 use crate::shard_file::ShardFile;
-use crate::{Error, Result, arguments, overwrite};
+use crate::sweep::Swept;
+use crate::{Error, Result, overwrite};
 use std::path::{Path, PathBuf};
 
 #[derive(Debug, clap::Args)]
@@ -11,33 +12,21 @@ pub struct Arguments {
     /// The files of --shard, or a directory in which they are named shard-*.json
     #[arg(required = true, value_name = "FILE|DIRECTORY")]
     shards: Vec<PathBuf>,
-    /// Write the result as JSON; - is standard output
-    #[arg(long, value_name = "FILE")]
-    json: Option<PathBuf>,
-    /// For a sweep: write a row for each machine, with every statistic
-    #[arg(long, value_name = "FILE", value_parser = arguments::file())]
-    csv: Option<PathBuf>,
-    /// Write a page with plots
-    #[arg(long, value_name = "FILE", value_parser = arguments::file())]
-    html: Option<PathBuf>,
+    #[command(flatten)]
+    outputs: OutputArguments,
 }
 
-pub fn merge(Arguments { shards, json, csv, html }: &Arguments) -> Result<()> {
+pub fn merge(Arguments { shards, outputs }: &Arguments) -> Result<()> {
     let paths = shards.iter().map(|path| files_at(path)).collect::<Result<Vec<_>>>()?.concat();
-    let outputs = [json, csv, html].map(Option::as_deref);
-    overwrite::check(paths.iter().map(PathBuf::as_path), outputs.to_vec())?;
+    overwrite::check(paths.iter().map(PathBuf::as_path), outputs.paths())?;
     let mut files = paths.iter().map(|path| ShardFile::read(path)).collect::<Result<Vec<_>>>()?;
     files.sort_by_key(|file| file.share.index);
     check(&files)?;
-    let destination = Destination::new(json.as_deref(), false)?;
-    let page = Optional::create(html.as_deref())?;
-    if files[0].is_of_sweep() {
-        let csv = Optional::create(csv.as_deref())?;
-        ShardFile::table(files)?.deliver(destination, csv, page, None)
-    } else if csv.is_some() {
-        Err(Error::new("--csv is for the shards of a sweep, and these are of a run"))
-    } else {
-        ShardFile::outcome(&files)?.deliver(destination, page)
+    let outputs = outputs.create(false)?;
+    match files[0].command() {
+        "suite" => ShardFile::suite(&files)?.deliver(outputs),
+        "sweep" => outputs.deliver(Swept { table: ShardFile::table(files)?, profile: None }),
+        _ => outputs.deliver(ShardFile::outcome(&files)?),
     }
 }
 

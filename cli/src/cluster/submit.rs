@@ -1,4 +1,4 @@
-//! `skipstone submit`: a run or a sweep as Slurm job arrays, with a directory that remembers it.
+//! `skipstone submit`: a run, a sweep or a suite as Slurm job arrays, with a directory that remembers it.
 
 use super::job::Job;
 use super::slurm::{self, Step};
@@ -10,12 +10,11 @@ use crate::{Error, Result};
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
-const USUAL_SHARDS: u32 = 16;
 const TRACE: &str = "stream.sks";
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
-    /// Jobs that share the work [default: as many as before, or 16]
+    /// Jobs that share the work [default: as many as before; or 16, or one for each workload of a suite]
     #[arg(long, value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=MOST_SHARDS as i64))]
     shards: Option<u32>,
@@ -27,7 +26,7 @@ pub struct Arguments {
     json: Option<PathBuf>,
     /// Where shards, logs and the result go. Every node must see it
     directory: PathBuf,
-    /// `run` or `sweep` and its arguments. Without it, the directory's missing shards are submitted
+    /// `run`, `sweep`, or `compare` of a suite, and its arguments. Without it, the directory's missing shards are submitted
     #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
     command: Vec<String>,
 }
@@ -51,7 +50,7 @@ pub fn submit(arguments: &Arguments) -> Result<()> {
     if !arguments.command.is_empty() && !job.program.is_empty() {
         arguments.keep_input(&mut job, &directory, is_new)?;
     }
-    Optional::create(Some(&directory.join("job.sh")))?.save(|| Ok(slurm::SCRIPT.into()))?;
+    Optional::create(Some(&directory.join("job.sh")))?.save(|| Ok(slurm::SCRIPT))?;
 
     let mut submission = Submission { job, directory: &directory };
     submission.send(recording, &missing).map_err(|cause| match &submission.job.jobs[..] {
@@ -87,12 +86,12 @@ fn on(cluster: Option<&str>) -> String {
 impl Arguments {
     /// The job to submit, and whether the directory has yet to learn of it.
     fn job(&self, directory: &Path) -> Result<(Job, bool)> {
-        let asked = || work::job_of(&self.command, self.shards.unwrap_or(USUAL_SHARDS) as usize);
+        let asked = || work::job_of(&self.command, self.shards.map(|shards| shards as usize));
         match (Job::read(directory)?, self.command.is_empty()) {
             (Some(job), true) => Ok((job, false)),
             (None, false) => Ok((asked()?, true)),
             (None, true) => Err(Error::new(format!(
-                "{} has no job; give `run` or `sweep` after it",
+                "{} has no job; give `compare`, `run` or `sweep` after it",
                 self.directory.display()
             ))),
             (Some(job), false) if self.changes_shards_of(&job) && job.has_work_of(&asked()?) => {
@@ -139,7 +138,7 @@ impl Arguments {
         }
         let is_there = |index: usize| {
             let file = ShardFile::read(&directory.join(format!("shard-{index}.json")));
-            file.is_ok_and(|file| file.share == Share { index, count: job.shards })
+            file.is_ok_and(|file| file.share == Share { index, count: job.shards } && !file.has_failures())
         };
         let (done, missing): (Vec<_>, Vec<_>) =
             (0..job.shards).partition(|&index| !is_new && is_there(index));
@@ -243,8 +242,7 @@ impl Submission<'_> {
     /// It runs even if shards fail, so that its log names them.
     fn send_merge(&mut self, after: Vec<String>) -> Result<()> {
         let mut words = vec!["merge".into(), self.file("")];
-        let table = (self.job.command[0] == "sweep").then_some("csv");
-        for kind in ["json", "html"].into_iter().chain(table) {
+        for kind in ["json", "html", "csv"] {
             words.extend([format!("--{kind}"), self.file(&format!("result.{kind}"))]);
         }
         let after =

@@ -1,15 +1,19 @@
-//! The `run` or `sweep` that is given to `submit`. What the jobs would refuse after their wait in
+//! The command that is given to `submit`. What the jobs would refuse after their wait in
 //! the queue is refused now.
 
 use super::job::Job;
-use crate::arguments::{RunArguments, help};
+use crate::arguments::{CompareArguments, RunArguments, help};
 use crate::keys::{count, has_method};
 use crate::recognise::{is_cist, is_profile};
 use crate::source::Source;
+use crate::suite::{Flags, Question};
 use crate::{Error, Result, sweep, usage};
 use clap::Parser;
 use skipstone_kernel::{Config, Simulation};
 use std::path::Path;
+
+pub(super) const COMMANDS: [&str; 3] = ["compare", "run", "sweep"];
+const USUAL_SHARDS: usize = 16;
 
 /// These flags, each with one value, choose what is recorded of a program. Shards get all others.
 const RECORD_FLAGS: [&str; 4] = ["--process", "--thread", "--roi", "--markers"];
@@ -19,6 +23,7 @@ const RECORD_FLAGS: [&str; 4] = ["--process", "--thread", "--roi", "--markers"];
 #[command(name = "skipstone")]
 enum Work {
     Run(Box<RunArguments>),
+    Compare(Box<CompareArguments>),
     Sweep(Box<sweep::Arguments>),
 }
 
@@ -27,15 +32,15 @@ fn flag_of(word: &str) -> &str {
 }
 
 /// The job that these words ask for.
-pub(super) fn job_of(words: &[String], shards: usize) -> Result<Job> {
+pub(super) fn job_of(words: &[String], shards: Option<usize>) -> Result<Job> {
     let mut parts = words.splitn(2, |word| word == "--");
     let [mut command, program] = [(); 2].map(|()| parts.next().unwrap_or_default().to_vec());
     let is_ours =
-        |word: &&String| ["--shard", "--json", "--html", "--csv"].contains(&flag_of(word));
-    if !["run", "sweep"].contains(&words[0].as_str()) {
+        |word: &&String| ["--shard", "--json", "--html", "--csv", "--plot"].contains(&flag_of(word));
+    if !COMMANDS.contains(&words[0].as_str()) {
         let found = &words[0];
         return Err(Error::new(format!(
-            "submit takes `run` or `sweep` after the directory, not {found}; its own flags go before"
+            "submit takes `compare`, `run` or `sweep` after the directory, not {found}; its own flags go before"
         )));
     } else if let Some(flag) = command.iter().find(is_ours) {
         return Err(Error::new(format!(
@@ -59,9 +64,13 @@ pub(super) fn job_of(words: &[String], shards: usize) -> Result<Job> {
     let added = Vec::from_iter(trace.into_iter().chain(["--shard=0/1", "--json=-"]));
     let work = Work::of(&command, &added);
     work.check_flags(trace.is_some())?;
-    if trace.is_none() {
+    let mut usual_shards = USUAL_SHARDS;
+    if work.question().flags().suite.is_asked() {
+        usual_shards = work.question().check()?.len();
+    } else if trace.is_none() {
         work.check_source()?;
     }
+    let shards = shards.unwrap_or(usual_shards);
     let here = std::env::current_dir().ok().and_then(|path| path.to_str().map(String::from));
     let working_directory = here.ok_or(Error::new("the working directory has no name in UTF-8"))?;
     Ok(Job { shards, working_directory, command, program, record_flags, ..Job::default() })
@@ -81,9 +90,18 @@ impl Work {
         help::parse(&Vec::from_iter(words.chain(added.iter().copied()).map(Into::into)), true)
     }
 
+    fn question(&self) -> Question<'_> {
+        match self {
+            Self::Run(run) => Question::Run(run),
+            Self::Compare(compare) => Question::Compare(compare),
+            Self::Sweep(sweep) => Question::Sweep(sweep),
+        }
+    }
+
     fn check_flags(&self, is_recorded_later: bool) -> Result<()> {
         let (conflict, (inputs, _), machine) = match self {
             Self::Run(run) => (run.conflict(), run.files(), &run.machine),
+            Self::Compare(both) => (both.conflict(), both.files(), &both.machine),
             Self::Sweep(sweep) => (sweep.conflict(), sweep.files(), &sweep.machine),
         };
         conflict.map_or(Ok(()), |conflict| Err(Error::new(conflict)))?;
@@ -100,15 +118,12 @@ impl Work {
     }
 
     fn check_source(&self) -> Result<()> {
-        let (given, method, machine, sampling) = match self {
-            Self::Run(run) => (&run.source, &run.method, &run.machine, &run.sampling),
-            Self::Sweep(all) => (&all.source, &all.method, &all.machine, &all.sampling),
-        };
+        let Flags { source: given, method, machine, sampling, .. } = self.question().flags();
         let is_model = |path: &Path| is_cist(path) || is_profile(path);
         if given.trace.as_deref().is_none_or(is_model) {
             return match self {
                 Self::Run(run) => run.refuse_units("a CIST or a profile"),
-                Self::Sweep(_) => Ok(()),
+                _ => Ok(()),
             };
         }
         let source = Source::open_or_points(given)?.with_length(sampling.length);
@@ -122,7 +137,7 @@ impl Work {
             Self::Run(_) if has_method(&config, "full") => Err(Error::new(usage::FULL_IS_WHOLE)),
             Self::Run(_) => check_units(&config),
             // Its shards are of machines, and each simulates a short stream in full.
-            Self::Sweep(_) => Ok(()),
+            _ => Ok(()),
         }
     }
 }

@@ -29,7 +29,7 @@ pub fn show(arguments: &Arguments) -> Result<()> {
     Optional::create(arguments.html.as_deref())?.save(|| {
         let mut page = Page::new(&format!("Phases of {}", arguments.plan.display()));
         page.warnings(&warnings);
-        chart::add_plan(&mut page, &plan)?;
+        chart::add_plan(&mut page, &plan);
         page.table(&rows);
         Ok(page.finish())
     })?;

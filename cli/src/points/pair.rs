@@ -1,9 +1,9 @@
 //! `skipstone compare` on two results that hosts measured on the same units or live points.
 
 use crate::arguments::CompareArguments;
-use crate::destination::Destination;
 use crate::machine::set_if_given;
-use crate::report::{json, text};
+use crate::report::comparison::Comparison;
+use crate::report::finding::Finding;
 use crate::{Error, Result, text_file, usage};
 use serde_json::Value as Json;
 use skipstone_kernel::Config;
@@ -25,16 +25,6 @@ fn read(path: &Path) -> Result<(Json, Visits)> {
     Ok((result, Visits::parse(&points.to_string()).map_err(|cause| refused(&cause))?))
 }
 
-fn cpi(result: &Json) -> String {
-    let number = |name: &str| result[name].as_f64();
-    let bounds = number("cpi_low").zip(number("cpi_high"));
-    text::bounded(
-        number("cpi").unwrap_or_default(),
-        bounds,
-        number("confidence").unwrap_or_default(),
-    )
-}
-
 pub fn compare_results(path: &Path, arguments: &CompareArguments) -> Result<()> {
     let CompareArguments { method, machine, sampling, .. } = arguments;
     let other = arguments.baseline.as_deref();
@@ -48,22 +38,12 @@ pub fn compare_results(path: &Path, arguments: &CompareArguments) -> Result<()> 
     let (mut config, confidence) = (Config::default(), sampling.confidence.unwrap_or(95.0));
     set_if_given(&mut config, "sampling.confidence", Some(confidence))?;
     let speedup = ours.speedup(&theirs, &config)?;
-    let mut warnings =
-        Vec::from_iter(usage::unused_by_model("a pair of results", method, sampling, &[]));
-    for (side, result) in [("baseline", &baseline), ("machine", &result)] {
-        let own = result["warnings"].as_array().into_iter().flatten().filter_map(Json::as_str);
-        warnings.extend(
-            own.map(|warning| format!("{side}: {}", warning.replace(char::is_control, " "))),
-        );
-    }
-    let summary = text::labelled(&[
-        ("baseline", other.display().to_string()),
-        ("  CPI", cpi(&baseline)),
-        ("machine", path.display().to_string()),
-        ("  CPI", cpi(&result)),
-        ("speed-up", text::figure(speedup, confidence)),
-    ]);
-    let json = json::comparison(baseline, result, speedup);
-    Destination::new(arguments.json.as_deref(), false)?
-        .deliver(&(summary + &text::warnings(&warnings)), &json)
+    let unused = usage::unused_by_model("a pair of results", method, sampling, &[]);
+    let sides = [(other, baseline), (path, result)].map(|(path, mut result)| {
+        let warnings = result["warnings"].as_array_mut();
+        warnings.into_iter().for_each(|all| all.extend(unused.clone().map(Json::from)));
+        (path.display().to_string(), result)
+    });
+    let finding = Finding::of_comparison(sides, String::new(), speedup);
+    arguments.outputs.create(false)?.deliver(Comparison { finding, confidence })
 }

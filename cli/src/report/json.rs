@@ -1,8 +1,9 @@
 //! Results as JSON. `docs/results.md` describes the fields.
 
 use super::Outcome;
+use crate::numbers::Bounded;
 use serde_json::{Map, Value as Json, json};
-use skipstone_kernel::{Config, Figure, Statistic, Value};
+use skipstone_kernel::{Config, Statistic, Value};
 
 pub fn value(value: Value) -> Json {
     match value {
@@ -32,7 +33,27 @@ pub fn parsed(text: impl ToString) -> Json {
 }
 
 pub fn result(outcome: &Outcome) -> Json {
-    let mut result = parsed(&outcome.result);
+    completed(parsed(&outcome.result), outcome)
+}
+
+/// The same without the keys of the machine and the guide, which are most of its size.
+pub fn short_result(outcome: &Outcome) -> Json {
+    completed(parsed(outcome.figures()), outcome)
+}
+
+/// Adds a field after `version`.
+pub fn insert_early(result: &mut Json, name: &str, value: Json) {
+    if let Some(fields) = result.as_object_mut() {
+        fields.shift_remove(name);
+        fields.shift_insert(fields.len().min(1), name.into(), value);
+    }
+}
+
+/// Adds what only the command knows.
+fn completed(mut result: Json, outcome: &Outcome) -> Json {
+    if !outcome.workload.is_empty() {
+        insert_early(&mut result, "name", outcome.workload.as_str().into());
+    }
     if !outcome.skews.is_empty() {
         let skews = outcome.skews.iter().map(|skew| {
             json!({"instructions": skew.instructions, "release": skew.is_release, "threads": skew.threads})
@@ -47,13 +68,24 @@ pub fn machine(whole: &Config) -> Map<String, Json> {
     keys.map(|(key, setting)| (key.to_string(), value(setting))).collect()
 }
 
-pub fn comparison(baseline: Json, machine: Json, speedup: Figure) -> Json {
-    json!({
-        "version": 1,
-        "speedup": speedup.value,
-        "speedup_low": speedup.bounds.map(|(low, _)| low),
-        "speedup_high": speedup.bounds.map(|(_, high)| high),
-        "baseline": baseline,
-        "machine": machine,
-    })
+/// A figure such as `cpi`, with the interval in `cpi_low` and `cpi_high`.
+pub fn figure(object: &Json, name: &str) -> Option<Bounded> {
+    let end = |side: &str| object[format!("{name}_{side}")].as_f64();
+    Some(Bounded { value: object[name].as_f64()?, bounds: end("low").zip(end("high")) })
+}
+
+/// The reverse of [`figure`]. What is missing is null.
+pub fn set_figure(object: &mut Json, name: &str, figure: Option<Bounded>) {
+    let (low, high) = figure.and_then(|figure| figure.bounds).unzip();
+    for (ending, value) in [("", figure.map(|figure| figure.value)), ("_low", low), ("_high", high)] {
+        object[format!("{name}{ending}")] = value.into();
+    }
+}
+
+pub fn statistics(run: &Json) -> impl Iterator<Item = (&String, &Json)> {
+    run["stats"].as_object().into_iter().flatten()
+}
+
+pub fn warnings(run: &Json) -> impl Iterator<Item = &str> {
+    run["warnings"].as_array().into_iter().flatten().filter_map(Json::as_str)
 }

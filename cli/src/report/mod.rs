@@ -1,11 +1,16 @@
-//! One run's result, and its reports.
+//! The result of one workload, and its reports. `json::result` is where it leaves the kernel's types.
 
+pub mod comparison;
+pub mod csv;
+pub mod finding;
 pub mod json;
-mod page;
+pub mod page;
 pub mod text;
 
 use crate::Result;
-use crate::destination::{Destination, Optional};
+use crate::outputs::Report;
+use crate::plot::{COLUMN, Canvas};
+use crate::task::Task;
 use skipstone_kernel::{self as kernel, Config, Estimate};
 use std::ops::{Deref, DerefMut};
 
@@ -13,6 +18,8 @@ const GAIN: &str = "guide.gain";
 
 /// Everything that a report of one run shows: the kernel's outcome, and what only the command knows.
 pub struct Outcome {
+    /// The name of what was run. It is empty where that is not known.
+    pub workload: String,
     pub machine: String,
     pub result: kernel::Outcome,
     /// Of a full simulation of threads, in order.
@@ -50,7 +57,12 @@ impl Outcome {
     /// The source's warnings come first.
     pub fn new(machine: String, mut result: kernel::Outcome, of_source: &[String]) -> Self {
         result.warnings.splice(0..0, of_source.iter().cloned());
-        Self { machine, result, skews: Vec::new() }
+        Self { workload: String::new(), machine, result, skews: Vec::new() }
+    }
+
+    /// Names the workload.
+    pub fn of(self, task: &Task) -> Self {
+        Self { workload: task.name.clone(), ..self }
     }
 
     /// `model` is what stood in for the stream: `cist` or `profile`.
@@ -64,10 +76,29 @@ impl Outcome {
         result.model = Some(model);
         Ok(Self::new(machine, result, &[]))
     }
+}
 
-    /// Each report is delivered even if another cannot be.
-    pub fn deliver(&self, destination: Destination, html: Optional) -> Result<()> {
-        let saved = html.save(|| page::page(self));
-        saved.and(destination.deliver(&text::summary(self), &json::result(self)))
+impl Report for Outcome {
+    fn text(&self) -> String {
+        text::summary(self)
+    }
+
+    fn csv(&self) -> String {
+        csv::table(None, &[csv::Line::of(&self.machine, &json::result(self))])
+    }
+
+    fn page(&self) -> Result<String> {
+        page::page(self)
+    }
+
+    fn plot(&self) -> Result<Canvas> {
+        match self.model {
+            Some(_) => Ok(page::parts(self, COLUMN)),
+            None => page::over_time(self, COLUMN).map(|(plot, _)| plot),
+        }
+    }
+
+    fn into_json(self) -> serde_json::Value {
+        json::result(&self)
     }
 }

@@ -1,28 +1,32 @@
-//! One run's result as a page.
+//! One run's result as a page, and its figures.
 
 use super::{Outcome, json, text};
 use crate::Result;
-use crate::html::{Page, plot, timeline};
+use crate::html::Page;
 use crate::keys::has_method;
+use crate::numbers::Bounded;
+use crate::plot::bars::{Bar, Chart, Group};
+use crate::plot::{Canvas, WIDE, timeline};
+use serde_json::Value as Json;
 use skipstone_kernel::Figure;
 
 /// More marks than this would hide each other.
 const MOST_MARKS: usize = 2000;
 
 pub fn page(outcome: &Outcome) -> Result<String> {
-    let estimate = &outcome.estimate;
-    let mut page = Page::new(&format!("Run on {}", outcome.machine));
+    let title = format!("Run of {} on {}", outcome.workload, outcome.machine);
+    let mut page = Page::new(&title.replace("Run of  on", "Run on"));
     page.facts(&text::facts(outcome));
     page.warnings(&outcome.warnings);
     if outcome.model.is_none() {
-        over_time(&mut page, outcome)?;
+        let (plot, caption) = over_time(outcome, WIDE)?;
+        page.figure("CPI over time", &plot, &caption);
     }
-    let parts = text::parts(estimate, "cpi.").map(|(name, part)| (name.to_owned(), part));
-    page.figure("CPI stack", &plot::stacks("CPI", &[(String::new(), parts.collect())])?, "");
+    page.figure("CPI stack", &parts(outcome, WIDE), "");
     if !outcome.skews.is_empty() {
         let caption = "How far a fast-forward, in which all threads keep the same pace, puts each thread ahead \
              of where the full simulation has it. Dots on the axis are barriers that release all threads.";
-        page.figure("Thread skew", &timeline::skew(&outcome.skews)?, caption);
+        page.figure("Thread skew", &timeline::skew(&outcome.skews), caption);
     }
     let rows = outcome.statistics().map(|each| {
         let shown = |value: f64| match json::number(each, value).as_u64() {
@@ -39,7 +43,26 @@ pub fn page(outcome: &Outcome) -> Result<String> {
     Ok(page.finish())
 }
 
-fn over_time(page: &mut Page, outcome: &Outcome) -> Result<()> {
+/// The CPI in the JSON of a run, as a stack of its parts.
+pub fn stack(run: &Json) -> Option<Bar> {
+    let parts = json::statistics(run)
+        .filter_map(|(name, part)| Some((name.strip_prefix("cpi.")?, part.as_f64()?)));
+    Some(Bar::stack(json::figure(run, "cpi")?, parts.filter(|part| part.1 >= text::LEAST_PART)))
+}
+
+/// A bar for each part of the CPI stack.
+pub fn parts(outcome: &Outcome, width: f64) -> Canvas {
+    let group = |(name, value): (&str, f64)| {
+        let statistic = outcome.estimate.statistic(&format!("cpi.{name}"));
+        let bounds = statistic.ok().and_then(|statistic| statistic.figure().bounds);
+        Group { label: name.into(), bars: vec![Bar::of_part(name, Bounded { value, bounds })] }
+    };
+    let groups = text::parts(&outcome.estimate, "cpi.").map(group).collect();
+    Chart { names: [outcome.workload.clone(), "CPI".into()], groups, ..Chart::default() }.draw(width)
+}
+
+/// The CPI of each unit, and a caption.
+pub fn over_time(outcome: &Outcome, width: f64) -> Result<(Canvas, String)> {
     let estimate = &outcome.estimate;
     let all = Vec::from_iter(estimate.timeline("cycles")?.filter(|&(_, length, _)| length != 0));
     let step = all.len().div_ceil(MOST_MARKS).max(1);
@@ -63,7 +86,8 @@ fn over_time(page: &mut Page, outcome: &Outcome) -> Result<()> {
         }
         None => " The line is the result for the whole program.".into(),
     };
-    let plot = timeline::cpi(&Vec::from_iter(spans), estimate.instructions(), estimate.cpi())?;
-    page.figure("CPI over time", &plot, &caption);
-    Ok(())
+    let whole = Bounded::from(estimate.cpi());
+    let name = format!("{} {}", outcome.workload, whole.brief());
+    let spans = Vec::from_iter(spans);
+    Ok((timeline::cpi(width, &spans, estimate.instructions(), (name.trim_start(), whole)), caption))
 }

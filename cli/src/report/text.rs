@@ -1,6 +1,7 @@
 //! Results as a few readable lines.
 
 use super::{GAIN, Outcome};
+use crate::numbers::Bounded;
 pub use crate::numbers::{grouped, short_count};
 use skipstone_kernel::{Estimate, Figure};
 
@@ -23,14 +24,7 @@ pub fn warnings(warnings: &[String]) -> String {
 
 /// A figure with its interval, if it has one.
 pub fn figure(figure: Figure, confidence: f64) -> String {
-    bounded(figure.value, figure.bounds, confidence)
-}
-
-pub fn bounded(value: f64, bounds: Option<(f64, f64)>, confidence: f64) -> String {
-    bounds.map_or(format!("{value:.4}"), |(low, high)| {
-        let half = 50.0 * (high - low) / value;
-        format!("{value:.4}  ({confidence}% interval {low:.4} to {high:.4}, about ±{half:.1}%)")
-    })
+    Bounded::from(figure).spelled(confidence)
 }
 
 pub fn method(outcome: &Outcome) -> String {
@@ -107,6 +101,7 @@ pub fn facts(outcome: &Outcome) -> Vec<(&'static str, String)> {
     let of_threads = |text: String| if outcome.threads > 1 { text } else { String::new() };
     let cycles = (estimate.cpi().value * estimate.instructions() as f64).round() as u64;
     vec![
+        ("workload", outcome.workload.clone()),
         ("machine", outcome.machine.clone()),
         ("threads", of_threads(outcome.threads.to_string())),
         ("instructions", grouped(estimate.instructions())),
@@ -120,26 +115,6 @@ pub fn facts(outcome: &Outcome) -> Vec<(&'static str, String)> {
         ("busy", utilisation(estimate)),
         ("misses per 1k", events(estimate)),
     ]
-}
-
-pub fn comparison(baseline: &Outcome, machine: &Outcome, speedup: Figure) -> String {
-    let cpi = |outcome: &Outcome| figure(outcome.estimate.cpi(), outcome.estimate.confidence());
-    let is_shared =
-        |doubt: &&String| [baseline, machine].iter().all(|each| each.warnings.contains(doubt));
-    let mut doubts: Vec<_> = baseline.warnings.iter().filter(is_shared).cloned().collect();
-    for (side, outcome) in [("baseline", baseline), ("machine", machine)] {
-        let own = outcome.warnings.iter().filter(|doubt| !is_shared(doubt));
-        doubts.extend(own.map(|doubt| format!("{side}: {doubt}")));
-    }
-    labelled(&[
-        ("instructions", grouped(machine.estimate.instructions())),
-        ("method", method(machine)),
-        ("baseline", baseline.machine.clone()),
-        ("  CPI", cpi(baseline)),
-        ("machine", machine.machine.clone()),
-        ("  CPI", cpi(machine)),
-        ("speed-up", figure(speedup, machine.estimate.confidence())),
-    ]) + &warnings(&doubts)
 }
 
 /// The statistics under a prefix, without it, that are large enough to show.

@@ -1,29 +1,30 @@
 //! `skipstone sweep`: a grid of machines, on a CIST, on a profile or on the same units of a stream.
 
-mod page;
-mod table;
+pub mod page;
+pub mod plot;
+mod stream;
+pub mod table;
 
 use crate::arguments::{
-    self, MachineArguments, MethodArguments, SamplingArguments, SourceArguments,
+    self, MachineArguments, MethodArguments, SamplingArguments, SourceArguments, SuiteArguments,
 };
 use crate::cores::with_threads;
-use crate::destination::{Destination, Optional};
+use crate::destination::Destination;
 use crate::grid::{Grid, Point};
-use crate::host::Feeder;
-use crate::keys::{has_method, wants_precision};
+use crate::outputs::{OutputArguments, Report};
 use crate::overwrite::{Files, grid_files, machine_file, source};
+use crate::plot::{COLUMN, Canvas};
+use crate::progress::Tally;
 use crate::report::Outcome;
-use crate::rows::{Row, Table};
-use crate::shard_file;
+use crate::report::csv::{self, Line};
+use crate::rows::Table;
 use crate::share::Share;
-use crate::source::Source;
-use crate::{Error, Result, cist, machine, synthetic, usage};
+use crate::suite::{self, Question};
+use crate::task::Task;
+use crate::{Result, cist, shard_file, synthetic, usage};
+use plot::Quantity;
 use rayon::prelude::*;
-use skipstone_kernel::{Cist, Config, Estimate, Experiment, Profile, Value};
-use std::path::PathBuf;
-
-/// More cores than this over one set of caches would no longer fit the host's own caches.
-const MOST_VARIANTS: usize = 64;
+use skipstone_kernel::{Cist, Config, Estimate, Profile};
 
 #[derive(Debug, clap::Args)]
 #[command(mut_arg("vary", |vary| vary.required(true)))]
@@ -31,25 +32,20 @@ pub struct Arguments {
     #[command(flatten)]
     pub source: SourceArguments,
     #[command(flatten)]
+    pub suite: SuiteArguments,
+    #[command(flatten)]
     pub grid: Grid,
     #[command(flatten)]
     pub method: MethodArguments,
     /// Threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = arguments::jobs())]
-    jobs: Option<u16>,
-    /// Measure only share I of N of the points, from 0, and write it to --json for `merge`
+    pub jobs: Option<u16>,
+    /// Measure only share I of N of the points, or of a suite's workloads, from 0, and write it to --json for `merge`
     #[arg(long, value_name = "I/N", value_parser = Share::parse, requires = "json")]
-    #[arg(conflicts_with_all = ["csv", "html", "program"])]
+    #[arg(conflicts_with_all = ["csv", "html", "plot", "program"])]
     pub shard: Option<Share>,
-    /// Write every result as JSON; - is standard output
-    #[arg(long, value_name = "FILE")]
-    pub json: Option<PathBuf>,
-    /// Write a row for each machine, with every statistic
-    #[arg(long, value_name = "FILE", value_parser = arguments::file())]
-    pub csv: Option<PathBuf>,
-    /// Write a page with plots
-    #[arg(long, value_name = "FILE", value_parser = arguments::file())]
-    pub html: Option<PathBuf>,
+    #[command(flatten)]
+    pub outputs: OutputArguments,
     #[command(flatten)]
     pub machine: MachineArguments,
     #[command(flatten)]
@@ -57,42 +53,59 @@ pub struct Arguments {
 }
 
 pub fn sweep(arguments: &Arguments) -> Result<()> {
-    let csv = Optional::create(arguments.csv.as_deref())?;
-    let html = Optional::create(arguments.html.as_deref())?;
-    let destination = Destination::new(arguments.json.as_deref(), arguments.source.is_program())?;
-    let profile = synthetic::read(&arguments.source)?;
-    let results = with_threads(arguments.jobs.map_or(0, usize::from), || {
-        match (&profile, cist::read(&arguments.source)?) {
-            (Some(profile), _) => on_profile(arguments, profile),
-            (_, Some(stored)) => on_cist(arguments, &stored),
-            _ => on_stream(arguments, &destination),
-        }
-    })?;
-    let table = Table::new(&arguments.grid, &results, arguments.json.is_some());
+    if arguments.suite.is_asked() {
+        return suite::answer(Question::Sweep(arguments));
+    }
+    let task = Task::only(&arguments.source, &arguments.sampling, arguments.jobs);
+    let outputs = arguments.outputs.create(arguments.source.is_program())?;
+    let swept = measure(arguments, &task, &outputs.destination)?;
     match arguments.shard {
-        Some(share) => destination.deliver(
-            &share.summary(arguments.json.as_deref()),
-            &shard_file::of_sweep(share, table),
+        Some(share) => outputs.destination.deliver(
+            &share.summary(arguments.outputs.json.as_deref()),
+            &shard_file::of_sweep(share, swept.table),
         ),
-        None => table.deliver(destination, csv, html, profile.as_ref()),
+        None => outputs.deliver(swept),
     }
 }
 
-impl Table {
-    /// Each report is delivered even if another cannot be.
-    pub fn deliver(
-        self,
-        destination: Destination,
-        csv: Optional,
-        html: Optional,
-        profile: Option<&Profile>,
-    ) -> Result<()> {
-        let saved =
-            csv.save(|| Ok(table::csv(&self))).and(html.save(|| page::page(&self, profile)));
-        let text = table::text(&self);
-        let mut json = serde_json::json!({"version": 1});
-        json["points"] = self.rows.into_iter().map(|Row { point, .. }| point).collect();
-        saved.and(destination.deliver(&text, &json))
+pub fn measure(arguments: &Arguments, task: &Task, destination: &Destination) -> Result<Swept> {
+    let profile = synthetic::read(&task.source)?;
+    let results = match (&profile, cist::read(&task.source)?) {
+        (Some(profile), _) => with_threads(task.threads, || on_profile(arguments, task, profile)),
+        (_, Some(stored)) => with_threads(task.threads, || on_cist(arguments, &stored)),
+        _ => stream::sweep(arguments, task, destination),
+    }?;
+    let named = results.into_iter().map(|(place, outcome)| (place, outcome.of(task)));
+    let is_whole = arguments.outputs.json.is_some() || arguments.suite.is_asked();
+    Ok(Swept { table: Table::new(&arguments.grid, &Vec::from_iter(named), is_whole), profile })
+}
+
+/// The results of one workload, and the profile that it was, if it was one.
+pub struct Swept {
+    pub table: Table,
+    pub profile: Option<Profile>,
+}
+
+impl Report for Swept {
+    fn text(&self) -> String {
+        table::text(&self.table)
+    }
+
+    fn csv(&self) -> String {
+        let Table { grid, machine, rows, .. } = &self.table;
+        csv::table(Some(grid), &Vec::from_iter(rows.iter().map(|row| Line::of(machine, &row.point))))
+    }
+
+    fn page(&self) -> Result<String> {
+        Ok(page::page(&self.table, self.profile.as_ref()))
+    }
+
+    fn plot(&self) -> Result<Canvas> {
+        Ok(self.table.along(self.table.main_axis(), Quantity::Speedup, COLUMN))
+    }
+
+    fn into_json(self) -> serde_json::Value {
+        self.table.into_finding().result
     }
 }
 
@@ -102,18 +115,21 @@ type Results = Vec<(Vec<usize>, Outcome)>;
 impl Arguments {
     pub fn conflict(&self) -> Option<String> {
         usage::conflict_of_many(&self.method, &self.sampling, &self.machine)
+            .or(self.sampling.error.map(|_| usage::ERROR_IS_NOT_FOR_SWEEPS.into()))
+            .or(self.suite.conflict())
     }
 
     pub fn files(&self) -> Files<'_> {
         let own =
             [source(&self.source), machine_file(&self.sampling.guide), self.method.plan.as_deref()];
-        let outputs = [&self.json, &self.csv, &self.html].map(Option::as_deref);
-        (own.into_iter().chain(grid_files(&self.machine, &self.grid)).collect(), outputs.to_vec())
+        let others = grid_files(&self.machine, &self.grid).chain(self.suite.files());
+        (own.into_iter().chain(others).collect(), self.outputs.paths())
     }
 
     /// A shard's points. Every shard has the first too, over which speed-ups are taken.
     fn own(&self, points: Vec<Point>) -> Vec<Point> {
-        let own = self.shard.map_or(0..points.len(), |share| share.of(points.len()));
+        let shard = self.shard.filter(|_| !self.suite.is_asked());
+        let own = shard.map_or(0..points.len(), |share| share.of(points.len()));
         let numbered = points.into_iter().enumerate();
         numbered
             .filter(|(index, _)| *index == 0 || own.contains(index))
@@ -122,28 +138,38 @@ impl Arguments {
     }
 }
 
-/// Runs `work` on all threads, on groups of at most `most` points that have one organisation. The
-/// results and the first error are those that one thread would give.
+/// Groups of at most `most` points that have one organisation.
+fn alike(points: &[Point], most: usize) -> Vec<Vec<&Point>> {
+    let mut kinds: Vec<Vec<&Point>> = Vec::new();
+    for point in points {
+        match kinds.iter_mut().find(|kind| kind[0].config.has_organisation_of(&point.config)) {
+            Some(kind) => kind.push(point),
+            None => kinds.push(vec![point]),
+        }
+    }
+    kinds.iter().flat_map(|kind| kind.chunks(most)).map(<[_]>::to_vec).collect()
+}
+
+fn ordered(mut results: Results) -> Results {
+    results.sort_by(|one, other| one.0.cmp(&other.0));
+    results
+}
+
+/// Runs `work` on all threads, on groups of points that are [`alike`]. The results and the first error
+/// are those that one thread would give.
 fn in_groups(
     points: &[Point],
     most: usize,
     work: impl Fn(&[&Point]) -> Result<Vec<Outcome>> + Sync,
 ) -> Result<Results> {
-    let mut alike: Vec<Vec<&Point>> = Vec::new();
-    for point in points {
-        match alike.iter_mut().find(|group| group[0].config.has_organisation_of(&point.config)) {
-            Some(group) => group.push(point),
-            None => alike.push(vec![point]),
-        }
-    }
-    let groups: Vec<&[&Point]> = alike.iter().flat_map(|group| group.chunks(most)).collect();
-    let outcomes: Vec<_> = groups.par_iter().with_max_len(1).map(|group| work(group)).collect();
+    let (groups, tally) = (alike(points, most), Tally::new(points.len(), "machines"));
+    let counted = |group: &Vec<&Point>| work(group).inspect(|_| tally.add(group.len()));
+    let outcomes: Vec<_> = groups.par_iter().with_max_len(1).map(counted).collect();
     let mut results = Results::new();
     for (group, outcomes) in groups.iter().zip(outcomes) {
         results.extend(group.iter().map(|point| point.place.clone()).zip(outcomes?));
     }
-    results.sort_by(|one, other| one.0.cmp(&other.0));
-    Ok(results)
+    Ok(ordered(results))
 }
 
 fn on_cist(arguments: &Arguments, stored: &Cist) -> Result<Results> {
@@ -162,9 +188,9 @@ fn on_cist(arguments: &Arguments, stored: &Cist) -> Result<Results> {
     })
 }
 
-fn on_profile(arguments: &Arguments, profile: &Profile) -> Result<Results> {
-    let Arguments { grid, machine, method, sampling, .. } = arguments;
-    let runner = synthetic::Runner::new(profile, machine, method, sampling)?;
+fn on_profile(arguments: &Arguments, task: &Task, profile: &Profile) -> Result<Results> {
+    let Arguments { grid, machine, method, .. } = arguments;
+    let runner = synthetic::Runner::new(profile, machine, method, &task.sampling)?;
     let points =
         grid.points_with(&runner.config, machine, crate::keys::shapes_stream, |config, named| {
             synthetic::check_organisation(profile, config, named)
@@ -174,62 +200,5 @@ fn on_profile(arguments: &Arguments, profile: &Profile) -> Result<Results> {
             runner.outcome(&point.config, None).map_err(|cause| grid.blame(&point.place, cause))
         };
         group.iter().map(outcome).collect()
-    })
-}
-
-fn on_stream(arguments: &Arguments, destination: &Destination) -> Result<Results> {
-    let source = Source::open_or_points(&arguments.source)?.with_length(arguments.sampling.length);
-    source.require_timing("sweep")?;
-    let (plan, sampling) = (arguments.method.read_plan()?, &arguments.sampling);
-    let guide = sampling.read_guide()?;
-    let configure = |source: &Source| {
-        let base = sampling.configure(
-            source,
-            &arguments.machine,
-            arguments.method.method.as_deref(),
-            plan.as_ref(),
-        )?;
-        if wants_precision(&base) {
-            return Err(Error::new(usage::ERROR_IS_FOR_ONE));
-        }
-        arguments.grid.points(&base, &arguments.machine)
-    };
-    let mut is_one_core = true;
-    for point in configure(&source)? {
-        is_one_core &= arguments.machine.is_one_core(&point.config);
-        machine::check(&point.config).map_err(|cause| arguments.grid.blame(&point.place, cause))?;
-    }
-    let source = source.repeatable_for(is_one_core, destination)?;
-    let (points, mut feeder) =
-        (arguments.own(configure(&source)?), Feeder::new(&source, destination));
-    feeder.is_alone = false;
-    let base = &points[0].config;
-    let plan = feeder.shared_plan(base, plan)?;
-    let unused = usage::unused_in_full(sampling).filter(|_| has_method(base, "full"));
-    let keys = arguments
-        .machine
-        .changed_keys()
-        .chain(arguments.grid.vary.iter().flat_map(|axis| axis.keys.clone()));
-    let unread = usage::unread(keys, &Vec::from_iter(points.iter().map(|point| &point.config)));
-    // Machines that differ in timing alone can share functional warming, and so a pass.
-    let shares = base.get("warming.method")? == Value::Choice("functional")
-        && source.points().is_none()
-        && !points.iter().any(|point| machine::is_mesh(&point.config));
-    let each_thread = points.len().div_ceil(rayon::current_num_threads());
-    in_groups(&points, if shares { each_thread.min(MOST_VARIANTS) } else { 1 }, |group| {
-        let variants = Vec::from_iter(group[1..].iter().map(|point| &point.config));
-        let mut experiment = Experiment::new(&group[0].config);
-        (experiment.plan, experiment.guide, experiment.variants) =
-            (plan.as_ref(), guide.as_ref(), &variants);
-        let (study, warnings) = feeder.conduct(&experiment).map_err(|cause| match group {
-            [point] => arguments.grid.blame(&point.place, cause),
-            _ => cause,
-        })?;
-        let outcome = |result| {
-            let mut outcome = Outcome::new(arguments.machine.name_of(base), result, &warnings);
-            outcome.warnings.extend(unused.iter().chain(&unread).cloned());
-            outcome
-        };
-        Ok(study.take_outcomes().into_iter().map(outcome).collect())
     })
 }

@@ -1,7 +1,7 @@
 //! A profile's register traffic and the laws fitted to it, as text, JSON and plots.
 
-use crate::Result;
-use crate::html::{Page, plot};
+use crate::html::Page;
+use crate::plot::lines::{Function, log_log};
 use serde_json::{Map, Value, json};
 use skipstone_kernel::{Curve, Fit, Profile};
 
@@ -49,16 +49,15 @@ pub fn json(profile: &Profile) -> Map<String, Value> {
     profile.curves().map(entry).collect()
 }
 
-pub fn add(page: &mut Page, profile: &Profile) -> Result<()> {
+pub fn add(page: &mut Page, profile: &Profile) {
     for curve in profile.curves() {
         let points = Vec::from_iter(curve.points().filter(|point| point.1 > 0.0));
         let title = TITLES.iter().find(|title| title.0 == curve.name);
         let Some((_, heading, axes)) = title.filter(|_| !points.is_empty()) else { continue };
         let lines = fits(&curve)
-            .map(|(name, fit, law)| (name, Box::new(move |x| law(fit, x)) as plot::Function));
+            .map(|(name, fit, law)| (name, Box::new(move |x| law(fit, x)) as Function));
         let caption = laws(&curve).into_iter().map(|(name, words)| format!("The {name}: {words}."));
-        let svg = plot::log_log(*axes, &points, &Vec::from_iter(lines))?;
-        page.figure(heading, &svg, &Vec::from_iter(caption).join(" "));
+        let plot = log_log(*axes, &points, &Vec::from_iter(lines));
+        page.figure(heading, &plot, &Vec::from_iter(caption).join(" "));
     }
-    Ok(())
 }

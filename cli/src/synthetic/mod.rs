@@ -7,10 +7,10 @@ use crate::arguments::{
     MachineArguments, MethodArguments, RunArguments, SamplingArguments, SourceArguments,
 };
 use crate::cores::second_thread;
-use crate::destination::{Destination, Optional};
 use crate::machine::{self, set_if_given};
 use crate::recognise::is_profile;
 use crate::report::Outcome;
+use crate::task::Task;
 use crate::{Error, Result, text_file, usage};
 use skipstone_kernel::{Config, Join, Profile};
 
@@ -86,11 +86,8 @@ impl<'a> Runner<'a> {
     }
 }
 
-pub fn run(arguments: &RunArguments, profile: &Profile) -> Result<()> {
+pub fn run(arguments: &RunArguments, task: &Task, profile: &Profile) -> Result<Outcome> {
     arguments.refuse_units("a profile")?;
-    let runner = Runner::new(profile, &arguments.machine, &arguments.method, &arguments.sampling)?;
-    let destination = Destination::new(arguments.json.as_deref(), false)?;
-    let page = Optional::create(arguments.html.as_deref())?;
-    let outcome = runner.outcome(&runner.config, second_thread())?;
-    outcome.deliver(destination, page)
+    let runner = Runner::new(profile, &arguments.machine, &arguments.method, &task.sampling)?;
+    runner.outcome(&runner.config, task.is_alone.then(second_thread).flatten())
 }

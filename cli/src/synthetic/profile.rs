@@ -69,7 +69,7 @@ pub fn profile(arguments: &Arguments) -> Result<()> {
         let mut page = Page::new(&format!("Profile {}", arguments.output.display()));
         page.facts(&facts);
         page.warnings(&warnings);
-        curves::add(&mut page, &profile)?;
+        curves::add(&mut page, &profile);
         file.write(page.finish().as_bytes()).and_then(|()| file.commit())
     });
     facts.extend(profile.curves().take(1).flat_map(|curve| curves::laws(&curve)));

@@ -10,7 +10,7 @@ mod trace_set;
 
 use super::points::{self, Listed};
 use crate::arguments::positive;
-use crate::destination::{Destination, Optional};
+use crate::destination::Destination;
 use crate::export::manifest::Manifest;
 use crate::overwrite::Files;
 use crate::report::text;
@@ -75,7 +75,8 @@ pub fn combine(arguments: &Arguments) -> Result<()> {
     let destination = Destination::new(arguments.json.as_deref(), false)?;
     if let Some(set) = arguments.plan.as_deref().map(Manifest::read).transpose()?.flatten() {
         let results = Vec::from_iter(arguments.results.iter().map(|given| given.path.as_path()));
-        return trace_set::outcome(set, &results)?.deliver(destination, Optional::create(None)?);
+        let outcome = trace_set::outcome(set, &results)?;
+        return destination.deliver(&text::summary(&outcome), &crate::report::json::result(&outcome));
     }
     let Listed { plan, is_rising, mut warnings } = arguments.read_plan()?;
     let points = Vec::from_iter(plan.points());

@@ -49,7 +49,7 @@ impl Report<'_> {
         };
         let phases = Vec::from_iter((0..labels.len()).map(stretch));
         let points = self.clustering.clusters().iter().map(|each| stretch(each.representative));
-        chart::add(&mut page, "intervals", &phases, &Vec::from_iter(points))?;
+        chart::add(&mut page, "intervals", &phases, &Vec::from_iter(points));
         page.table(&self.table());
         Ok(page.finish())
     }

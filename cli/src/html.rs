@@ -1,9 +1,6 @@
 //! Reports as one page that needs no other file and no script. All text is escaped here.
 
-pub mod plot;
-pub mod timeline;
-
-use plot::Svg;
+use crate::plot::{Canvas, svg};
 
 const STYLE: &str = "\
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 56em; margin: 2em auto; padding: 0 1em }
@@ -11,7 +8,8 @@ h2 { font-size: 1.15em; margin-top: 2em }
 dl { display: grid; grid-template-columns: max-content auto; gap: 0 1.5em }
 dt, figcaption { color: #666 }
 dd, figure { margin: 0 }
-svg { max-width: 100%; height: auto }
+h1, dd, .warning { overflow-wrap: anywhere }
+svg { width: 100%; height: auto }
 .wide { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { text-align: right; padding: .15em .7em; border-bottom: 1px solid #eee; white-space: nowrap }
@@ -20,7 +18,7 @@ th, td { text-align: right; padding: .15em .7em; border-bottom: 1px solid #eee; 
 
 pub struct Page(String);
 
-fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
@@ -56,9 +54,9 @@ impl Page {
         }
     }
 
-    pub fn figure(&mut self, heading: &str, svg: &Svg, caption: &str) {
+    pub fn figure(&mut self, heading: &str, canvas: &Canvas, caption: &str) {
         self.heading(heading);
-        self.0 += &format!("<figure>{}{}</figure>\n", svg.0, element("figcaption", caption));
+        self.0 += &format!("<figure>{}{}</figure>\n", svg::write(canvas), element("figcaption", caption));
     }
 
     /// The first row is the heading.
