@@ -105,6 +105,12 @@ impl Trace {
         Ok(Self { path: self.path.clone(), file, catalog, offsets, starts })
     }
 
+    /// Whether it names any function. This is no part of the API.
+    #[doc(hidden)]
+    pub fn has_names(&self) -> bool {
+        !self.catalog.functions.is_empty()
+    }
+
     /// The warnings of the recorded run.
     pub fn warnings(&self) -> &[String] {
         &self.catalog.warnings
