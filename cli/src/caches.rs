@@ -81,7 +81,12 @@ fn counting(config: &Config, source: &Source) -> Result<Config> {
     Ok(counting)
 }
 
-fn summary(workload: &str, machine: String, instructions: u64, estimate: &Estimate) -> Result<String> {
+fn summary(
+    workload: &str,
+    machine: String,
+    instructions: u64,
+    estimate: &Estimate,
+) -> Result<String> {
     let count = |name: &str| estimate.statistic(name).map(|found| found.figure().value as u64);
     let mut lines = vec![("workload", workload.into()), ("machine", machine)];
     lines.extend((instructions != 0).then(|| ("instructions", text::grouped(instructions))));

@@ -46,7 +46,11 @@ pub fn compare(arguments: &CompareArguments) -> Result<()> {
 }
 
 /// One workload of a suite.
-pub fn measure(arguments: &CompareArguments, task: &Task, destination: &Destination) -> Result<Finding> {
+pub fn measure(
+    arguments: &CompareArguments,
+    task: &Task,
+    destination: &Destination,
+) -> Result<Finding> {
     let pair = Pair::new(arguments)?;
     pair.measure(task, &pair.open(task, false, destination)?, destination)
 }
@@ -98,19 +102,28 @@ impl<'a> Pair<'a> {
         Ok([machine::transplant(&other, &config)?, config])
     }
 
-    fn enlarge_first_sample(&self, task: &Task, source: &Source, config: &mut Config) -> Result<()> {
+    fn enlarge_first_sample(
+        &self,
+        task: &Task,
+        source: &Source,
+        config: &mut Config,
+    ) -> Result<()> {
         let usual = count(&Config::default(), "sampling.units")?;
         let is_open = task.draw.size == Size::AsAsked
             && task.sampling.units.is_none()
             && count(config, "sampling.units")? == usual
+            && count(config, "points.count")? == 0
             && self.can_grow(source, config);
         match source.length() {
             _ if !is_open => Ok(()),
             Some(length) => {
                 let units = (FIRST_SHARE * length as f64) as u64 / cost_of_unit(config)?;
-                Ok(config.set("sampling.units", &units.clamp(usual, MOST_FIRST_UNITS).to_string())?)
+                Ok(config
+                    .set("sampling.units", &units.clamp(usual, MOST_FIRST_UNITS).to_string())?)
             }
-            None if source.points().is_some() => Ok(config.set("points.count", &usual.to_string())?),
+            None if source.points().is_some() => {
+                Ok(config.set("points.count", &usual.to_string())?)
+            }
             None => Ok(()),
         }
     }
@@ -121,7 +134,9 @@ impl<'a> Pair<'a> {
             Some(file) => ["systematic", "random"].contains(&file.catalog.plan().method()),
             None => {
                 self.plan.is_none()
-                    && ["systematic", "random", "guided"].iter().any(|name| has_method(config, name))
+                    && ["systematic", "random", "guided"]
+                        .iter()
+                        .any(|name| has_method(config, name))
             }
         }
     }
@@ -150,7 +165,8 @@ impl<'a> Pair<'a> {
     }
 
     fn measure(&self, task: &Task, source: &Source, destination: &Destination) -> Result<Finding> {
-        let (feeder, configs) = (task.feeder(source, destination, 2), self.configure(task, source)?);
+        let (feeder, configs) =
+            (task.feeder(source, destination, 2), self.configure(task, source)?);
         let own_plan = self.plan.is_none().then(|| feeder.shared_plan(&configs[0], None));
         let own_plan = own_plan.transpose()?.flatten();
         let experiments = configs.each_ref().map(|config| {

@@ -27,7 +27,11 @@ pub enum Destination {
     JsonOnly,
     /// The same, and a program's output is dropped.
     JsonWithoutProgram,
-    Summary { json_file: Optional, beside_program: bool, beside_trace: bool },
+    Summary {
+        json_file: Optional,
+        beside_program: bool,
+        beside_trace: bool,
+    },
 }
 
 impl Destination {

@@ -64,7 +64,8 @@ impl<'a> Feeder<'a> {
 
     /// Whether an experiment may read the source more than once, or needs it as a trace.
     pub fn needs_recording(self, experiment: &Experiment<'_>) -> Result<bool> {
-        Ok(is_mesh(experiment.config) || Study::new(experiment, self.host(experiment))?.takes_passes())
+        Ok(is_mesh(experiment.config)
+            || Study::new(experiment, self.host(experiment))?.takes_passes())
     }
 
     fn host(self, experiment: &Experiment<'_>) -> Host {
@@ -86,9 +87,11 @@ impl<'a> Feeder<'a> {
         let catalog = self.source.points().map(|file| &file.catalog);
         let begin = |(index, mut experiment): (usize, Experiment<'_>)| {
             experiment.points = catalog;
-            Study::new(&experiment, self.host(&experiment)).map_err(|cause| blame(index, cause.into()))
+            Study::new(&experiment, self.host(&experiment))
+                .map_err(|cause| blame(index, cause.into()))
         };
-        let mut studies = experiments.iter().copied().enumerate().map(begin).collect::<Result<Vec<_>>>()?;
+        let mut studies =
+            experiments.iter().copied().enumerate().map(begin).collect::<Result<Vec<_>>>()?;
         let longest = studies.iter().map(Study::longest_in_full).max().unwrap_or(0);
         let warnings = catalog.map_or(Vec::new(), |all| all.warnings.clone());
         let mut last = Passed { warnings, ..Passed::default() };
@@ -130,8 +133,11 @@ impl<'a> Feeder<'a> {
         let mut passed = match self.threads.max(self.jobs).min(apart.len()) {
             0 | 1 => apart.into_iter().try_fold(Passed::default(), |_, each| feed(each))?,
             threads => {
-                let all = || Ok(apart.into_par_iter().with_max_len(1).map(feed).collect::<Vec<_>>());
-                with_threads(threads, all)?.into_iter().try_fold(Passed::default(), |_, each| each)?
+                let all =
+                    || Ok(apart.into_par_iter().with_max_len(1).map(feed).collect::<Vec<_>>());
+                with_threads(threads, all)?
+                    .into_iter()
+                    .try_fold(Passed::default(), |_, each| each)?
             }
         };
         if !sharing.is_empty() {

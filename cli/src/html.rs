@@ -56,7 +56,8 @@ impl Page {
 
     pub fn figure(&mut self, heading: &str, canvas: &Canvas, caption: &str) {
         self.heading(heading);
-        self.0 += &format!("<figure>{}{}</figure>\n", svg::write(canvas), element("figcaption", caption));
+        self.0 +=
+            &format!("<figure>{}{}</figure>\n", svg::write(canvas), element("figcaption", caption));
     }
 
     /// The first row is the heading.

@@ -1,6 +1,8 @@
 //! No command writes over a file that it reads, or writes two things to one file.
 
-use crate::arguments::{CompareArguments, MachineArguments, RunArguments, SourceArguments, SuiteArguments};
+use crate::arguments::{
+    CompareArguments, MachineArguments, RunArguments, SourceArguments, SuiteArguments,
+};
 use crate::grid::Grid;
 use crate::{Error, Result, machine};
 use std::path::{Path, PathBuf};
@@ -20,9 +22,13 @@ impl RunArguments {
 
 impl CompareArguments {
     pub fn files(&self) -> Files<'_> {
-        let machines = [&self.machine.machine, &self.baseline, &self.sampling.guide].map(machine_file);
+        let machines =
+            [&self.machine.machine, &self.baseline, &self.sampling.guide].map(machine_file);
         let stored = [source(&self.source), self.method.plan.as_deref()];
-        (stored.into_iter().chain(machines).chain(self.suite.files()).collect(), self.outputs.paths())
+        (
+            stored.into_iter().chain(machines).chain(self.suite.files()).collect(),
+            self.outputs.paths(),
+        )
     }
 }
 

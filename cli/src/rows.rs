@@ -35,7 +35,10 @@ impl Table {
             point.extend(result.as_object_mut().map(std::mem::take).unwrap_or_default());
             let speedup = outcome.estimate.speedup(&first.estimate).ok();
             let is_other = !std::ptr::eq(outcome, first);
-            let speedup = speedup.map(|figure| Bounded { value: figure.value, bounds: figure.bounds.filter(|_| is_other) });
+            let speedup = speedup.map(|figure| Bounded {
+                value: figure.value,
+                bounds: figure.bounds.filter(|_| is_other),
+            });
             let mut point = point.into();
             json::set_figure(&mut point, "speedup", speedup);
             Row { place: place.clone(), point }

@@ -38,7 +38,11 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
     }
 }
 
-pub fn measure(arguments: &RunArguments, task: &Task, destination: &Destination) -> Result<Measured> {
+pub fn measure(
+    arguments: &RunArguments,
+    task: &Task,
+    destination: &Destination,
+) -> Result<Measured> {
     let outcome = match (cist::read(&task.source)?, synthetic::read(&task.source)?) {
         (Some(stored), _) => cist::run(arguments, &stored)?,
         (_, Some(profile)) => synthetic::run(arguments, task, &profile)?,
@@ -70,7 +74,8 @@ fn on_stream(arguments: &RunArguments, task: &Task, destination: &Destination) -
     let guide = sampling.read_guide()?;
     let has_checkpoints = arguments.checkpoints.is_some() || saved.is_some();
     let configure = |source: &Source| -> Result<_> {
-        let mut config = task.configure(source, &arguments.machine, &arguments.method, plan.as_ref())?;
+        let mut config =
+            task.configure(source, &arguments.machine, &arguments.method, plan.as_ref())?;
         set_if_given(
             &mut config,
             "warming.method",
@@ -98,11 +103,14 @@ fn on_stream(arguments: &RunArguments, task: &Task, destination: &Destination) -
     }
     let is_full = has_method(&config, "full");
     // Only these units need no warming of all that comes before them.
-    let splits_well = has_method(&config, "barriers") || source.points().is_some() || arguments.checkpoints.is_some();
+    let splits_well = has_method(&config, "barriers")
+        || source.points().is_some()
+        || arguments.checkpoints.is_some();
     let jobs = if splits_well || asked_jobs.is_some() { task.threads } else { 1 };
 
     let trial = experiment(arguments, &config, plan.as_ref(), guide.as_ref());
-    let needs_recording = source.points().is_none() && Feeder::new(&source, destination).needs_recording(&trial)?;
+    let needs_recording =
+        source.points().is_none() && Feeder::new(&source, destination).needs_recording(&trial)?;
     // Conversion costs little beside decompression, and gives a trace its length and id.
     let needs_length = sampling.length.is_none() && !is_full;
     let converts = source.is_foreign() && (needs_length || has_checkpoints);
@@ -132,8 +140,10 @@ fn on_stream(arguments: &RunArguments, task: &Task, destination: &Destination) -
         [Worker::Mesh(run)] => run.skew().into_iter().flatten().map(Into::into).collect(),
         _ => Vec::new(),
     };
-    let mut outcome =
-        Outcome { skews, ..Outcome::new(name, study.take_outcomes().remove(0), &warnings).of(task) };
+    let mut outcome = Outcome {
+        skews,
+        ..Outcome::new(name, study.take_outcomes().remove(0), &warnings).of(task)
+    };
     outcome.warnings.extend(usage::unread(arguments.machine.changed_keys(), &[&config]));
     // A sample has its own warning of this. A short stream may have been simulated in full.
     let (found, ran_in_full) =
@@ -145,7 +155,9 @@ fn on_stream(arguments: &RunArguments, task: &Task, destination: &Destination) -
     }
     if is_full {
         outcome.warnings.extend(usage::unused_in_full(sampling));
-        outcome.warnings.extend(usage::unused("a full simulation", &[("--jobs", asked_jobs > Some(1))]));
+        outcome
+            .warnings
+            .extend(usage::unused("a full simulation", &[("--jobs", asked_jobs > Some(1))]));
     }
     Ok(Measured::Whole(outcome.into()))
 }

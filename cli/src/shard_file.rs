@@ -114,7 +114,9 @@ impl ShardFile {
             }
             Some((key, _)) => key.clone(),
             None if own["vary"] != others["vary"] => "grid".into(),
-            None if own["settings"] != others["settings"] => "list of workloads, a machine or a flag".into(),
+            None if own["settings"] != others["settings"] => {
+                "list of workloads, a machine or a flag".into()
+            }
             None if own != others => "stream, plan or guide".into(),
             None => return None,
         })
@@ -146,12 +148,14 @@ impl ShardFile {
         (experiment.plan, experiment.guide) = (plan.as_ref(), guide.as_ref());
         let origin = (common["followed"].as_str(), common["points"] == true);
         let result = Study::merge(&experiment, origin, &shards)?;
-        let outcome = Outcome::new(Self::text(&first.json["machine"]), result, &texts(&common["warnings"]));
+        let outcome =
+            Outcome::new(Self::text(&first.json["machine"]), result, &texts(&common["warnings"]));
         Ok(Outcome { workload: Self::text(&first.json["name"]), ..outcome })
     }
 
     fn grid(&self) -> Result<Grid> {
-        let axis = |axis: &Json| Axis { keys: texts(&axis["keys"]), values: texts(&axis["values"]) };
+        let axis =
+            |axis: &Json| Axis { keys: texts(&axis["keys"]), values: texts(&axis["values"]) };
         let axes = self.json["common"]["vary"].as_array().into_iter().flatten();
         let grid = Grid { vary: axes.map(axis).collect() };
         if grid.vary.is_empty() || !(1..=Grid::MOST_POINTS).contains(&grid.count()) {
@@ -174,7 +178,9 @@ impl ShardFile {
         let mut entries = Vec::new();
         for file in files {
             let own = file.entries()?;
-            if own.len() != file.share.of(workloads).len() || !own.iter().all(|entry| entry.fits(&kind)) {
+            if own.len() != file.share.of(workloads).len()
+                || !own.iter().all(|entry| entry.fits(&kind))
+            {
                 return Err(file.damaged(&"it lacks some of its results"));
             }
             entries.extend(own);

@@ -374,13 +374,15 @@ impl Source {
             Origin::Foreign(trace, _) => (trace.lock().ok().and_then(|mut trace| trace.take()))
                 .ok_or(Error::new("the trace can be read only once"))?
                 .stream(&mut progress),
-            Origin::Program(given) => within(given.directory.as_deref(), || Program::new(&given.program[0], &given.program[1..])
-                .with_process(given.process.clone())
-                .with_main_thread_only(given.thread.is_some())
-                .with_region(given.region())
-                .with_shots(self.shots.clone())
-                .with_output(destination.program_output())
-                .stream(&mut progress)),
+            Origin::Program(given) => within(given.directory.as_deref(), || {
+                Program::new(&given.program[0], &given.program[1..])
+                    .with_process(given.process.clone())
+                    .with_main_thread_only(given.thread.is_some())
+                    .with_region(given.region())
+                    .with_shots(self.shots.clone())
+                    .with_output(destination.program_output())
+                    .stream(&mut progress)
+            }),
             Origin::Points(_) => Err(Error::new("live points are no stream")),
         }
     }

@@ -65,7 +65,14 @@ impl Task {
             None => "synthetic".into(),
         };
         let (threads, draw) = (jobs.map_or_else(cores, usize::from), Draw::default());
-        Self { name, source: source.clone(), sampling: sampling.clone(), draw, threads, is_alone: true }
+        Self {
+            name,
+            source: source.clone(),
+            sampling: sampling.clone(),
+            draw,
+            threads,
+            is_alone: true,
+        }
     }
 
     pub fn open(&self) -> Result<Source> {
@@ -79,7 +86,8 @@ impl Task {
         method: &MethodArguments,
         plan: Option<&Plan>,
     ) -> Result<Config> {
-        let mut config = self.sampling.configure(source, machine, method.method.as_deref(), plan)?;
+        let mut config =
+            self.sampling.configure(source, machine, method.method.as_deref(), plan)?;
         if source.points().is_none() {
             let seed = count(&config, "sampling.seed")?.wrapping_add(self.draw.seed_offset);
             config.set("sampling.seed", &seed.to_string())?;

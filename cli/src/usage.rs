@@ -1,7 +1,8 @@
 //! Flags that contradict each other or do nothing, where that depends on their values.
 
 use crate::arguments::{
-    CompareArguments, MachineArguments, MethodArguments, PlanArguments, RunArguments, SamplingArguments, SuiteArguments,
+    CompareArguments, MachineArguments, MethodArguments, PlanArguments, RunArguments,
+    SamplingArguments, SuiteArguments,
 };
 use skipstone_files::machine::changed_keys;
 use skipstone_kernel::Config;
@@ -30,7 +31,8 @@ impl RunArguments {
             .or(settled(has_checkpoints, "--checkpoints", &["warming.method"], machine))
             .or((is_full && self.save_checkpoints.is_some())
                 .then(|| "--method full has no units to save checkpoints for".into()))
-            .or((is_full && self.shard.is_some() && !self.suite.is_asked()).then(|| FULL_IS_WHOLE.into()))
+            .or((is_full && self.shard.is_some() && !self.suite.is_asked())
+                .then(|| FULL_IS_WHOLE.into()))
             .or(self.suite.conflict())
     }
 }
@@ -47,7 +49,8 @@ impl CompareArguments {
 
 impl SuiteArguments {
     pub fn conflict(&self) -> Option<String> {
-        (self.keep.is_some() && !self.is_asked()).then(|| "--keep needs several files or --suite".into())
+        (self.keep.is_some() && !self.is_asked())
+            .then(|| "--keep needs several files or --suite".into())
     }
 }
 
@@ -69,13 +72,18 @@ pub fn conflict_of_many(
     sampling: &SamplingArguments,
     machine: &MachineArguments,
 ) -> Option<String> {
-    method_conflict(method.method.as_deref(), sampling, machine)
-        .or(settled(method.plan.is_some(), "--plan", &CHOICE_OF_UNITS, machine))
+    method_conflict(method.method.as_deref(), sampling, machine).or(settled(
+        method.plan.is_some(),
+        "--plan",
+        &CHOICE_OF_UNITS,
+        machine,
+    ))
 }
 
 pub const FULL_IS_WHOLE: &str =
     "a full simulation has no shards; sample it, or use --method barriers for threads";
-pub const ERROR_IS_NOT_FOR_SWEEPS: &str = "--error is for run and compare; give a sweep more --units instead";
+pub const ERROR_IS_NOT_FOR_SWEEPS: &str =
+    "--error is for run and compare; give a sweep more --units instead";
 
 fn method_conflict(
     method: Option<&str>,

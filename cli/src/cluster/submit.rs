@@ -138,7 +138,9 @@ impl Arguments {
         }
         let is_there = |index: usize| {
             let file = ShardFile::read(&directory.join(format!("shard-{index}.json")));
-            file.is_ok_and(|file| file.share == Share { index, count: job.shards } && !file.has_failures())
+            file.is_ok_and(|file| {
+                file.share == Share { index, count: job.shards } && !file.has_failures()
+            })
         };
         let (done, missing): (Vec<_>, Vec<_>) =
             (0..job.shards).partition(|&index| !is_new && is_there(index));

@@ -35,8 +35,9 @@ fn flag_of(word: &str) -> &str {
 pub(super) fn job_of(words: &[String], shards: Option<usize>) -> Result<Job> {
     let mut parts = words.splitn(2, |word| word == "--");
     let [mut command, program] = [(); 2].map(|()| parts.next().unwrap_or_default().to_vec());
-    let is_ours =
-        |word: &&String| ["--shard", "--json", "--html", "--csv", "--plot"].contains(&flag_of(word));
+    let is_ours = |word: &&String| {
+        ["--shard", "--json", "--html", "--csv", "--plot"].contains(&flag_of(word))
+    };
     if !COMMANDS.contains(&words[0].as_str()) {
         let found = &words[0];
         return Err(Error::new(format!(

@@ -49,7 +49,13 @@ impl Axis {
     pub fn logarithmic(name: &str, low: f64, high: f64) -> Self {
         let powers = low.log10().ceil() as i32..=high.log10().floor() as i32;
         let tick = |power| (10f64.powi(power), (10f64.powi(power) as f32).to_string());
-        Self { name: name.into(), low, high, ticks: powers.map(tick).collect(), scale: Scale::Logarithmic }
+        Self {
+            name: name.into(),
+            low,
+            high,
+            ticks: powers.map(tick).collect(),
+            scale: Scale::Logarithmic,
+        }
     }
 
     /// With ticks at the values that a key was given. It is logarithmic if that spreads them more evenly.

@@ -40,13 +40,13 @@ impl Bar {
         Self::new(Series { look: Look::of_part(name), name: String::new() }, figure)
     }
 
-    /// A CPI as the stack of its named parts. Without any, it is a plain grey bar.
+    /// A CPI as the stack of its named parts. Without any, it is a blank bar.
     pub fn stack<'a>(figure: Bounded, parts: impl Iterator<Item = (&'a str, f64)>) -> Self {
         let series = |name: &str| Series { look: Look::of_part(name), name: name.into() };
         let mut parts = Vec::from_iter(parts.map(|(name, length)| (series(name), length)));
         parts.sort_by_key(|(series, _)| series.look);
         if parts.is_empty() {
-            return Self::new(Series { look: Look::PLAIN_GREY, name: String::new() }, figure);
+            return Self::new(Series { look: Look::BLANK, name: String::new() }, figure);
         }
         Self { figure, parts }
     }
@@ -78,7 +78,8 @@ impl Chart {
     pub fn draw(&self, width: f64) -> Canvas {
         let abreast = self.all_groups().map(|group| group.bars.len()).fold(1, usize::max) as f64;
         let each = NARROWEST_GROUP.max(NARROWEST_BAR * (abreast + 1.0));
-        let width = if 35.0 + each * self.all_groups().count() as f64 > width { WIDE } else { width };
+        let width =
+            if 35.0 + each * self.all_groups().count() as f64 > width { WIDE } else { width };
         let (lowest, highest) = self.range();
         let labels = self.all_groups().map(|group| group.label.clone());
         let x = Axis::of_categories(&self.names[0], labels);
@@ -88,7 +89,8 @@ impl Chart {
         let breadth = (0.76 / abreast).min(WIDEST_BAR / slot);
         for (index, group) in self.all_groups().enumerate() {
             for (place, bar) in group.bars.iter().enumerate() {
-                let x = index as f64 + breadth * (place as f64 - (group.bars.len() - 1) as f64 / 2.0);
+                let x =
+                    index as f64 + breadth * (place as f64 - (group.bars.len() - 1) as f64 / 2.0);
                 self.draw_bar(&mut frame, bar, (x, breadth), (lowest, highest));
             }
             if group.bars.is_empty() {

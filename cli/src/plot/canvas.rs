@@ -68,7 +68,10 @@ impl Text {
 pub enum Area {
     /// Between two opposite corners.
     Rectangle(Point, Point),
-    Disc { centre: Point, radius: f64 },
+    Disc {
+        centre: Point,
+        radius: f64,
+    },
     Polygon(Vec<Point>),
 }
 

@@ -46,8 +46,10 @@ pub fn log_log(names: [&str; 2], points: &[Point], functions: &[(&str, Function)
     let bottom = points.iter().map(|point| point.1).fold(0.1, f64::min) / 2.0;
     let pens = (1..).map(|index| Look(index).pen());
     let mut legend = vec![("measured", Swatch::Marker(Look(0)))];
-    legend.extend(functions.iter().zip(pens.clone()).map(|(line, pen)| (line.0, Swatch::Line(pen))));
-    let (x, y) = (Axis::logarithmic(names[0], 0.9, right), Axis::logarithmic(names[1], bottom, 1.1));
+    legend
+        .extend(functions.iter().zip(pens.clone()).map(|(line, pen)| (line.0, Swatch::Line(pen))));
+    let (x, y) =
+        (Axis::logarithmic(names[0], 0.9, right), Axis::logarithmic(names[1], bottom, 1.1));
     let mut frame = Frame::new((WIDE, Frame::usual_height(WIDE)), x, y, &legend);
     for ((_, function), pen) in functions.iter().zip(pens) {
         let places = (0..=STEPS).map(|step| right.powf(f64::from(step) / f64::from(STEPS)));

@@ -32,8 +32,8 @@ const PARTS: [&str; 13] = [
 pub struct Look(pub usize);
 
 impl Look {
-    /// The first whose colour is grey and that has no hatching.
-    pub const PLAIN_GREY: Self = Self(14);
+    /// For a bar that is of none of the series beside it: white, without hatching.
+    pub const BLANK: Self = Self(usize::MAX);
 
     /// A part of the CPI stack looks the same in every figure, whichever others are there.
     pub fn of_part(name: &str) -> Self {
@@ -62,9 +62,13 @@ impl Look {
     /// It is light enough for a black error bar to show on it.
     pub fn draw_bar(self, canvas: &mut Canvas, from: Point, to: Point) {
         let [low, high] = [f64::min, f64::max].map(|pick| (pick(from.0, to.0), pick(from.1, to.1)));
-        canvas.fill(Area::Rectangle(low, high), self.colour().tint(0.6));
-        let directions = HATCHINGS[self.0 % HATCHINGS.len()].iter();
-        let lines = Vec::from_iter(directions.flat_map(|&direction| hatch(low, high, direction)));
+        let (fill, directions) = match self {
+            Self::BLANK => (Colour::WHITE, &[][..]),
+            _ => (self.colour().tint(0.6), HATCHINGS[self.0 % HATCHINGS.len()]),
+        };
+        canvas.fill(Area::Rectangle(low, high), fill);
+        let lines =
+            Vec::from_iter(directions.iter().flat_map(|&direction| hatch(low, high, direction)));
         if !lines.is_empty() {
             canvas.shapes.push(Shape::Lines(lines, Pen::solid(Colour([70; 3]), 0.3)));
         }
@@ -76,8 +80,8 @@ impl Look {
 fn hatch(low: Point, high: Point, (dx, dy): Point) -> impl Iterator<Item = Vec<Point>> {
     let (dx, dy) = (dx / dx.hypot(dy), dy / dx.hypot(dy));
     let across = Area::Rectangle(low, high).corners().into_iter().map(|(x, y)| y * dx - x * dy);
-    let [first, last] = [f64::min, f64::max]
-        .map(|pick| across.clone().reduce(pick).unwrap_or(0.0) / HATCH_SPACING);
+    let [first, last] =
+        [f64::min, f64::max].map(|pick| across.clone().reduce(pick).unwrap_or(0.0) / HATCH_SPACING);
     (first.ceil() as i64..=last.floor() as i64).filter_map(move |number| {
         let distance = number as f64 * HATCH_SPACING;
         let (x, y) = (-distance * dy, distance * dx);

@@ -62,7 +62,11 @@ fn draw(canvas: &Canvas, subset: &mut Subset) -> Content {
     let upright = |(x, y): Point| (rounded(x), rounded(canvas.height - y));
     let trace = |content: &mut Content, points: &[Point]| {
         for (index, (x, y)) in points.iter().copied().map(upright).enumerate() {
-            if index == 0 { content.move_to(x, y) } else { content.line_to(x, y) };
+            if index == 0 {
+                content.move_to(x, y)
+            } else {
+                content.line_to(x, y)
+            };
         }
     };
     let shares = |colour: Colour| colour.0.map(|part| f32::from(part) / 255.0);

@@ -49,7 +49,13 @@ fn draw(pixels: &mut Pixmap, shape: &Shape) -> Option<()> {
             let size = font::SIZE as f32 / f32::from(FACE.units_per_em());
             let placed = scale.pre_translate(x as f32, y as f32).pre_rotate(-text.angle as f32);
             let (outline, ink) = (letters(text)?, paint(Colour::BLACK));
-            pixels.fill_path(&outline, &ink, FillRule::Winding, placed.pre_scale(size, -size), None);
+            pixels.fill_path(
+                &outline,
+                &ink,
+                FillRule::Winding,
+                placed.pre_scale(size, -size),
+                None,
+            );
         }
     }
     Some(())

@@ -35,7 +35,9 @@ fn element(shape: &Shape) -> String {
                 lengths => format!(" stroke-dasharray=\"{lengths}\""),
             };
             let (colour, width) = (hex(pen.colour), pen.width);
-            format!("<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"{dashes}/>")
+            format!(
+                "<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"{dashes}/>"
+            )
         }
         Shape::Text(Text { words, place: (x, y), anchor, angle }) => {
             let anchor = match anchor {
@@ -45,7 +47,9 @@ fn element(shape: &Shape) -> String {
             };
             let turn = if *angle == 0.0 { String::new() } else { format!(" rotate({})", -angle) };
             let words = escaped(words);
-            format!("<text transform=\"translate({x:.2} {y:.2}){turn}\" text-anchor=\"{anchor}\">{words}</text>")
+            format!(
+                "<text transform=\"translate({x:.2} {y:.2}){turn}\" text-anchor=\"{anchor}\">{words}</text>"
+            )
         }
     }
 }

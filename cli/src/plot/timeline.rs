@@ -19,7 +19,12 @@ pub struct Span {
 
 /// The CPI of each span, and that of the `whole` program, which the legend calls `name`. Outliers are
 /// triangles along the top.
-pub fn cpi(width: f64, spans: &[Span], instructions: u64, (name, whole): (&str, Bounded)) -> Canvas {
+pub fn cpi(
+    width: f64,
+    spans: &[Span],
+    instructions: u64,
+    (name, whole): (&str, Bounded),
+) -> Canvas {
     let ((low, high), end) = (whole.ends(), instructions as f64);
     let top = reach(spans.iter().map(|span| span.cpi)).max(high);
     let outliers = Vec::from_iter(spans.iter().map(|span| span.cpi).filter(|&cpi| cpi > top));

@@ -72,7 +72,8 @@ impl Comparison {
         let row = |(name, ours): (&String, &Json)| {
             let theirs = &baseline["stats"][name];
             let pair = ours.as_f64().zip(theirs.as_f64()).filter(|pair| pair.1 > 0.0);
-            let change = pair.map(|(ours, theirs)| format!("{:+.1}%", 100.0 * (ours / theirs - 1.0)));
+            let change =
+                pair.map(|(ours, theirs)| format!("{:+.1}%", 100.0 * (ours / theirs - 1.0)));
             vec![name.clone(), shown(theirs), shown(ours), change.unwrap_or_default()]
         };
         let heading = ["statistic", SIDES[0], SIDES[1], "change"].map(String::from).to_vec();
@@ -93,7 +94,8 @@ impl Report for Comparison {
         let mut page = Page::new(format!("Comparison on {}", self.name()).trim_end_matches(" on "));
         page.facts(&self.facts());
         page.warnings(&self.finding.warnings());
-        let caption = "The speed-up's interval is from pairs of units, so it is narrower than the CPIs'.";
+        let caption =
+            "The speed-up's interval is from pairs of units, so it is narrower than the CPIs'.";
         let has_interval = self.finding.speedup().is_some_and(|speedup| speedup.bounds.is_some());
         page.figure("CPI stack", &self.stacks(WIDE), if has_interval { caption } else { "" });
         page.heading("Statistics");

@@ -30,7 +30,9 @@ impl<'a> Line<'a> {
 
     fn warnings(&self) -> Json {
         let failure = self.error.map(|cause| format!("failed: {cause}"));
-        Vec::from_iter(failure.as_deref().into_iter().chain(json::warnings(self.run))).join("; ").into()
+        Vec::from_iter(failure.as_deref().into_iter().chain(json::warnings(self.run)))
+            .join("; ")
+            .into()
     }
 }
 
@@ -59,15 +61,22 @@ fn columns<'a>(grid: Option<&'a Grid>, lines: &[Line<'a>]) -> Vec<Column<'a>> {
         }
     }
     let keys = grid.iter().flat_map(|grid| &grid.vary).flat_map(|axis| &axis.keys);
-    let mut all = Vec::from_iter(keys.map(|key| column(key, move |line| line.run["set"][key].clone())));
+    let mut all =
+        Vec::from_iter(keys.map(|key| column(key, move |line| line.run["set"][key].clone())));
     all.extend(FIGURES.map(|name| column(name, move |line| line.run[name].clone())));
     if grid.is_some() || lines.iter().any(|line| line.speedup["speedup"].is_number()) {
         all.extend(SPEEDUPS.map(|name| column(name, move |line| line.speedup[name].clone())));
     }
-    all.extend(statistics.into_iter().map(|name| column(name, move |line| line.run["stats"][name].clone())));
+    all.extend(
+        statistics
+            .into_iter()
+            .map(|name| column(name, move |line| line.run["stats"][name].clone())),
+    );
     all.push(column("warnings", |line| line.warnings()));
-    let workload =
-        [column("workload", |line| line.workload.into()), column("weight", |line| line.weight.into())];
+    let workload = [
+        column("workload", |line| line.workload.into()),
+        column("weight", |line| line.weight.into()),
+    ];
     if grid.is_some() {
         return all.into_iter().chain(workload).collect();
     }

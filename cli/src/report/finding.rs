@@ -46,7 +46,8 @@ impl Finding {
     pub fn lines(&self) -> Vec<Line<'_>> {
         static OF_BASELINE: LazyLock<Json> = LazyLock::new(|| json!({"speedup": 1.0}));
         let names = self.machines.iter().cycle();
-        let mut lines = Vec::from_iter(names.zip(self.runs()).map(|(name, run)| Line::of(name, run)));
+        let mut lines =
+            Vec::from_iter(names.zip(self.runs()).map(|(name, run)| Line::of(name, run)));
         if let ([baseline, machine], true) = (&mut lines[..], self.result["baseline"].is_object()) {
             (baseline.speedup, machine.speedup) = (&OF_BASELINE, &self.result);
         }

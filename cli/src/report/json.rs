@@ -77,7 +77,8 @@ pub fn figure(object: &Json, name: &str) -> Option<Bounded> {
 /// The reverse of [`figure`]. What is missing is null.
 pub fn set_figure(object: &mut Json, name: &str, figure: Option<Bounded>) {
     let (low, high) = figure.and_then(|figure| figure.bounds).unzip();
-    for (ending, value) in [("", figure.map(|figure| figure.value)), ("_low", low), ("_high", high)] {
+    for (ending, value) in [("", figure.map(|figure| figure.value)), ("_low", low), ("_high", high)]
+    {
         object[format!("{name}{ending}")] = value.into();
     }
 }

@@ -58,7 +58,8 @@ pub fn parts(outcome: &Outcome, width: f64) -> Canvas {
         Group { label: name.into(), bars: vec![Bar::of_part(name, Bounded { value, bounds })] }
     };
     let groups = text::parts(&outcome.estimate, "cpi.").map(group).collect();
-    Chart { names: [outcome.workload.clone(), "CPI".into()], groups, ..Chart::default() }.draw(width)
+    Chart { names: [outcome.workload.clone(), "CPI".into()], groups, ..Chart::default() }
+        .draw(width)
 }
 
 /// The CPI of each unit, and a caption.

@@ -22,8 +22,10 @@ struct Assignment {
 type Answer = std::result::Result<Finding, String>;
 
 pub fn measure(workload: &Workload, draw: Draw, threads: usize) -> Result<Finding> {
-    let failed = |cause: &dyn std::fmt::Display| Error::new(format!("cannot start its process: {cause}"));
-    let assignment = serde_json::to_string(&Assignment { workload: workload.clone(), draw, threads });
+    let failed =
+        |cause: &dyn std::fmt::Display| Error::new(format!("cannot start its process: {cause}"));
+    let assignment =
+        serde_json::to_string(&Assignment { workload: workload.clone(), draw, threads });
     let input = match &workload.stdin {
         Some(path) => File::open(path).map_err(Error::file("read", path))?.into(),
         None => Stdio::null(),
@@ -51,6 +53,7 @@ pub fn serve(question: Question<'_>, assignment: &str) -> Result<()> {
     let Assignment { workload, draw, threads } = serde_json::from_str(assignment)
         .map_err(|cause| Error::new(format!("--assignment is for Skipstone's own use: {cause}")))?;
     let finding = workload.task(&question.flags(), draw, threads.max(1));
-    let answer: Answer = finding.and_then(|task| question.measure(&task)).map_err(|cause| cause.to_string());
+    let answer: Answer =
+        finding.and_then(|task| question.measure(&task)).map_err(|cause| cause.to_string());
     Destination::JsonWithoutProgram.deliver("", &serde_json::json!(answer))
 }

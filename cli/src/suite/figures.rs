@@ -45,21 +45,23 @@ pub fn page(results: &Results) -> String {
     if has_bars_abreast(results) {
         page.figure("Speed-up", &speedups(results).draw(WIDE), &bars);
     }
-    let means = results.kind.grid().filter(|_| results.failed().is_empty()).map(|grid| results.mean_table(grid));
+    let means = results
+        .kind
+        .grid()
+        .filter(|_| results.failed().is_empty())
+        .map(|grid| results.mean_table(grid));
     match results.kind {
         Kind::Run => page.figure("CPI stack", &stacks(results).draw(WIDE), &bars),
         Kind::Compare => {
             let caption = format!("Of each pair, the left is the baseline. {bars}");
             page.figure("CPI stack", &stacks(results).draw(WIDE), &caption);
         }
-        Kind::Sweep(_) => means.iter().for_each(|means| sweep::page::add_figures(&mut page, means, Quantity::Speedup)),
+        Kind::Sweep(_) => means
+            .iter()
+            .for_each(|means| sweep::page::add_figures(&mut page, means, Quantity::Speedup)),
     }
     page.heading("Workloads");
-    let mut cells = text::cells(results);
-    let methods = results.entries.iter().map(|entry| entry.finding().map_or("", |found| &found.method));
-    let methods = ["method"].into_iter().chain(methods).chain([""]);
-    cells.iter_mut().zip(methods).for_each(|(row, method)| row.push(method.into()));
-    page.table(&cells);
+    page.table(&text::cells(results));
     means.iter().for_each(|means| sweep::page::add_table(&mut page, means));
     page.finish()
 }
@@ -76,7 +78,7 @@ fn chart(results: &Results, bar: impl Fn(usize, &Line<'_>) -> Option<Bar>) -> Ch
     };
     let means = results.means();
     let mean = group("geomean", means.iter().map(|mean| Line::of("", mean)).collect());
-    let mean = Some(mean).filter(|mean| !mean.bars.is_empty());
+    let mean = Some(mean).filter(|mean| !mean.bars.is_empty() && results.entries.len() > 1);
     Chart { groups: results.entries.iter().map(of_workload).collect(), mean, ..Chart::default() }
 }
 

@@ -35,7 +35,9 @@ fn parse(text: &str, directory: &Path) -> std::result::Result<Vec<Workload>, Str
     let table: toml::Table = toml::from_str(text).map_err(|cause| cause.to_string())?;
     match table.get("version").and_then(toml::Value::as_integer) {
         Some(VERSION) => {}
-        Some(other) => return Err(format!("its format is {other}, and this Skipstone reads {VERSION}")),
+        Some(other) => {
+            return Err(format!("its format is {other}, and this Skipstone reads {VERSION}"));
+        }
         None => return Err(format!("a suite starts with the line `version = {VERSION}`")),
     }
     let File { workload: mut all, .. } = toml::from_str(text).map_err(|cause| cause.to_string())?;
@@ -58,7 +60,8 @@ fn parse(text: &str, directory: &Path) -> std::result::Result<Vec<Workload>, Str
 }
 
 fn fault(workload: &Workload) -> Option<String> {
-    let Workload { name, weight, file, format, command, environment, roi, markers, thread, .. } = workload;
+    let Workload { name, weight, file, format, command, environment, roi, markers, thread, .. } =
+        workload;
     let of_command = [
         ("stdin", workload.stdin.is_some()),
         ("directory", workload.directory.is_some()),
@@ -78,7 +81,10 @@ fn fault(workload: &Workload) -> Option<String> {
         (file.is_some() == command.is_some(), "it needs either a file or a command"),
         (command.as_ref().is_some_and(Vec::is_empty), "its command is empty"),
         (command.is_some() && format.is_some(), "format belongs to a file, not to a command"),
-        (environment.keys().any(|key| key.is_empty() || key.contains('=')), "a variable's name is empty or has ="),
+        (
+            environment.keys().any(|key| key.is_empty() || key.contains('=')),
+            "a variable's name is empty or has =",
+        ),
         (roi.as_ref().is_some_and(String::is_empty), "roi is empty"),
         (roi.is_some() && markers.is_some(), "it has both roi and markers"),
         (is_other(markers, &["on", "off"]), "markers must be \"on\" or \"off\""),

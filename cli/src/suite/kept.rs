@@ -54,13 +54,16 @@ fn input_stamps(workload: &Workload) -> Option<Vec<String>> {
 
 /// Of a command's program, and of the files that its arguments name.
 fn command_stamps(workload: &Workload) -> Vec<String> {
-    let Some((words, directory)) = workload.command.as_ref().zip(workload.directory.as_ref()) else {
+    let Some((words, directory)) = workload.command.as_ref().zip(workload.directory.as_ref())
+    else {
         return Vec::new();
     };
     let search = workload.environment.get("PATH").map(Into::into).or(std::env::var_os("PATH"));
     let program = std::env::split_paths(&search.unwrap_or_default())
         .find_map(|place| stamp(&directory.join(place).join(&words[0])));
-    let names = words.iter().flat_map(|word| [word.as_str(), word.split_once('=').map_or("", |pair| pair.1)]);
+    let names = words
+        .iter()
+        .flat_map(|word| [word.as_str(), word.split_once('=').map_or("", |pair| pair.1)]);
     // These are other files in the command's process than in this one.
     let names = names.filter(|name| !name.starts_with("/dev/") && !name.starts_with("/proc/"));
     program.into_iter().chain(names.filter_map(|name| stamp(&directory.join(name)))).collect()
@@ -69,7 +72,9 @@ fn command_stamps(workload: &Workload) -> Vec<String> {
 impl<'a> Kept<'a> {
     /// A directory that was named must be usable.
     pub fn open(named: Option<&'a Path>, settings: &'a str) -> Result<Self> {
-        named.map(|path| std::fs::create_dir_all(path).map_err(Error::file("make", path))).transpose()?;
+        named
+            .map(|path| std::fs::create_dir_all(path).map_err(Error::file("make", path)))
+            .transpose()?;
         let directory = named.unwrap_or(Path::new(USUAL_DIRECTORY));
         Ok(Self { directory, settings, passing: named.is_none().then(Mutex::default) })
     }
@@ -84,7 +89,11 @@ impl<'a> Kept<'a> {
     ) -> Result<(Finding, bool)> {
         let Some(inputs) = input_stamps(workload) else { return Ok((measure()?, false)) };
         // A weight changes no result.
-        let key = format!("{} {:?} {draw:?}", self.settings, Workload { weight: 1.0, ..workload.clone() });
+        let key = format!(
+            "{} {:?} {draw:?}",
+            self.settings,
+            Workload { weight: 1.0, ..workload.clone() }
+        );
         let path = self.directory.join(format!("{:016x}.json", hash::of(&key)));
         self.passing.iter().flat_map(Mutex::lock).for_each(|mut all| all.push(path.clone()));
         let files = || [inputs.clone(), command_stamps(workload)].concat();
@@ -98,10 +107,12 @@ impl<'a> Kept<'a> {
         }
         let finding = measure()?;
         // A command's files are stamped after it has run, as some may be its outputs.
-        let stored = Stored { format: FORMAT.into(), version: VERSION, key, files: files(), finding };
+        let stored =
+            Stored { format: FORMAT.into(), version: VERSION, key, files: files(), finding };
         if let Err(cause) = self.save(&path, &stored) {
             static TOLD: Once = Once::new();
-            let warning = format!("warning: {cause}, so an interrupted suite would start again; give --keep");
+            let warning =
+                format!("warning: {cause}, so an interrupted suite would start again; give --keep");
             TOLD.call_once(|| drop(writeln!(std::io::stderr(), "{warning}")));
         }
         Ok((stored.finding, false))

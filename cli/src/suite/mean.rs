@@ -30,9 +30,12 @@ impl Term {
 /// It has no interval if all terms are exact, or if the error of any is unknown.
 pub fn geometric(terms: &[Term]) -> Bounded {
     let all: f64 = terms.iter().map(|term| term.weight).sum();
-    let value = terms.iter().map(|term| term.weight / all * term.figure.value.ln()).sum::<f64>().exp();
+    let value =
+        terms.iter().map(|term| term.weight / all * term.figure.value.ln()).sum::<f64>().exp();
     let distance = |end: fn((f64, f64)) -> f64| {
-        let own = |term: &Term| term.weight / all * (end(term.figure.ends()).max(0.0) / term.figure.value).ln();
+        let own = |term: &Term| {
+            term.weight / all * (end(term.figure.ends()).max(0.0) / term.figure.value).ln()
+        };
         terms.iter().map(own).fold(0.0, f64::hypot)
     };
     let has_interval = terms.iter().any(|term| term.figure.bounds.is_some())

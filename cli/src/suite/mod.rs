@@ -34,14 +34,16 @@ pub fn answer(question: Question<'_>) -> Result<()> {
     let own = &all[flags.shard.map_or(0..all.len(), |share| share.of(all.len()))];
     // If each shard's mean is within the precision over the root of its share of the weight, then the
     // mean of them all is within the precision.
-    let [own_weight, weight] = [own, &all].map(|some| some.iter().map(|each| each.weight).sum::<f64>());
+    let [own_weight, weight] =
+        [own, &all].map(|some| some.iter().map(|each| each.weight).sum::<f64>());
     let wanted = question.wanted()?;
     let own_wanted = wanted.map(|percent| percent / (own_weight / weight).sqrt());
     let entries = Runner { question, kept: &kept }.measure(own, own_wanted);
     let results = Results { kind: question.kind(), entries, wanted };
     match flags.shard {
         Some(share) => {
-            let file = shard_file::of_suite(share, &results, all.len(), &format!("{settings} {all:?}"));
+            let file =
+                shard_file::of_suite(share, &results, all.len(), &format!("{settings} {all:?}"));
             outputs.destination.deliver(&share.summary(flags.outputs.json.as_deref()), &file)?;
             results.check()?
         }

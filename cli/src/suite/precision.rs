@@ -28,10 +28,14 @@ pub fn pursue(
     wanted: Option<f64>,
     mut measure: impl FnMut(&[(usize, Draw)]) -> Vec<Result<Finding>>,
 ) -> Vec<Result<Finding>> {
-    let mut findings = measure(&Vec::from_iter((0..weights.len()).map(|index| (index, Draw::default()))));
+    let mut findings =
+        measure(&Vec::from_iter((0..weights.len()).map(|index| (index, Draw::default()))));
     for round in 1..MOST_ROUNDS {
         // While a workload has failed there is no mean to narrow.
-        let all = weights.iter().zip(&findings).map(|(&weight, found)| Some((weight, found.as_ref().ok()?)));
+        let all = weights
+            .iter()
+            .zip(&findings)
+            .map(|(&weight, found)| Some((weight, found.as_ref().ok()?)));
         let Some((all, wanted)) = all.collect::<Option<Vec<_>>>().zip(wanted) else { break };
         let draw = |(index, size)| (index, Draw { seed_offset: round * SEED_STEP, size });
         let draws = Vec::from_iter(next_sizes(&all, wanted).into_iter().map(draw));
@@ -46,7 +50,9 @@ pub fn pursue(
 }
 
 fn terms(all: &[(f64, &Finding)]) -> Vec<Term> {
-    let term = |&(weight, found): &(f64, &Finding)| Some(Term::new(weight, found.speedup()?, &found.result["machine"]));
+    let term = |&(weight, found): &(f64, &Finding)| {
+        Some(Term::new(weight, found.speedup()?, &found.result["machine"]))
+    };
     all.iter().filter_map(term).collect()
 }
 
@@ -54,11 +60,13 @@ fn terms(all: &[(f64, &Finding)]) -> Vec<Term> {
 pub fn shortfall(all: &[(f64, &Finding)], wanted: Option<f64>) -> Option<String> {
     let (terms, wanted) = (terms(all), wanted?);
     if terms.iter().any(Term::has_unknown_error) {
-        return Some(format!("the speed-up has no interval, so it cannot be brought to ±{wanted}%"));
+        return Some(format!(
+            "the speed-up has no interval, so it cannot be brought to ±{wanted}%"
+        ));
     }
     let half = mean::geometric(&terms).half_width().filter(|&half| half > wanted)?;
     Some(format!(
-        "the speed-up's interval is ±{half:.2}%, wider than the wanted ±{wanted}%; make the points or the plan again with more units"
+        "the speed-up's interval is ±{half:.2}%, wider than the wanted ±{wanted}%; live points or a plan must be made again with more units"
     ))
 }
 
@@ -109,5 +117,9 @@ fn next_sizes(all: &[(f64, &Finding)], wanted: f64) -> Vec<(usize, Size)> {
         let middle = (low * high).sqrt();
         *(if foreseen(middle) > target { &mut low } else { &mut high }) = middle;
     }
-    samples.iter().enumerate().filter_map(|(index, sample)| Some((index, sample.at(high).0?))).collect()
+    samples
+        .iter()
+        .enumerate()
+        .filter_map(|(index, sample)| Some((index, sample.at(high).0?)))
+        .collect()
 }

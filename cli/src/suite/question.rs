@@ -39,9 +39,39 @@ pub struct Flags<'a> {
 
 impl<'a> Question<'a> {
     pub fn flags(self) -> Flags<'a> {
-        let (Self::Run(RunArguments { source, suite, method, machine, sampling, outputs, jobs, shard, .. })
-        | Self::Compare(CompareArguments { source, suite, method, machine, sampling, outputs, jobs, shard, .. })
-        | Self::Sweep(sweep::Arguments { source, suite, method, machine, sampling, outputs, jobs, shard, .. })) = self;
+        let (Self::Run(RunArguments {
+            source,
+            suite,
+            method,
+            machine,
+            sampling,
+            outputs,
+            jobs,
+            shard,
+            ..
+        })
+        | Self::Compare(CompareArguments {
+            source,
+            suite,
+            method,
+            machine,
+            sampling,
+            outputs,
+            jobs,
+            shard,
+            ..
+        })
+        | Self::Sweep(sweep::Arguments {
+            source,
+            suite,
+            method,
+            machine,
+            sampling,
+            outputs,
+            jobs,
+            shard,
+            ..
+        })) = self;
         Flags { source, suite, method, machine, sampling, outputs, jobs: *jobs, shard: *shard }
     }
 
@@ -71,7 +101,8 @@ impl<'a> Question<'a> {
     /// All that decides a result beside the workload: the flags, and what the machines' files hold.
     pub(super) fn settings(self) -> Result<String> {
         let Flags { source, method, machine, sampling, .. } = self.flags();
-        let mut names = Vec::from_iter(machine.machine.iter().chain(&sampling.guide).map(Path::new));
+        let mut names =
+            Vec::from_iter(machine.machine.iter().chain(&sampling.guide).map(Path::new));
         let own = match self {
             Self::Run(_) => String::new(),
             Self::Compare(compare) => {
@@ -98,11 +129,17 @@ impl<'a> Question<'a> {
         let destination = &Destination::JsonWithoutProgram;
         match self {
             Self::Compare(arguments) => compare::measure(arguments, task, destination),
-            Self::Sweep(arguments) => Ok(sweep::measure(arguments, task, destination)?.table.into_finding()),
+            Self::Sweep(arguments) => {
+                Ok(sweep::measure(arguments, task, destination)?.table.into_finding())
+            }
             Self::Run(arguments) => match run::measure(arguments, task, destination)? {
                 Measured::Whole(outcome) => Ok(Finding::of_run(&outcome)),
-                Measured::Untimed(source) => Err(Error::new(source.limitation().unwrap_or_default())),
-                Measured::Shard(..) => unreachable!("a suite's shards are of workloads, not of units"),
+                Measured::Untimed(source) => {
+                    Err(Error::new(source.limitation().unwrap_or_default()))
+                }
+                Measured::Shard(..) => {
+                    unreachable!("a suite's shards are of workloads, not of units")
+                }
             },
         }
     }

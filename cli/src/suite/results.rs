@@ -86,7 +86,8 @@ impl Entry {
     /// One for each machine, or one in all if it has failed.
     pub fn lines(&self) -> Vec<Line<'_>> {
         let lines = self.finding().map_or_else(|| vec![Line::of("", &Json::Null)], Finding::lines);
-        let own = |line| Line { workload: &self.name, weight: self.weight, error: self.error(), ..line };
+        let own =
+            |line| Line { workload: &self.name, weight: self.weight, error: self.error(), ..line };
         lines.into_iter().map(own).collect()
     }
 
@@ -95,7 +96,11 @@ impl Entry {
             Fate::Finding(finding) => finding.result,
             Fate::Error(cause) => json!({"version": 1, "error": cause}),
         };
-        let fields = [("resumed", self.resumed.into()), ("weight", self.weight.into()), ("name", self.name.into())];
+        let fields = [
+            ("resumed", self.resumed.into()),
+            ("weight", self.weight.into()),
+            ("name", self.name.into()),
+        ];
         fields.into_iter().for_each(|(name, value)| json::insert_early(&mut result, name, value));
         result
     }
@@ -125,7 +130,11 @@ impl Results {
     }
 
     pub(super) fn failed(&self) -> Vec<&str> {
-        self.entries.iter().filter(|entry| entry.error().is_some()).map(|entry| &*entry.name).collect()
+        self.entries
+            .iter()
+            .filter(|entry| entry.error().is_some())
+            .map(|entry| &*entry.name)
+            .collect()
     }
 
     pub(super) fn findings(&self) -> impl Iterator<Item = &Finding> {
@@ -149,13 +158,17 @@ impl Results {
             Some(mean::geometric(&all.iter().map(term).collect::<Option<Vec<_>>>()?))
         };
         let of_machine = |machine| {
-            let (mut result, cpi) = (json!({}), mean(machine, |line| json::figure(line.run, "cpi")));
+            let (mut result, cpi) =
+                (json!({}), mean(machine, |line| json::figure(line.run, "cpi")));
             let own = all.iter().filter_map(|lines| lines.get(machine));
             if let Some(set) = own.clone().find_map(|line| line.run.get("set")) {
                 result["set"] = set.clone();
             }
             for name in ["instructions", "detailed_instructions", "units"] {
-                let sum = own.clone().filter_map(|line| line.run[name].as_u64()).fold(0, u64::saturating_add);
+                let sum = own
+                    .clone()
+                    .filter_map(|line| line.run[name].as_u64())
+                    .fold(0, u64::saturating_add);
                 result[name] = cpi.map(|_| sum).into();
             }
             json::set_figure(&mut result, "cpi", cpi);
@@ -174,19 +187,31 @@ impl Results {
     pub(super) fn mean_table(&self, grid: &Grid) -> Table {
         let row = |(index, point)| Row { place: grid.place(index), point };
         let (machine, method) = Default::default();
-        let workload = format!("the mean of {} workloads", self.entries.len());
-        Table { grid: grid.clone(), workload, machine, method, rows: self.means().into_iter().enumerate().map(row).collect() }
+        let workload = match self.failed().len() {
+            0 => format!("the mean of {} workloads", self.entries.len()),
+            failed => format!("no mean, as {failed} failed"),
+        };
+        Table {
+            grid: grid.clone(),
+            workload,
+            machine,
+            method,
+            rows: self.means().into_iter().enumerate().map(row).collect(),
+        }
     }
 
     /// Those about the mean. Each workload has its own besides.
     pub(super) fn warnings(&self) -> Vec<String> {
         let has_unknown_error = |entry: &&Entry| {
-            let term = |line: &Line<'_>| Some(Term::new(1.0, json::figure(line.run, "cpi")?, line.run));
+            let term =
+                |line: &Line<'_>| Some(Term::new(1.0, json::figure(line.run, "cpi")?, line.run));
             entry.lines().iter().filter_map(term).any(|term| term.has_unknown_error())
         };
-        let names = Vec::from_iter(self.entries.iter().filter(has_unknown_error).map(|entry| &*entry.name));
-        let unknown = (!names.is_empty())
-            .then(|| format!("the mean has no interval, as there is none for {}", names.join(", ")));
+        let names =
+            Vec::from_iter(self.entries.iter().filter(has_unknown_error).map(|entry| &*entry.name));
+        let unknown = (!names.is_empty()).then(|| {
+            format!("the mean has no interval, as there is none for {}", names.join(", "))
+        });
         let weighted = self.entries.iter().map(|entry| Some((entry.weight, entry.finding()?)));
         let Some(all) = weighted.collect::<Option<Vec<_>>>() else { return Vec::new() };
         unknown.into_iter().chain(precision::shortfall(&all, self.wanted)).collect()
@@ -215,12 +240,16 @@ impl Report for Results {
         match self.kind {
             Kind::Run => {
                 result = means.remove(0);
-                result.as_object_mut().map(|fields| fields.shift_insert(0, "version".into(), 1.into()));
+                result
+                    .as_object_mut()
+                    .map(|fields| fields.shift_insert(0, "version".into(), 1.into()));
             }
             Kind::Compare => {
                 json::set_figure(&mut result, "speedup", json::figure(&means[1], "speedup"));
                 for (side, mut mean) in ["baseline", "machine"].into_iter().zip(means) {
-                    mean.as_object_mut().into_iter().for_each(|all| all.retain(|name, _| !name.starts_with("speedup")));
+                    mean.as_object_mut()
+                        .into_iter()
+                        .for_each(|all| all.retain(|name, _| !name.starts_with("speedup")));
                     result[side] = mean;
                 }
             }

@@ -24,7 +24,8 @@ impl Runner<'_> {
         let weights = Vec::from_iter(workloads.iter().map(|workload| workload.weight));
         let mut are_resumed = vec![false; workloads.len()];
         let findings = precision::pursue(&weights, wanted, |draws| {
-            let work = draws.iter().map(|&(index, draw)| (&workloads[index], workloads[index].own(draw)));
+            let work =
+                draws.iter().map(|&(index, draw)| (&workloads[index], workloads[index].own(draw)));
             let results = self.round(&Vec::from_iter(work)).into_iter().zip(draws);
             let noted = results.map(|(result, &(index, _))| {
                 are_resumed[index] = matches!(result, Ok((_, true)));

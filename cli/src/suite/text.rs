@@ -30,8 +30,12 @@ pub fn facts(results: &Results) -> Vec<(&'static str, String)> {
     if let resumed @ 1.. = results.entries.iter().filter(|entry| entry.resumed).count() {
         workloads += &format!(", of which {resumed} kept from an earlier run");
     }
-    let mut facts = vec![("workloads", workloads)];
-    let labels = if matches!(results.kind, Kind::Compare) { &["baseline", "machine"][..] } else { &["machine"] };
+    let mut facts = vec![("workloads", workloads), ("method", common_method(results))];
+    let labels = if matches!(results.kind, Kind::Compare) {
+        &["baseline", "machine"][..]
+    } else {
+        &["machine"]
+    };
     for (side, &label) in labels.iter().enumerate() {
         // A workload with threads may have been given a mesh.
         let mut names = Vec::from_iter(results.findings().map(|finding| &*finding.machines[side]));
@@ -53,6 +57,13 @@ pub fn facts(results: &Results) -> Vec<(&'static str, String)> {
     facts
 }
 
+/// The phrases that the methods of all workloads have in common.
+fn common_method(results: &Results) -> String {
+    let methods = Vec::from_iter(results.findings().map(|finding| finding.method.split(", ")));
+    let is_common = |phrase: &&str| methods.iter().all(|own| own.clone().any(|its| its == *phrase));
+    Vec::from_iter(methods.first().cloned().into_iter().flatten().filter(is_common)).join(", ")
+}
+
 /// A column of figures: its heading, and the machine and the field that it shows.
 type Column = (String, usize, &'static str);
 
@@ -61,12 +72,17 @@ fn columns(kind: &Kind) -> Vec<Column> {
     match kind {
         Kind::Run => vec![column("CPI", 0, "cpi"), column("IPC", 0, "ipc")],
         Kind::Compare => {
-            vec![column("baseline CPI", 0, "cpi"), column("CPI", 1, "cpi"), column("speed-up", 1, "speedup")]
+            vec![
+                column("baseline CPI", 0, "cpi"),
+                column("CPI", 1, "cpi"),
+                column("speed-up", 1, "speedup"),
+            ]
         }
         Kind::Sweep(grid) => {
             let label = |point| grid.label(&grid.place(point));
             let others = (1..grid.count()).filter(|_| grid.count() <= MOST_COLUMNS);
-            let others = others.map(|point| column(&format!("speed-up at {}", label(point)), point, "speedup"));
+            let others = others
+                .map(|point| column(&format!("speed-up at {}", label(point)), point, "speedup"));
             [column(&format!("CPI at {}", label(0)), 0, "cpi")].into_iter().chain(others).collect()
         }
     }
@@ -75,7 +91,8 @@ fn columns(kind: &Kind) -> Vec<Column> {
 /// The heading, the workloads' rows, and the mean's if there is one.
 pub fn cells(results: &Results) -> Vec<Vec<String>> {
     let columns = columns(&results.kind);
-    let brief = |object: &Json, field| json::figure(object, field).map(Bounded::brief).unwrap_or_default();
+    let brief =
+        |object: &Json, field| json::figure(object, field).map(Bounded::brief).unwrap_or_default();
     let row = |entry: &Entry| {
         let (lines, mut row) = (entry.lines(), vec![entry.name.clone(), entry.weight.to_string()]);
         let run = lines[0].run;
@@ -92,7 +109,8 @@ pub fn cells(results: &Results) -> Vec<Vec<String>> {
         row
     };
     let heading = ["workload", "weight", "instructions", "units"].map(String::from);
-    let mut rows = vec![Vec::from_iter(heading.into_iter().chain(columns.iter().map(|each| each.0.clone())))];
+    let mut rows =
+        vec![Vec::from_iter(heading.into_iter().chain(columns.iter().map(|each| each.0.clone())))];
     rows.extend(results.entries.iter().map(row));
     if results.failed().is_empty() {
         let (means, start) = (results.means(), ["geometric mean", "", "", ""].map(String::from));
@@ -117,7 +135,10 @@ pub fn warnings(results: &Results) -> Vec<String> {
                     place: grid.place(index),
                     point: serde_json::json!({"warnings": run["warnings"]}),
                 };
-                sweep::table::warnings(grid, &Vec::from_iter(finding.runs().into_iter().enumerate().map(row)))
+                sweep::table::warnings(
+                    grid,
+                    &Vec::from_iter(finding.runs().into_iter().enumerate().map(row)),
+                )
             }
         };
         for warning in own {
@@ -128,10 +149,11 @@ pub fn warnings(results: &Results) -> Vec<String> {
         }
     }
     let failure = |entry: &Entry| Some(format!("{} failed: {}", entry.name, entry.error()?));
-    let named = found.into_iter().map(|(warning, names)| match names.len() == results.entries.len() {
-        true => warning,
-        false => format!("{}: {warning}", names.join(", ")),
-    });
+    let named =
+        found.into_iter().map(|(warning, names)| match names.len() == results.entries.len() {
+            true => warning,
+            false => format!("{}: {warning}", names.join(", ")),
+        });
     let all = results.entries.iter().filter_map(failure).chain(results.warnings()).chain(named);
     all.map(|warning| warning.replace(char::is_control, " ")).collect()
 }

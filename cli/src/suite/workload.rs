@@ -80,12 +80,18 @@ impl Workload {
         let (mut names, mut points) = (BTreeMap::new(), BTreeMap::new());
         for (index, Self { name, file, .. }) in all.iter().enumerate() {
             if let Some(first) = names.insert(name, index) {
-                return Err(format!("workloads {} and {} are both named {name}", first + 1, index + 1));
+                return Err(format!(
+                    "workloads {} and {} are both named {name}",
+                    first + 1,
+                    index + 1
+                ));
             }
             let file = file.as_deref().filter(|file| is_points(file));
             let file = file.and_then(|file| file.canonicalize().ok());
             if let Some(first) = file.and_then(|file| points.insert(file, name)) {
-                return Err(format!("{first} and {name} are the same live points; give one a weight instead"));
+                return Err(format!(
+                    "{first} and {name} are the same live points; give one a weight instead"
+                ));
             }
         }
         Ok(())

@@ -93,7 +93,10 @@ impl Report for Swept {
 
     fn csv(&self) -> String {
         let Table { grid, machine, rows, .. } = &self.table;
-        csv::table(Some(grid), &Vec::from_iter(rows.iter().map(|row| Line::of(machine, &row.point))))
+        csv::table(
+            Some(grid),
+            &Vec::from_iter(rows.iter().map(|row| Line::of(machine, &row.point))),
+        )
     }
 
     fn page(&self) -> Result<String> {

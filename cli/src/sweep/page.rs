@@ -52,7 +52,8 @@ pub fn add_figures(page: &mut Page, whole: &Table, quantity: Quantity) {
     if let [down, across] = varied[..] {
         let (down, across) = (&grid.vary[down], &grid.vary[across]);
         page.heading("IPC by both keys");
-        let values = Vec::from_iter(rows.iter().map(|row| row.point["ipc"].as_f64().unwrap_or(0.0)));
+        let values =
+            Vec::from_iter(rows.iter().map(|row| row.point["ipc"].as_f64().unwrap_or(0.0)));
         let corner = format!("{} ↓  {} →", down.name(), across.name());
         page.heat_map(&corner, &down.values, &across.values, &values);
     }

@@ -45,7 +45,8 @@ impl Table {
 
     /// The axis that one figure is best drawn along: a numeric one, with many values.
     pub fn main_axis(&self) -> usize {
-        let merit = |&axis: &usize| (self.numbers(axis).is_some(), self.grid.vary[axis].values.len());
+        let merit =
+            |&axis: &usize| (self.numbers(axis).is_some(), self.grid.vary[axis].values.len());
         self.varied().into_iter().rev().max_by_key(merit).unwrap_or(0)
     }
 
@@ -82,15 +83,20 @@ impl Table {
         let series = self.at(axis, 0).enumerate().map(|(number, first)| {
             let others = self.varied().into_iter().filter(|&other| other != axis);
             let labels = others.map(|other| self.grid.vary[other].label(first.place[other]));
-            let figures = indices.clone().map(|index| quantity.of(self.at(axis, index).nth(number)?));
-            (Series { look: Look(number), name: Vec::from_iter(labels).join(" ") }, figures.collect())
+            let figures =
+                indices.clone().map(|index| quantity.of(self.at(axis, index).nth(number)?));
+            (
+                Series { look: Look(number), name: Vec::from_iter(labels).join(" ") },
+                figures.collect(),
+            )
         });
         series.collect()
     }
 
     pub fn along(&self, axis: usize, quantity: Quantity, width: f64) -> Canvas {
         let (own, series) = (&self.grid.vary[axis], self.series(axis, quantity));
-        let name = format!("{}, on {}", own.name(), self.workload).trim_end_matches(", on ").to_owned();
+        let name =
+            format!("{}, on {}", own.name(), self.workload).trim_end_matches(", on ").to_owned();
         let origin = if matches!(quantity, Quantity::Speedup) { 1.0 } else { 0.0 };
         let Some(numbers) = self.numbers(axis) else {
             let group = |(index, label): (usize, &String)| {
@@ -100,13 +106,15 @@ impl Table {
                 Group { label: label.clone(), bars: series.iter().filter_map(bar).collect() }
             };
             let groups = own.values.iter().enumerate().map(group).collect();
-            return Chart { names: [name, quantity.name().into()], origin, groups, mean: None }.draw(width);
+            return Chart { names: [name, quantity.name().into()], origin, groups, mean: None }
+                .draw(width);
         };
         let marked = Vec::from_iter(series.into_iter().map(|(series, figures)| {
             let marks = numbers.iter().zip(figures).filter_map(|(&x, figure)| Some((x, figure?)));
             (series, marks.collect())
         }));
-        let x = Axis::of_settings(&name, numbers.into_iter().zip(own.values.iter().cloned()).collect());
+        let x =
+            Axis::of_settings(&name, numbers.into_iter().zip(own.values.iter().cloned()).collect());
         lines::marked(width, x, (quantity.name(), origin), &marked)
     }
 }

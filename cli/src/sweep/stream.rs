@@ -90,16 +90,24 @@ impl Sweep<'_> {
         let Arguments { grid, machine, .. } = self.arguments;
         let is_full = has_method(&points[0].config, "full");
         let unused = usage::unused_in_full(&self.task.sampling).filter(|_| is_full);
-        let keys = machine.changed_keys().chain(grid.vary.iter().flat_map(|axis| axis.keys.clone()));
+        let keys =
+            machine.changed_keys().chain(grid.vary.iter().flat_map(|axis| axis.keys.clone()));
         let configs = Vec::from_iter(points.iter().map(|point| &point.config));
         unused.into_iter().chain(usage::unread(keys, &configs)).collect()
     }
 
-    fn measure(&self, source: &Source, points: &[Point], destination: &Destination) -> Result<Results> {
-        let (name, remarks) = (self.arguments.machine.name_of(&points[0].config), self.remarks(points));
+    fn measure(
+        &self,
+        source: &Source,
+        points: &[Point],
+        destination: &Destination,
+    ) -> Result<Results> {
+        let (name, remarks) =
+            (self.arguments.machine.name_of(&points[0].config), self.remarks(points));
         let (tally, mut results) = (Tally::new(points.len(), "machines"), Results::new());
         for pass in self.studies(source, points)?.chunks(self.studies_per_pass(source, points)) {
-            let configs = pass.iter().map(|all| Vec::from_iter(all.iter().map(|each| &each.config)));
+            let configs =
+                pass.iter().map(|all| Vec::from_iter(all.iter().map(|each| &each.config)));
             let configs = Vec::from_iter(configs);
             let experiments = Vec::from_iter(configs.iter().map(|configs| {
                 let mut experiment = self.experiment(configs[0]);

@@ -7,7 +7,8 @@ use crate::rows::{Row, Table};
 
 /// The heading and the rows of the table that people read.
 pub fn cells(grid: &Grid, rows: &[Row]) -> Vec<Vec<String>> {
-    let brief = |row: &Row, name| json::figure(&row.point, name).map(Bounded::brief).unwrap_or_default();
+    let brief =
+        |row: &Row, name| json::figure(&row.point, name).map(Bounded::brief).unwrap_or_default();
     let heading = grid
         .vary
         .iter()
@@ -25,7 +26,9 @@ pub fn warnings(grid: &Grid, rows: &[Row]) -> Vec<String> {
     const MOST: usize = 10;
     let mut found: Vec<(&str, &Row, usize)> = Vec::new();
     let mut unlisted = 0;
-    for (warning, row) in rows.iter().flat_map(|row| json::warnings(&row.point).map(move |each| (each, row))) {
+    for (warning, row) in
+        rows.iter().flat_map(|row| json::warnings(&row.point).map(move |each| (each, row)))
+    {
         match found.iter().position(|known| known.0 == warning) {
             Some(index) => found[index].2 += 1,
             None if found.len() < MOST => found.push((warning, row, 1)),

@@ -54,8 +54,8 @@ pub fn add(page: &mut Page, profile: &Profile) {
         let points = Vec::from_iter(curve.points().filter(|point| point.1 > 0.0));
         let title = TITLES.iter().find(|title| title.0 == curve.name);
         let Some((_, heading, axes)) = title.filter(|_| !points.is_empty()) else { continue };
-        let lines = fits(&curve)
-            .map(|(name, fit, law)| (name, Box::new(move |x| law(fit, x)) as Function));
+        let lines =
+            fits(&curve).map(|(name, fit, law)| (name, Box::new(move |x| law(fit, x)) as Function));
         let caption = laws(&curve).into_iter().map(|(name, words)| format!("The {name}: {words}."));
         let plot = log_log(*axes, &points, &Vec::from_iter(lines));
         page.figure(heading, &plot, &Vec::from_iter(caption).join(" "));

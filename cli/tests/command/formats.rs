@@ -1,7 +1,7 @@
 //! Other tools' traces: their own files, and small ones written here.
 
 use crate::common::{Program, Random, Style};
-use crate::sandbox::{Sandbox, estimate, has, skip, skipstone, warns};
+use crate::sandbox::{Sandbox, estimate, has, skip, skipstone, unnamed, warns};
 use serde_json::{Value, json};
 use std::path::Path;
 use std::process::Command;
@@ -86,7 +86,7 @@ fn a_file_a_pipe_and_a_conversion_give_the_same_results_and_share_plans() {
     ] {
         let without_length = |mut result: Value| {
             result.as_object_mut().unwrap().remove("config");
-            result
+            unnamed(result)
         };
         let expected =
             without_length(sandbox.skipstone(&format!("{words} --json - own.sks")).json());

@@ -1,6 +1,6 @@
 //! `profile`, and `run` and `sweep` on what it writes.
 
-use crate::sandbox::{Sandbox, warns};
+use crate::sandbox::{Sandbox, unnamed, warns};
 use serde_json::Value;
 
 fn ipcs(sweep: &Value) -> Vec<f64> {
@@ -39,7 +39,7 @@ fn a_profile_stands_in_for_its_trace_on_other_cores() {
 
     // As an editor may save it, under another name.
     sandbox.write("edited.txt", format!("\u{feff}{}", text.replace('\n', "\r\n")));
-    assert_eq!(sandbox.result("--length 20k edited.txt"), seeded(1));
+    assert_eq!(unnamed(sandbox.result("--length 20k edited.txt")), unnamed(seeded(1)));
 }
 
 #[test]

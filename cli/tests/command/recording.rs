@@ -1,6 +1,6 @@
 //! `record`, and `run` on what it wrote.
 
-use crate::sandbox::{Sandbox, estimate};
+use crate::sandbox::{Sandbox, estimate, unnamed};
 
 #[test]
 fn two_recordings_of_a_deterministic_program_are_the_same_bytes() {
@@ -17,8 +17,10 @@ fn given_the_same_length_a_trace_and_its_program_print_the_same_bytes() {
         let flags = format!("{flags} --set sampling.stream_id=0");
         let [trace, program] = ["trace.sks", "-- ./guest"]
             .map(|source| sandbox.skipstone(&format!("run --json - --units 40 {flags} {source}")));
-        assert_eq!(trace.json(), program.json());
-        assert!(trace.output == program.output);
+        assert_eq!(unnamed(trace.json()), unnamed(program.json()));
+        assert!(
+            trace.text().replace("\"name\": \"trace\"", "\"name\": \"guest\"") == program.text()
+        );
     }
 }
 

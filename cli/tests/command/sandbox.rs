@@ -99,7 +99,19 @@ impl Sandbox {
 
     /// Writes a trace of the first blocks of one program.
     pub fn generate(&self, name: &str, blocks: usize) {
-        let program = Program::new(Style::MIXED, 1);
+        self.generate_of(&Program::new(Style::MIXED, 1), name, blocks);
+    }
+
+    /// With a trace of each style of program, named after that.
+    pub fn with_styles(blocks: usize) -> Self {
+        let sandbox = Self::new();
+        for style in Style::ALL {
+            sandbox.generate_of(&Program::new(style, 1), &format!("{}.sks", style.name), blocks);
+        }
+        sandbox
+    }
+
+    pub fn generate_of(&self, program: &Program, name: &str, blocks: usize) {
         let mut recorder = Recorder::create(&self.path(name)).unwrap();
         program.blocks().for_each(|ops| recorder.define(ops).unwrap());
         for each in program.executions().take(blocks) {
@@ -167,10 +179,24 @@ pub fn estimate(result: &Value) -> Value {
     json!([fields, stats])
 }
 
+/// A result without the name of its workload, to compare with that of another source.
+pub fn unnamed(mut result: Value) -> Value {
+    if let Some(fields) = result.as_object_mut() {
+        fields.shift_remove("name");
+        fields.values_mut().for_each(|field| *field = unnamed(field.take()));
+    }
+    result
+}
+
+/// A figure such as `cpi`, between the ends of its interval.
+#[track_caller]
+pub fn interval(result: &Value, name: &str) -> [f64; 3] {
+    ["_low", "", "_high"].map(|ending| result[format!("{name}{ending}")].as_f64().unwrap())
+}
+
 /// Of a result's CPI, in percent.
 pub fn half_width(result: &Value) -> f64 {
-    let [cpi, low, high] =
-        ["cpi", "cpi_low", "cpi_high"].map(|name| result[name].as_f64().unwrap());
+    let [low, cpi, high] = interval(result, "cpi");
     50.0 * (high - low) / cpi
 }
 

@@ -52,7 +52,6 @@ fn help_offers_only_what_a_command_takes() {
 fn help_and_usage_lines_hide_the_flags_that_are_always_refused() {
     let sandbox = Sandbox::new();
     for (command, flags, hidden) in [
-        ("compare", "", "--error=1"),
         ("sweep", "--vary l2.size=1M", "--error=1"),
         (
             "submit job sweep",
@@ -139,7 +138,12 @@ fn flags_that_contradict_each_other_end_with_status_2() {
         ("run --save-checkpoints -", "standard output"),
         ("run --guide inorder --method random", "needs --method guided"),
         ("run --error 0", "percentage"),
-        ("compare --machine modern --error 1", "one machine's CPI"),
+        ("sweep --vary l2.size=1M --error 1", "for run and compare"),
+        ("compare --machine modern --shard 0/2 --json a", "groups of workloads"),
+        ("run --keep kept", "--keep needs several"),
+        ("run --plan p other.sks", "--plan"),
+        ("run --suite suite.toml", "--suite"),
+        ("run --plot a.jpg", ".svg, .pdf or .png"),
         ("compare --machine modern --plan p --set sampling.units=9", "--plan settles"),
         ("plan -o p --error 1", "needs --method regimen"),
         ("plan -o p --method regimen --guide inorder", "needs --method guided"),

@@ -76,7 +76,8 @@ pub fn combine(arguments: &Arguments) -> Result<()> {
     if let Some(set) = arguments.plan.as_deref().map(Manifest::read).transpose()?.flatten() {
         let results = Vec::from_iter(arguments.results.iter().map(|given| given.path.as_path()));
         let outcome = trace_set::outcome(set, &results)?;
-        return destination.deliver(&text::summary(&outcome), &crate::report::json::result(&outcome));
+        return destination
+            .deliver(&text::summary(&outcome), &crate::report::json::result(&outcome));
     }
     let Listed { plan, is_rising, mut warnings } = arguments.read_plan()?;
     let points = Vec::from_iter(plan.points());

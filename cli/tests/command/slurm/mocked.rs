@@ -148,7 +148,7 @@ fn a_job_of_version_1_opens_and_a_damaged_one_is_named() {
     for (field, value, cause) in [
         ("version", json!(3), "its format is 3"),
         ("shards", json!(0), "shards"),
-        ("command", json!([]), "neither `run` nor `sweep`"),
+        ("command", json!([]), "not `compare`, `run` or `sweep`"),
         ("jobs", json!([""]), "not a job's id"),
     ] {
         let mut job = old.clone();
@@ -177,4 +177,21 @@ fn a_trace_without_a_unit_is_refused_at_once() {
     mock.submit("out run --machine mesh trace.sks", &[]).assert_ends(1, "has no shards");
     assert!(!mock.0.path("out").exists());
     mock.submit("out sweep --vary core.width=1,2 --unit-size 1M trace.sks", &[]).json();
+}
+
+#[test]
+fn a_suite_has_a_shard_for_each_workload_and_a_failed_one_counts_as_missing() {
+    let mock = Mock::new();
+    let tables =
+        [("a", "file = 'trace.sks'"), ("b", "file = 'late.sks'"), ("c", "file = 'trace.sks'")];
+    mock.0.write("suite.toml", crate::suites::suite(&tables));
+    let words = "compare --set core.width=1 --error 1 --suite suite.toml";
+    assert_eq!(mock.submit(&format!("job {words}"), &[]).json()["shards"], json!([0, 1, 2]));
+    assert!(mock.calls()[0].ends_with(words));
+    for (index, status) in [0, 1, 0].into_iter().enumerate() {
+        let shard = format!("{words} --shard {index}/3 --json job/shard-{index}.json");
+        mock.0.skipstone(&shard).assert_ends(status, "");
+    }
+    mock.0.skipstone("merge job").assert_ends(1, "no mean: b");
+    assert_eq!(mock.submit("job", &[]).json()["shards"], json!([1]));
 }
