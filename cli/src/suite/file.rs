@@ -38,7 +38,11 @@ fn parse(text: &str, directory: &Path) -> std::result::Result<Vec<Workload>, Str
         Some(other) => {
             return Err(format!("its format is {other}, and this Skipstone reads {VERSION}"));
         }
-        None => return Err(format!("a suite starts with the line `version = {VERSION}`")),
+        None => {
+            return Err(format!(
+                "a suite starts with the line `version = {VERSION}`, without quotes"
+            ));
+        }
     }
     let File { workload: mut all, .. } = toml::from_str(text).map_err(|cause| cause.to_string())?;
     if all.is_empty() {
@@ -90,6 +94,11 @@ fn fault(workload: &Workload) -> Option<String> {
         (is_other(markers, &["on", "off"]), "markers must be \"on\" or \"off\""),
         (is_other(thread, &["main"]), "thread must be \"main\""),
     ];
+    // Under a heading [workload.environment], the workload's later keys would pass for variables.
+    let keys = serde_json::to_value(workload).unwrap_or_default();
+    if let Some(key) = environment.keys().find(|&name| keys.get(name).is_some()) {
+        return Some(format!("{key} is in its environment; move it above [workload.environment]"));
+    }
     let misplaced = of_command.into_iter().find(|&(_, is_given)| is_given && file.is_some());
     (faults.into_iter().find(|fault| fault.0).map(|fault| fault.1.to_owned()))
         .or(misplaced.map(|(key, _)| format!("{key} belongs to a command, not to a file")))

@@ -47,6 +47,7 @@ pub fn add_figures(page: &mut Page, whole: &Table, quantity: Quantity) {
             _ => String::new(),
         };
         let heading = format!("{} by {}", quantity.name(), grid.vary[axis].name());
+        let heading = heading[..1].to_uppercase() + &heading[1..];
         page.figure(&heading, &whole.along(axis, quantity, WIDE), &caption);
     }
     if let [down, across] = varied[..] {

@@ -33,6 +33,7 @@ fn a_bad_suite_is_refused_with_its_cause() {
         (one(""), "either a file or a command"),
         (one("file = 'a'\ncommand = ['b']"), "either a file or a command"),
         (one("command = 'xz -c'"), "expected a sequence"),
+        (one("command = ['b']\n[workload.environment]\nskip = '5M'"), "skip is in its environment"),
         (one("command = []"), "command is empty"),
         (one("file = 'a'\nweight = 0"), "above 0"),
         (one("file = 'a'\nweight = nan"), "above 0"),
