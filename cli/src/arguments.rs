@@ -194,6 +194,12 @@ pub struct RunArguments {
     #[arg(long, value_name = "I/N", value_parser = Share::parse, requires = "json")]
     #[arg(conflicts_with_all = ["html", "csv", "plot", "error", "save_checkpoints", "program", "synthetic"])]
     pub shard: Option<Share>,
+    /// Give each function's instructions, cycles, misses and mispredictions
+    #[arg(long, value_parser = ["function"], conflicts_with = "shard")]
+    pub by: Option<String>,
+    /// Write those for KCachegrind
+    #[arg(long, value_name = "FILE", value_parser = file(), conflicts_with_all = ["shard", "more", "suite"])]
+    pub callgrind: Option<PathBuf>,
     #[command(flatten)]
     pub outputs: OutputArguments,
     #[command(flatten)]
@@ -203,10 +209,15 @@ pub struct RunArguments {
 }
 
 impl RunArguments {
+    pub fn is_by_function(&self) -> bool {
+        self.by.is_some() || self.callgrind.is_some()
+    }
+
     /// Refuses the flags that a model, which has no units, cannot follow.
     pub fn refuse_units(&self, source: &str) -> crate::Result<()> {
         let what = match self.checkpoints.as_ref().or(self.save_checkpoints.as_ref()) {
             Some(_) => "checkpoints",
+            None if self.is_by_function() => "functions",
             // The shards and jobs of a suite share its workloads.
             None if self.suite.is_asked() => return Ok(()),
             None if self.shard.is_some() || self.jobs.is_some() => "the shards and jobs of a run",
@@ -235,6 +246,9 @@ pub struct CompareArguments {
     #[arg(long, value_name = "I/N", value_parser = Share::parse, requires = "json")]
     #[arg(conflicts_with_all = ["html", "csv", "plot"])]
     pub shard: Option<Share>,
+    /// Give the cycles that each function won or lost
+    #[arg(long, value_parser = ["function"])]
+    pub by: Option<String>,
     #[command(flatten)]
     pub outputs: OutputArguments,
     #[command(flatten)]

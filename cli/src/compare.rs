@@ -6,7 +6,7 @@ use crate::keys::{count, has_method};
 use crate::recognise::is_result;
 use crate::report::comparison::Comparison;
 use crate::report::finding::{Finding, Room};
-use crate::report::{Outcome, json, text};
+use crate::report::{Outcome, functions, json, text};
 use crate::source::Source;
 use crate::suite::{self, Question, precision};
 use crate::task::{Size, Task};
@@ -46,7 +46,11 @@ pub fn compare(arguments: &CompareArguments) -> Result<()> {
 }
 
 /// One workload of a suite.
-pub fn measure(arguments: &CompareArguments, task: &Task, destination: &Destination) -> Result<Finding> {
+pub fn measure(
+    arguments: &CompareArguments,
+    task: &Task,
+    destination: &Destination,
+) -> Result<Finding> {
     let pair = Pair::new(arguments)?;
     pair.measure(task, &pair.open(task, false, destination)?, destination)
 }
@@ -98,19 +102,28 @@ impl<'a> Pair<'a> {
         Ok([machine::transplant(&other, &config)?, config])
     }
 
-    fn enlarge_first_sample(&self, task: &Task, source: &Source, config: &mut Config) -> Result<()> {
+    fn enlarge_first_sample(
+        &self,
+        task: &Task,
+        source: &Source,
+        config: &mut Config,
+    ) -> Result<()> {
         let usual = count(&Config::default(), "sampling.units")?;
         let is_open = task.draw.size == Size::AsAsked
             && task.sampling.units.is_none()
             && count(config, "sampling.units")? == usual
+            && count(config, "points.count")? == 0
             && self.can_grow(source, config);
         match source.length() {
             _ if !is_open => Ok(()),
             Some(length) => {
                 let units = (FIRST_SHARE * length as f64) as u64 / cost_of_unit(config)?;
-                Ok(config.set("sampling.units", &units.clamp(usual, MOST_FIRST_UNITS).to_string())?)
+                Ok(config
+                    .set("sampling.units", &units.clamp(usual, MOST_FIRST_UNITS).to_string())?)
             }
-            None if source.points().is_some() => Ok(config.set("points.count", &usual.to_string())?),
+            None if source.points().is_some() => {
+                Ok(config.set("points.count", &usual.to_string())?)
+            }
             None => Ok(()),
         }
     }
@@ -121,7 +134,9 @@ impl<'a> Pair<'a> {
             Some(file) => ["systematic", "random"].contains(&file.catalog.plan().method()),
             None => {
                 self.plan.is_none()
-                    && ["systematic", "random", "guided"].iter().any(|name| has_method(config, name))
+                    && ["systematic", "random", "guided"]
+                        .iter()
+                        .any(|name| has_method(config, name))
             }
         }
     }
@@ -131,6 +146,9 @@ impl<'a> Pair<'a> {
         let source = task.open()?;
         source.require_timing("compare")?;
         let [baseline, config] = self.configure(task, &source)?;
+        if self.arguments.by.is_some() {
+            source.require_names(&baseline).and(source.require_names(&config))?;
+        }
         if baseline == config {
             return Err(Error::new(
                 "the two machines are the same; name one with --machine, --set or --baseline",
@@ -150,13 +168,15 @@ impl<'a> Pair<'a> {
     }
 
     fn measure(&self, task: &Task, source: &Source, destination: &Destination) -> Result<Finding> {
-        let (feeder, configs) = (task.feeder(source, destination, 2), self.configure(task, source)?);
+        let (feeder, configs) =
+            (task.feeder(source, destination, 2), self.configure(task, source)?);
         let own_plan = self.plan.is_none().then(|| feeder.shared_plan(&configs[0], None));
         let own_plan = own_plan.transpose()?.flatten();
         let experiments = configs.each_ref().map(|config| {
             let mut experiment = Experiment::new(config);
             experiment.plan = self.plan.as_ref().or(own_plan.as_ref());
             experiment.guide = self.guide_of(task);
+            experiment.by_function = self.arguments.by.is_some();
             experiment
         });
         let (studies, warnings) = feeder.conduct_all(&experiments, &|_, cause| cause)?;
@@ -167,18 +187,23 @@ impl<'a> Pair<'a> {
             _ => usage::unused_in_full(&task.sampling).filter(|_| has_method(&configs[1], "full")),
         };
         let sides = [&self.baseline, &self.arguments.machine].into_iter().zip(&configs);
-        let outcomes = Vec::from_iter(sides.zip(studies).map(|((machine, config), study)| {
+        let mut outcomes = Vec::from_iter(sides.zip(studies).map(|((machine, config), study)| {
             let result = study.take_outcomes().remove(0);
             let mut outcome = Outcome::new(machine.name_of(config), result, &warnings).of(task);
             let unread = usage::unread(machine.changed_keys(), &[config]);
             outcome.warnings.extend(remark.iter().cloned().chain(unread));
             outcome
         }));
+        outcomes.iter_mut().try_for_each(Outcome::list_functions)?;
         let (baseline, machine) = (&outcomes[0], &outcomes[1]);
         let speedup = machine.estimate.speedup(&baseline.estimate)?;
         let sides = [baseline, machine].map(|side| (side.machine.clone(), json::result(side)));
         let room = self.room(source, &configs[1], machine.estimate.instructions())?;
-        Ok(Finding { room, ..Finding::of_comparison(sides, text::method(machine), speedup) })
+        let mut finding = Finding::of_comparison(sides, text::method(machine), speedup);
+        if let Some(changes) = functions::changes(baseline, machine)? {
+            finding.result["functions"] = changes.into();
+        }
+        Ok(Finding { room, ..finding })
     }
 
     fn room(&self, source: &Source, config: &Config, instructions: u64) -> Result<Room> {

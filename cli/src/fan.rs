@@ -2,7 +2,7 @@
 
 use crate::Result;
 use rayon::prelude::*;
-use skipstone_kernel::Op;
+use skipstone_kernel::{Function, Op};
 use skipstone_trace::{Demand, Sink};
 
 /// Fewer blocks than this take less time than waking a thread does.
@@ -41,6 +41,10 @@ fn joint(one: Demand, other: Demand) -> Demand {
 impl<S: Sink + Send> Sink for Fan<S> {
     fn define(&mut self, ops: &[Op]) -> Result<()> {
         self.each(false, |sink| sink.define(ops))
+    }
+
+    fn name(&mut self, function: &Function) -> Result<()> {
+        self.each(false, |sink| sink.name(function))
     }
 
     fn execute(&mut self, blocks: &[u32], addresses: &[u64], next_pc: u64) -> Result<()> {

@@ -1,6 +1,8 @@
 //! No command writes over a file that it reads, or writes two things to one file.
 
-use crate::arguments::{CompareArguments, MachineArguments, RunArguments, SourceArguments, SuiteArguments};
+use crate::arguments::{
+    CompareArguments, MachineArguments, RunArguments, SourceArguments, SuiteArguments,
+};
 use crate::grid::Grid;
 use crate::{Error, Result, machine};
 use std::path::{Path, PathBuf};
@@ -13,16 +15,21 @@ impl RunArguments {
         let machines = [&self.machine.machine, &self.sampling.guide].map(machine_file);
         let stored =
             [source(&self.source), self.method.plan.as_deref(), self.checkpoints.as_deref()];
-        let outputs = [self.outputs.paths(), vec![self.save_checkpoints.as_deref()]].concat();
+        let own = [&self.save_checkpoints, &self.callgrind].map(Option::as_deref);
+        let outputs = [&self.outputs.paths()[..], &own].concat();
         (stored.into_iter().chain(machines).chain(self.suite.files()).collect(), outputs)
     }
 }
 
 impl CompareArguments {
     pub fn files(&self) -> Files<'_> {
-        let machines = [&self.machine.machine, &self.baseline, &self.sampling.guide].map(machine_file);
+        let machines =
+            [&self.machine.machine, &self.baseline, &self.sampling.guide].map(machine_file);
         let stored = [source(&self.source), self.method.plan.as_deref()];
-        (stored.into_iter().chain(machines).chain(self.suite.files()).collect(), self.outputs.paths())
+        (
+            stored.into_iter().chain(machines).chain(self.suite.files()).collect(),
+            self.outputs.paths(),
+        )
     }
 }
 

@@ -2,11 +2,11 @@
 
 use crate::arguments::RunArguments;
 use crate::cluster::work::check_units;
-use crate::destination::Destination;
+use crate::destination::{Destination, Optional};
 use crate::host::Feeder;
 use crate::keys::{count, has_method, is_profiled};
 use crate::machine::{is_mesh, set_if_given};
-use crate::report::{Outcome, json};
+use crate::report::{Outcome, callgrind, json};
 use crate::share::Share;
 use crate::source::Source;
 use crate::suite::{self, Question};
@@ -29,8 +29,11 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
     }
     let task = Task::only(&arguments.source, &arguments.sampling, arguments.jobs);
     let outputs = arguments.outputs.create(arguments.source.is_program())?;
+    let costs = Optional::create(arguments.callgrind.as_deref())?;
     match measure(arguments, &task, &outputs.destination)? {
-        Measured::Whole(outcome) => outputs.deliver(*outcome),
+        Measured::Whole(outcome) => {
+            costs.save(|| Ok(callgrind::file(&outcome))).and(outputs.deliver(*outcome))
+        }
         Measured::Shard(share, file) => {
             outputs.destination.deliver(&share.summary(arguments.outputs.json.as_deref()), &file)
         }
@@ -38,7 +41,11 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
     }
 }
 
-pub fn measure(arguments: &RunArguments, task: &Task, destination: &Destination) -> Result<Measured> {
+pub fn measure(
+    arguments: &RunArguments,
+    task: &Task,
+    destination: &Destination,
+) -> Result<Measured> {
     let outcome = match (cist::read(&task.source)?, synthetic::read(&task.source)?) {
         (Some(stored), _) => cist::run(arguments, &stored)?,
         (_, Some(profile)) => synthetic::run(arguments, task, &profile)?,
@@ -57,7 +64,9 @@ impl RunArguments {
 fn on_stream(arguments: &RunArguments, task: &Task, destination: &Destination) -> Result<Measured> {
     let (sampling, saved) = (&task.sampling, arguments.save_checkpoints.as_deref());
     let (mut source, (shard, asked_jobs)) = (task.open()?, arguments.split());
-    if !source.has_timing() {
+    if !source.has_timing() && arguments.is_by_function() {
+        source.require_timing("--by function")?;
+    } else if !source.has_timing() {
         return Ok(Measured::Untimed(source.into()));
     }
     if source.points().is_some() && arguments.checkpoints.as_deref().or(saved).is_some() {
@@ -70,7 +79,8 @@ fn on_stream(arguments: &RunArguments, task: &Task, destination: &Destination) -
     let guide = sampling.read_guide()?;
     let has_checkpoints = arguments.checkpoints.is_some() || saved.is_some();
     let configure = |source: &Source| -> Result<_> {
-        let mut config = task.configure(source, &arguments.machine, &arguments.method, plan.as_ref())?;
+        let mut config =
+            task.configure(source, &arguments.machine, &arguments.method, plan.as_ref())?;
         set_if_given(
             &mut config,
             "warming.method",
@@ -90,6 +100,9 @@ fn on_stream(arguments: &RunArguments, task: &Task, destination: &Destination) -
         Ok(config)
     };
     let config = configure(&source)?;
+    if arguments.is_by_function() {
+        source.require_names(&config)?;
+    }
     if has_checkpoints && source.is_program() {
         return Err(Error::new("checkpoints belong to a trace; record the program first"));
     }
@@ -98,11 +111,14 @@ fn on_stream(arguments: &RunArguments, task: &Task, destination: &Destination) -
     }
     let is_full = has_method(&config, "full");
     // Only these units need no warming of all that comes before them.
-    let splits_well = has_method(&config, "barriers") || source.points().is_some() || arguments.checkpoints.is_some();
+    let splits_well = has_method(&config, "barriers")
+        || source.points().is_some()
+        || arguments.checkpoints.is_some();
     let jobs = if splits_well || asked_jobs.is_some() { task.threads } else { 1 };
 
     let trial = experiment(arguments, &config, plan.as_ref(), guide.as_ref());
-    let needs_recording = source.points().is_none() && Feeder::new(&source, destination).needs_recording(&trial)?;
+    let needs_recording =
+        source.points().is_none() && Feeder::new(&source, destination).needs_recording(&trial)?;
     // Conversion costs little beside decompression, and gives a trace its length and id.
     let needs_length = sampling.length.is_none() && !is_full;
     let converts = source.is_foreign() && (needs_length || has_checkpoints);
@@ -132,8 +148,11 @@ fn on_stream(arguments: &RunArguments, task: &Task, destination: &Destination) -
         [Worker::Mesh(run)] => run.skew().into_iter().flatten().map(Into::into).collect(),
         _ => Vec::new(),
     };
-    let mut outcome =
-        Outcome { skews, ..Outcome::new(name, study.take_outcomes().remove(0), &warnings).of(task) };
+    let mut outcome = Outcome {
+        skews,
+        ..Outcome::new(name, study.take_outcomes().remove(0), &warnings).of(task)
+    };
+    outcome.list_functions()?;
     outcome.warnings.extend(usage::unread(arguments.machine.changed_keys(), &[&config]));
     // A sample has its own warning of this. A short stream may have been simulated in full.
     let (found, ran_in_full) =
@@ -145,7 +164,9 @@ fn on_stream(arguments: &RunArguments, task: &Task, destination: &Destination) -
     }
     if is_full {
         outcome.warnings.extend(usage::unused_in_full(sampling));
-        outcome.warnings.extend(usage::unused("a full simulation", &[("--jobs", asked_jobs > Some(1))]));
+        outcome
+            .warnings
+            .extend(usage::unused("a full simulation", &[("--jobs", asked_jobs > Some(1))]));
     }
     Ok(Measured::Whole(outcome.into()))
 }
@@ -158,6 +179,7 @@ fn experiment<'a>(
 ) -> Experiment<'a> {
     let mut experiment = Experiment::new(config);
     (experiment.plan, experiment.guide, experiment.measures_skew) = (plan, guide, true);
+    experiment.by_function = arguments.is_by_function();
     experiment.shard = arguments.split().0.map(|share| (share.index, share.count));
     experiment
 }

@@ -151,6 +151,21 @@ impl Source {
         self.limitation().map_or(Ok(()), refusal)
     }
 
+    /// Refuses a source or a machine that cannot tell functions apart.
+    pub fn require_names(&self, config: &Config) -> Result<()> {
+        let has_names = self.is_program()
+            || self.trace().is_some_and(Trace::has_names)
+            || self.points().is_some_and(|file| !file.catalog.functions.is_empty());
+        Err(Error::new(match () {
+            () if is_mesh(config) => "a mesh gives no figures by function; try --thread main",
+            () if has_names => return Ok(()),
+            () => {
+                "the file keeps no names of functions. Run the program itself, or make a new trace \
+                 or live points of it, with its symbols"
+            }
+        }))
+    }
+
     /// Why the stream cannot be timed, if it cannot.
     pub fn limitation(&self) -> Option<String> {
         let lacks = if self.has_fetches() { "registers" } else { "instruction fetches, registers" };
@@ -374,14 +389,16 @@ impl Source {
             Origin::Foreign(trace, _) => (trace.lock().ok().and_then(|mut trace| trace.take()))
                 .ok_or(Error::new("the trace can be read only once"))?
                 .stream(&mut progress),
-            Origin::Program(given) => within(given.directory.as_deref(), || Program::new(&given.program[0], &given.program[1..])
-                .with_process(given.process.clone())
-                .with_main_thread_only(given.thread.is_some())
-                .with_region(given.region())
-                .with_shots(self.shots.clone())
-                .with_names(true)
-                .with_output(destination.program_output())
-                .stream(&mut progress)),
+            Origin::Program(given) => within(given.directory.as_deref(), || {
+                Program::new(&given.program[0], &given.program[1..])
+                    .with_process(given.process.clone())
+                    .with_main_thread_only(given.thread.is_some())
+                    .with_region(given.region())
+                    .with_shots(self.shots.clone())
+                    .with_names(true)
+                    .with_output(destination.program_output())
+                    .stream(&mut progress)
+            }),
             Origin::Points(_) => Err(Error::new("live points are no stream")),
         }
     }

@@ -13,7 +13,7 @@ fn refused(command: &str, is_submitted: bool) -> Vec<&'static str> {
     let own = match command {
         // Every job of the array measures a share of the units of a timed stream.
         "run" if is_submitted => {
-            "--synthetic --error --jobs --save-checkpoints full CIST profile lackey din"
+            "--synthetic --error --jobs --save-checkpoints --by --callgrind full CIST profile lackey din"
         }
         "run" => "",
         "sweep" => "--error lackey din",

@@ -34,6 +34,9 @@ pub fn compare_results(path: &Path, arguments: &CompareArguments) -> Result<()> 
             "results are of their hosts' machines, so they take no --machine or --set",
         ));
     }
+    if arguments.by.is_some() {
+        return Err(Error::new("a host's result has no figures by function"));
+    }
     let ((baseline, theirs), (result, ours)) = (read(other)?, read(path)?);
     let (mut config, confidence) = (Config::default(), sampling.confidence.unwrap_or(95.0));
     set_if_given(&mut config, "sampling.confidence", Some(confidence))?;

@@ -54,6 +54,9 @@ fn completed(mut result: Json, outcome: &Outcome) -> Json {
     if !outcome.workload.is_empty() {
         insert_early(&mut result, "name", outcome.workload.as_str().into());
     }
+    if !outcome.functions.is_empty() {
+        result["functions"] = outcome.functions.clone().into();
+    }
     if !outcome.skews.is_empty() {
         let skews = outcome.skews.iter().map(|skew| {
             json!({"instructions": skew.instructions, "release": skew.is_release, "threads": skew.threads})
@@ -77,7 +80,8 @@ pub fn figure(object: &Json, name: &str) -> Option<Bounded> {
 /// The reverse of [`figure`]. What is missing is null.
 pub fn set_figure(object: &mut Json, name: &str, figure: Option<Bounded>) {
     let (low, high) = figure.and_then(|figure| figure.bounds).unzip();
-    for (ending, value) in [("", figure.map(|figure| figure.value)), ("_low", low), ("_high", high)] {
+    for (ending, value) in [("", figure.map(|figure| figure.value)), ("_low", low), ("_high", high)]
+    {
         object[format!("{name}{ending}")] = value.into();
     }
 }

@@ -1,8 +1,10 @@
 //! The result of one workload, and its reports. `json::result` is where it leaves the kernel's types.
 
+pub mod callgrind;
 pub mod comparison;
 pub mod csv;
 pub mod finding;
+pub mod functions;
 pub mod json;
 pub mod page;
 pub mod text;
@@ -24,6 +26,8 @@ pub struct Outcome {
     pub result: kernel::Outcome,
     /// Of a full simulation of threads, in order.
     pub skews: Vec<Skew>,
+    /// With `--by function`, as the JSON has them.
+    pub functions: Vec<serde_json::Value>,
 }
 
 /// A [`kernel::Skew`] that owns its list.
@@ -57,7 +61,14 @@ impl Outcome {
     /// The source's warnings come first.
     pub fn new(machine: String, mut result: kernel::Outcome, of_source: &[String]) -> Self {
         result.warnings.splice(0..0, of_source.iter().cloned());
-        Self { workload: String::new(), machine, result, skews: Vec::new() }
+        Self { workload: String::new(), machine, result, skews: Vec::new(), functions: Vec::new() }
+    }
+
+    /// Fills in `functions`, if the run kept a ledger.
+    pub fn list_functions(&mut self) -> Result<()> {
+        self.functions = functions::costs(self)?;
+        self.result.warnings.extend(functions::unnamed(&self.functions));
+        Ok(())
     }
 
     /// Names the workload.

@@ -1,5 +1,6 @@
 //! One run's result as a page, and its figures.
 
+use super::functions::Table;
 use super::{Outcome, json, text};
 use crate::Result;
 use crate::html::Page;
@@ -23,6 +24,7 @@ pub fn page(outcome: &Outcome) -> Result<String> {
         page.figure("CPI over time", &plot, &caption);
     }
     page.figure("CPI stack", &parts(outcome, WIDE), "");
+    Table::of_costs(&outcome.functions).add_to(&mut page);
     if !outcome.skews.is_empty() {
         let caption = "How far a fast-forward, in which all threads keep the same pace, puts each thread ahead \
              of where the full simulation has it. Dots on the axis are barriers that release all threads.";
@@ -58,7 +60,8 @@ pub fn parts(outcome: &Outcome, width: f64) -> Canvas {
         Group { label: name.into(), bars: vec![Bar::of_part(name, Bounded { value, bounds })] }
     };
     let groups = text::parts(&outcome.estimate, "cpi.").map(group).collect();
-    Chart { names: [outcome.workload.clone(), "CPI".into()], groups, ..Chart::default() }.draw(width)
+    Chart { names: [outcome.workload.clone(), "CPI".into()], groups, ..Chart::default() }
+        .draw(width)
 }
 
 /// The CPI of each unit, and a caption.

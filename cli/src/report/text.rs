@@ -1,5 +1,6 @@
 //! Results as a few readable lines.
 
+use super::functions::Table;
 use super::{GAIN, Outcome};
 use crate::numbers::Bounded;
 pub use crate::numbers::{grouped, short_count};
@@ -89,7 +90,8 @@ pub fn table(cells: &[Vec<String>]) -> String {
 }
 
 pub fn summary(outcome: &Outcome) -> String {
-    labelled(&facts(outcome)) + &warnings(&outcome.warnings)
+    let functions = Table::of_costs(&outcome.functions).text();
+    labelled(&facts(outcome)) + &functions + &warnings(&outcome.warnings)
 }
 
 pub fn facts(outcome: &Outcome) -> Vec<(&'static str, String)> {

@@ -35,8 +35,14 @@ fn parse(text: &str, directory: &Path) -> std::result::Result<Vec<Workload>, Str
     let table: toml::Table = toml::from_str(text).map_err(|cause| cause.to_string())?;
     match table.get("version").and_then(toml::Value::as_integer) {
         Some(VERSION) => {}
-        Some(other) => return Err(format!("its format is {other}, and this Skipstone reads {VERSION}")),
-        None => return Err(format!("a suite starts with the line `version = {VERSION}`")),
+        Some(other) => {
+            return Err(format!("its format is {other}, and this Skipstone reads {VERSION}"));
+        }
+        None => {
+            return Err(format!(
+                "a suite starts with the line `version = {VERSION}`, without quotes"
+            ));
+        }
     }
     let File { workload: mut all, .. } = toml::from_str(text).map_err(|cause| cause.to_string())?;
     if all.is_empty() {
@@ -58,7 +64,8 @@ fn parse(text: &str, directory: &Path) -> std::result::Result<Vec<Workload>, Str
 }
 
 fn fault(workload: &Workload) -> Option<String> {
-    let Workload { name, weight, file, format, command, environment, roi, markers, thread, .. } = workload;
+    let Workload { name, weight, file, format, command, environment, roi, markers, thread, .. } =
+        workload;
     let of_command = [
         ("stdin", workload.stdin.is_some()),
         ("directory", workload.directory.is_some()),
@@ -78,12 +85,20 @@ fn fault(workload: &Workload) -> Option<String> {
         (file.is_some() == command.is_some(), "it needs either a file or a command"),
         (command.as_ref().is_some_and(Vec::is_empty), "its command is empty"),
         (command.is_some() && format.is_some(), "format belongs to a file, not to a command"),
-        (environment.keys().any(|key| key.is_empty() || key.contains('=')), "a variable's name is empty or has ="),
+        (
+            environment.keys().any(|key| key.is_empty() || key.contains('=')),
+            "a variable's name is empty or has =",
+        ),
         (roi.as_ref().is_some_and(String::is_empty), "roi is empty"),
         (roi.is_some() && markers.is_some(), "it has both roi and markers"),
         (is_other(markers, &["on", "off"]), "markers must be \"on\" or \"off\""),
         (is_other(thread, &["main"]), "thread must be \"main\""),
     ];
+    // Under a heading [workload.environment], the workload's later keys would pass for variables.
+    let keys = serde_json::to_value(workload).unwrap_or_default();
+    if let Some(key) = environment.keys().find(|&name| keys.get(name).is_some()) {
+        return Some(format!("{key} is in its environment; move it above [workload.environment]"));
+    }
     let misplaced = of_command.into_iter().find(|&(_, is_given)| is_given && file.is_some());
     (faults.into_iter().find(|fault| fault.0).map(|fault| fault.1.to_owned()))
         .or(misplaced.map(|(key, _)| format!("{key} belongs to a command, not to a file")))

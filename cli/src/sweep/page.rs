@@ -47,12 +47,14 @@ pub fn add_figures(page: &mut Page, whole: &Table, quantity: Quantity) {
             _ => String::new(),
         };
         let heading = format!("{} by {}", quantity.name(), grid.vary[axis].name());
+        let heading = heading[..1].to_uppercase() + &heading[1..];
         page.figure(&heading, &whole.along(axis, quantity, WIDE), &caption);
     }
     if let [down, across] = varied[..] {
         let (down, across) = (&grid.vary[down], &grid.vary[across]);
         page.heading("IPC by both keys");
-        let values = Vec::from_iter(rows.iter().map(|row| row.point["ipc"].as_f64().unwrap_or(0.0)));
+        let values =
+            Vec::from_iter(rows.iter().map(|row| row.point["ipc"].as_f64().unwrap_or(0.0)));
         let corner = format!("{} ↓  {} →", down.name(), across.name());
         page.heat_map(&corner, &down.values, &across.values, &values);
     }

@@ -104,7 +104,7 @@ impl Visits {
     /// `None` unless a host timed the units, in one round.
     pub(crate) fn of_sample(estimate: &Estimate) -> Result<Option<Self>> {
         let run @ Run { regimen, .. } = estimate.run();
-        if !regimen.host_timing || regimen.selection.is_whole() || !run.rounds.is_empty() {
+        if !regimen.host_timing || regimen.selection.is_whole() || run.rounds.len() > 1 {
             return Ok(None);
         }
         let plan = Plan {

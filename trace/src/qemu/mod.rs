@@ -17,6 +17,7 @@ mod naming;
 mod outline;
 mod process;
 mod region;
+mod spelling;
 mod spool;
 mod target;
 mod threads;

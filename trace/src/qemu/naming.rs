@@ -2,7 +2,7 @@
 
 use super::elf::{Elf, file_offset, unwound_starts, with_elf};
 use super::mappings::{self, Mapping};
-use super::region::source_name;
+use super::spelling::source_name;
 use object::{Object, ObjectSymbol, SymbolKind};
 use skipstone_kernel::Function;
 use std::cell::RefCell;

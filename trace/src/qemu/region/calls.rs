@@ -4,9 +4,9 @@
 //! the call that was open at its entry is closed, which covers recursion and tail calls. `longjmp`
 //! and exceptions close calls by arriving in the middle of a function that has one open.
 
-use super::names::listed;
 use super::symbols::{Code, Place, Search};
 use crate::qemu::outline::Outline;
+use crate::qemu::spelling::listed;
 use skipstone_kernel::Class;
 use std::collections::BTreeSet;
 use std::rc::Rc;

@@ -1,13 +1,11 @@
 //! A region of interest: dividing a process's blocks into the stream and what only warms.
 //!
-//! `names` says which symbols the user means, `symbols` where they are, and `calls` when the main
-//! thread is inside one of them.
+//! `symbols` says where the functions that the user means are, and `calls` when the main thread
+//! is inside one of them.
 
 mod calls;
-mod names;
 mod symbols;
 
-pub(super) use names::source_name;
 pub(super) use symbols::Search;
 
 use super::blocks::Blocks;

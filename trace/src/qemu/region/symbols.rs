@@ -1,8 +1,8 @@
 //! Where a process's functions start, and which of them are the wanted one.
 
-use super::names::{self, Wanted};
 use crate::qemu::elf::{Elf, file_offset, unwound_starts, with_elf};
 use crate::qemu::mappings::{self, Mapping};
+use crate::qemu::spelling::{self, Wanted};
 use object::elf::{STT_FUNC, STT_GNU_IFUNC, STT_NOTYPE};
 use object::{Object, ObjectSection, ObjectSymbol, SectionKind, SymbolFlags};
 use std::cell::RefCell;
@@ -83,7 +83,7 @@ impl Functions {
         starts.sort_unstable();
         starts.dedup();
         let named = |symbol: &Symbol<'_>| {
-            let [_, full] = names::spellings(names::original(symbol.name));
+            let [_, full] = spelling::spellings(spelling::original(symbol.name));
             (symbol.offset, full.into())
         };
         Self {
