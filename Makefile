@@ -10,7 +10,7 @@ SUITE ?= $(TARGET)/suite
 PROGRAMS ?=
 SECTIONS ?=
 
-# The libraries as they are installed. docs/installing.md says how they differ from Cargo's.
+# The libraries as they are installed. docs/reference/installing.md says how they differ from Cargo's.
 PACKAGE := $(RELEASE)/package
 VERSION := $(shell sed -n 's/^version = "\(.*\)"$$/\1/p' Cargo.toml)
 SONAME := libskipstone.so.$(firstword $(subst ., ,$(VERSION)))
@@ -70,10 +70,11 @@ $(RELEASE)/riscv-sim: library
 	$(CC) -std=c99 -Wall -Wextra -Werror -pedantic $(CFLAGS) -Iinclude c-examples/riscv/*.c \
 	    $(RELEASE)/libskipstone.a $(LDFLAGS) $(SYSTEM_LIBRARIES) -o $@
 
-# Rewrites include/skipstone.h and docs/reference.md from the source.
+# Rewrites include/skipstone.h and docs/reference/keys.md from the source, and the manual's output.
 generated:
 	SKIPSTONE_UPDATE=1 $(CARGO) test --locked -p skipstone-ffi --test header
 	SKIPSTONE_UPDATE=1 $(CARGO) test --locked -p skipstone-kernel --test reference
+	SKIPSTONE_UPDATE=1 $(CARGO) test --locked -p skipstone --test command is_true -- --test-threads 1
 
 bench accuracy axcis simpoint synthetic threads: figures $(SUITE)/suite.txt
 	SUITE="$(SUITE)" PROGRAMS="$(PROGRAMS)" $(RELEASE)/$@ $(SECTIONS)

@@ -618,7 +618,7 @@ typedef struct sks_order {
 } sks_order;
 
 /**
- * A register and its value. docs/points-format.md lists the registers.
+ * A register and its value. docs/layouts/points.md lists the registers.
  */
 typedef struct sks_register {
   /**
@@ -1457,7 +1457,7 @@ sks_status sks_study_new(struct sks_config *config, struct sks_study **study);
 
 /**
  * Before the start: takes "KEY=VALUE". KEY is one of the configuration's, or machine, guide, plan,
- * save-plan, checkpoints, save-checkpoints, points, shard, json or restart. docs/embedding.md describes them.
+ * save-plan, checkpoints, save-checkpoints, points, shard, json or restart. docs/reference/studies.md describes them.
  */
 sks_status sks_study_set(struct sks_study *study,
                          const char *setting);

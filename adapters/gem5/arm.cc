@@ -14,7 +14,7 @@ static void setRegister(ThreadContext &thread, const sks_register &each) {
     if (const int x = numberIn('x', each); x >= 0) {
         thread.setReg(int_reg::x(x), each.low);
     } else if (const int v = numberIn('v', each); v >= 0) {
-        VecRegContainer vector;
+        ArmISA::VecRegContainer vector;
         vector.zero();
         vector.as<uint64_t>()[0] = each.low, vector.as<uint64_t>()[1] = each.high;
         thread.setReg(vecRegClass[v], &vector);

@@ -1,4 +1,4 @@
-//! The file of one shard. `docs/clusters.md` describes its fields.
+//! The file of one shard. `docs/layouts/shards.md` describes its fields.
 
 use crate::grid::{Axis, Grid};
 use crate::report::Outcome;

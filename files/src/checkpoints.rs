@@ -1,5 +1,5 @@
 //! A file of checkpoints: a plan, and the warm state before each of its units.
-//! `docs/checkpoints.md` gives the layout.
+//! `docs/layouts/checkpoints.md` gives the layout.
 
 use crate::error::{Error, Result};
 use crate::output::OutputFile;

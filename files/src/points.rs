@@ -1,4 +1,4 @@
-//! A file of live points: a catalog, and a record for each point. `docs/points-format.md` gives the layout.
+//! A file of live points: a catalog, and a record for each point. `docs/layouts/points.md` gives the layout.
 
 use crate::error::{Error, Result};
 use crate::output::OutputFile;

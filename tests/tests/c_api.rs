@@ -333,7 +333,7 @@ fn a_study_goes_on_in_a_new_process() {
 
 #[test]
 fn the_loop_of_the_page_on_regions_ends_after_a_failure() {
-    let page = fs::read_to_string(Path::new(ROOT).join("docs/regions.md")).unwrap();
+    let page = fs::read_to_string(Path::new(ROOT).join("docs/reference/regions.md")).unwrap();
     let passes = page.split("```c\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
     // The program has no instructions, so the first pass fails.
     let source = format!(

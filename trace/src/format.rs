@@ -3,7 +3,7 @@
 use skipstone_files::{Error, Result};
 use std::str::FromStr;
 
-/// A format of traces. `docs/formats.md` describes them.
+/// A format of traces. `docs/reference/formats.md` describes them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {

@@ -1,4 +1,4 @@
-//! The file that lists a set of traces with their weights. `docs/champsim.md` describes its fields.
+//! The file that lists a set of traces with their weights. `docs/reference/champsim-traces.md` describes its fields.
 
 use crate::{Error, Result, text_file};
 use serde::{Deserialize, Serialize};

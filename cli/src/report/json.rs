@@ -1,4 +1,4 @@
-//! Results as JSON. `docs/results.md` describes the fields.
+//! Results as JSON. `docs/reference/results.md` describes the fields.
 
 use super::Outcome;
 use crate::numbers::Bounded;

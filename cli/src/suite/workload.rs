@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-/// As a suite's file has it. `docs/suites.md` describes the keys.
+/// As a suite's file has it. `docs/reference/suites.md` describes the keys.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Workload {

@@ -18,6 +18,7 @@ mod instruction_sets;
 mod interruptions;
 mod limits;
 mod machines;
+mod manual;
 mod other_inputs;
 mod overwriting;
 mod plans;

@@ -30,7 +30,7 @@ pub unsafe extern "C" fn sks_study_new(
 }
 
 /// Before the start: takes "KEY=VALUE". KEY is one of the configuration's, or machine, guide, plan,
-/// save-plan, checkpoints, save-checkpoints, points, shard, json or restart. docs/embedding.md describes them.
+/// save-plan, checkpoints, save-checkpoints, points, shard, json or restart. docs/reference/studies.md describes them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sks_study_set(
     study: *mut sks_study,

@@ -8,7 +8,7 @@ use core::ffi::c_char;
 use skipstone_kernel::Op;
 use skipstone_kernel::points::Scene;
 
-/// A register and its value. docs/points-format.md lists the registers.
+/// A register and its value. docs/layouts/points.md lists the registers.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct sks_register {

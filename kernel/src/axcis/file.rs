@@ -1,4 +1,4 @@
-//! A CIST as bytes. `docs/axcis.md` gives the layout.
+//! A CIST as bytes. `docs/layouts/cists.md` gives the layout.
 
 use super::cist::{Cist, Part};
 use super::limits::Limits;

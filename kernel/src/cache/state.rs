@@ -1,4 +1,4 @@
-//! All that the caches, TLBs and prefetcher hold, as bytes or as a copy. `docs/checkpoints.md` gives
+//! All that the caches, TLBs and prefetcher hold, as bytes or as a copy. `docs/layouts/checkpoints.md` gives
 //! the layout.
 
 use super::array::Cache;

@@ -1,4 +1,4 @@
-//! Plans as JSON. `docs/plans.md` describes the fields.
+//! Plans as JSON. `docs/layouts/plans.md` describes the fields.
 
 use super::{Choice, Cluster, Plan, Release, Unit, Word};
 use crate::config::METHODS;

@@ -1,4 +1,4 @@
-//! Live points: all that one unit needs, so that a host can jump to it. `docs/points-format.md` gives
+//! Live points: all that one unit needs, so that a host can jump to it. `docs/layouts/points.md` gives
 //! the layout of each part.
 //!
 //! This is no part of the API, and may change in any release. It is exported for the crates that

@@ -1,4 +1,4 @@
-//! The number by which a checkpoint says whose state it holds. `docs/checkpoints.md` defines it.
+//! The number by which a checkpoint says whose state it holds. `docs/layouts/checkpoints.md` defines it.
 
 use crate::config::Config;
 use crate::random::Random;

@@ -1,4 +1,4 @@
-//! A shard: what one worker measured of a run that is spread over several. `docs/clusters.md`
+//! A shard: what one worker measured of a run that is spread over several. `docs/layouts/shards.md`
 //! describes its JSON.
 
 use super::estimate::{Estimate, Run, Sums};

@@ -1,4 +1,4 @@
-//! A result with all that says how it came about, and its JSON. `docs/results.md` describes the fields.
+//! A result with all that says how it came about, and its JSON. `docs/reference/results.md` describes the fields.
 
 use crate::attribution::Ledger;
 use crate::config::{Config, Key, Value};

@@ -1,5 +1,5 @@
 //! A study between two passes, as JSON, for a host that can restart only by starting a new process.
-//! `docs/embedding.md` describes the fields.
+//! `docs/reference/studies.md` describes the fields.
 
 use super::passes::Study;
 use crate::error::{Result, ensure, error};

@@ -1,4 +1,4 @@
-//! The warm state before one unit, as bytes. `docs/checkpoints.md` gives the layout.
+//! The warm state before one unit, as bytes. `docs/layouts/checkpoints.md` gives the layout.
 //!
 //! The saving machine's caches and predictor are saved whole. For hosts and other machines, caches are
 //! also saved as the last uses that matter to any cache within a `Reach`, followed by the most recent

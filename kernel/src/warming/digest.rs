@@ -2,7 +2,7 @@
 //!
 //! A digest lists each 64-byte line that the stretch fetches, loads or stores, with the time of the
 //! last such use. Taking it leaves the log as the stretch's ops would, at a small part of the cost.
-//! `docs/traces.md` gives the layout.
+//! `docs/layouts/traces.md` gives the layout.
 
 use super::line_log::{LineLog, USUAL_SHIFT};
 use crate::block::{Batch, BlockTable};

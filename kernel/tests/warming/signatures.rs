@@ -57,7 +57,7 @@ fn only_a_key_that_the_predictor_reads_has_its_checkpoint_refused() {
     }
 }
 
-/// The checkpoint with another signature, by the layout in `docs/checkpoints.md`.
+/// The checkpoint with another signature, by the layout in `docs/layouts/checkpoints.md`.
 fn signed(checkpoint: &[u8], mut signature: u64) -> Vec<u8> {
     let content = &checkpoint[..checkpoint.len() - 8];
     let mut number_ends = (8..content.len()).filter(|&at| content[at] < 0x80).map(|at| at + 1);

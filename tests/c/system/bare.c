@@ -1,4 +1,4 @@
-/* A process on x86-64 Linux without any library: the symbols that docs/installing.md lists. */
+/* A process on x86-64 Linux without any library: the symbols that docs/reference/installing.md lists. */
 #include "system.h"
 
 static void system_call(long number, long first, const void *second, size_t third) {

@@ -1,4 +1,4 @@
-//! Skipstone's trace format, `.sks`. `docs/traces.md` gives the layout.
+//! Skipstone's trace format, `.sks`. `docs/layouts/traces.md` gives the layout.
 
 mod catalog;
 mod chunk;

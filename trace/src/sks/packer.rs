@@ -5,6 +5,7 @@ use super::wire::put_section;
 use skipstone_kernel::varint::put_number;
 use std::collections::VecDeque;
 use std::io;
+use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use zstd::bulk::Compressor;
 use zstd::zstd_safe::CParameter;
@@ -52,8 +53,8 @@ impl Compressors {
 pub(super) struct Packer(Place);
 
 enum Place {
-    /// The thread ends when these are dropped.
-    Thread(Sender<Unpacked>, Receiver<io::Result<Vec<u8>>>),
+    /// The thread ends when these are dropped. The mutex only keeps a recorder `Sync`.
+    Thread(Sender<Unpacked>, Mutex<Receiver<io::Result<Vec<u8>>>>),
     /// Where no thread can be started.
     Here(Compressors, VecDeque<Unpacked>),
 }
@@ -65,7 +66,7 @@ impl Packer {
         let work =
             move || given.iter().try_for_each(|chunk| finisher.send(compressors.pack(chunk)));
         Ok(Self(match std::thread::Builder::new().spawn(work) {
-            Ok(_) => Place::Thread(giver, finished),
+            Ok(_) => Place::Thread(giver, finished.into()),
             Err(_) => Place::Here(Compressors::new()?, VecDeque::new()),
         }))
     }
@@ -81,7 +82,7 @@ impl Packer {
     /// The bytes of the oldest chunk that has not been taken.
     pub(super) fn take(&mut self) -> io::Result<Vec<u8>> {
         let packed = match &mut self.0 {
-            Place::Thread(_, finished) => finished.recv().ok(),
+            Place::Thread(_, finished) => finished.get_mut().ok().and_then(|all| all.recv().ok()),
             Place::Here(compressors, waiting) => waiting.pop_front().map(|it| compressors.pack(it)),
         };
         packed.unwrap_or_else(|| Err(io::Error::other("a chunk was lost")))

@@ -38,7 +38,7 @@ impl Sink for Digests {
     }
 }
 
-/// The numbers that `docs/traces.md` gives a chunk's digest.
+/// The numbers that `docs/layouts/traces.md` gives a chunk's digest.
 fn documented(stream: &Stream, chunk: &[Execution]) -> Vec<u64> {
     let lines =
         |first: u64, bytes: u8| first / 64..=first.saturating_add(u64::from(bytes) - 1) / 64;

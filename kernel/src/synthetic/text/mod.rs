@@ -1,4 +1,4 @@
-//! The `.profile` file: TOML with one key on a line. `docs/profiles.md` describes it.
+//! The `.profile` file: TOML with one key on a line. `docs/reference/profiles.md` describes it.
 
 mod blocks;
 mod read;
