@@ -1500,7 +1500,9 @@ sks_status sks_study_retire_champsim(struct sks_study *study,
  * The ops of the live point that was entered, as the `size` bytes of a ChampSim trace. They belong to
  * the study, and last until the next call of this.
  */
-sks_status sks_study_get_champsim(struct sks_study *study, const uint8_t **bytes, size_t *size);
+sks_status sks_study_get_champsim(struct sks_study *study,
+                                  const uint8_t **bytes,
+                                  size_t *size);
 
 /**
  * As sks_simulation_register_block. The id lasts until a restart.

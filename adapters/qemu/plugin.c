@@ -322,9 +322,13 @@ static void translate(struct qemu_plugin_tb *block) {
                                                    repeated);
             qemu_plugin_register_vcpu_mem_cb(instruction, on_repeated_access, registers, QEMU_PLUGIN_MEM_RW,
                                              (void *)(index << 4));
-        } else if (!is_counting || (repeats && compares(code.bytes, code.length))) {
+        } else {
+            /* A callback for no kind of access costs nothing. But without any, QEMU 7.2's helpers would call
+             * those of an earlier instruction, which may have been freed. */
+            bool is_wanted = !is_counting || (repeats && compares(code.bytes, code.length));
             qemu_plugin_register_vcpu_mem_cb(instruction, is_plain ? on_plain_access : on_access,
-                                             QEMU_PLUGIN_CB_NO_REGS, QEMU_PLUGIN_MEM_RW, (void *)(index << 4));
+                                             QEMU_PLUGIN_CB_NO_REGS, is_wanted ? QEMU_PLUGIN_MEM_RW : 0,
+                                             (void *)(index << 4));
         }
         if (is_watching && may_be_atomic(code)) {
             qemu_plugin_register_vcpu_mem_cb(instruction, on_atomic_access, QEMU_PLUGIN_CB_NO_REGS,

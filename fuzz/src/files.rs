@@ -1,5 +1,5 @@
-//! The other readers: machines, plans, CISTs, profiles, shards, jobs, live points, simulation points
-//! and their results.
+//! The other readers: machines, plans, CISTs, profiles, shards, jobs, live points, suites, simulation
+//! points and their results.
 
 use crate::containers::{sealed, unsealed};
 use crate::sample::{Sample, made_by, read_edited, write};
@@ -16,12 +16,33 @@ const GEM5: &str = "---------- Begin Simulation Statistics ----------\nsimTicks 
 /// One input.
 pub fn run(bytes: &[u8]) {
     static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(samples);
+    static SUITES: LazyLock<Vec<Sample>> = LazyLock::new(suites);
     match bytes {
-        // A byte of its own chooses a job or points, so that the corpus's other inputs keep their samples.
+        // A byte of its own chooses each of these, so that the corpus's other inputs keep their samples.
+        [b'S', rest @ ..] => read_edited(&SUITES, rest),
         [b'j', rest @ ..] => crate::jobs::run(rest),
         [b'p', rest @ ..] => crate::points::run(rest),
         _ => read_edited(&SAMPLES, bytes),
     }
+}
+
+fn suites() -> Vec<Sample> {
+    let suite = "version = 1\n[[workload]]\nname = \"a\"\nfile = \"trace\"\nweight = 2.5\nskip = \"1k\"\n\
+        [[workload]]\nname = \"b\"\ncommand = [\"true\"]\nlength = 9\nenvironment = { A = \"1\" }\n";
+    ["trace", "twin"].into_iter().for_each(|name| write(name, TRACE));
+    let shard = |command: &str| {
+        let file =
+            made_by(&format!("{command} {SMALL} {UNITS} --shard 0/1 --json made trace twin"));
+        let compact = String::from_utf8(file).unwrap().replace("  ", "").replace('\n', "");
+        Sample::plain(compact, "merge --html /dev/null --csv /dev/null input")
+    };
+    vec![
+        // This shard has no workload, so no edit can make it run a command.
+        Sample::plain(suite, "run --suite input --shard 0/1000 --json made"),
+        shard("run"),
+        shard("compare --set core.width=2"),
+        shard("sweep --vary core.width=1,2"),
+    ]
 }
 
 fn samples() -> Vec<Sample> {

@@ -426,7 +426,7 @@ const _: () = {
 };
 const _: () = {
     fn new<'a, F: FnMut(&mut kernel::Simulation) -> std::result::Result<(), trace::Error>>(a: &'a mut kernel::Simulation, b: F) -> trace::Answering<'a, F> { trace::Answering::new(a, b) }
-    fn traits(a: trace::Answering<'_, fn(&mut kernel::Simulation) -> trace::Result<()>>) -> impl Send + Sync + trace::Sink { a }
+    fn traits(a: trace::Answering<'_, fn(&mut kernel::Simulation) -> Result<(), trace::Error>>) -> impl Send + Sync + trace::Sink { a }
 };
 const _: () = {
     fn variants(a: trace::Demand) { match a { trace::Demand::Blocks(_) | trace::Demand::Count(_) | trace::Demand::Digests(_) => (), _ => (), } }

@@ -23,7 +23,10 @@ fn a_signal_ends_qemu_too_and_leaves_the_older_files() {
         ("-TERM", "run --json old --html new"),
         ("-KILL", "sweep --vary core.width=1,2 --csv old"),
     ] {
-        let mut command = skipstone(&format!("{words} -- ./guest copy"));
+        // A shell starts its background jobs, perhaps this test, with interrupts ignored.
+        let mut command = Command::new("env");
+        command.args(["--default-signal=INT", env!("CARGO_BIN_EXE_skipstone")]);
+        command.args(format!("{words} -- ./guest copy").split(' '));
         command.current_dir(sandbox.path("")).env("TMPDIR", sandbox.path(""));
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (mut input, mut output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());

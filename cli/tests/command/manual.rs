@@ -67,7 +67,8 @@ fn has_same_tools(sandbox: &Sandbox) -> bool {
 /// The same words, and figures that differ by no more than the tolerance or their last digit.
 fn is_alike(shown: &str, printed: &str) -> bool {
     let is_figure = |letter: char| letter.is_ascii_digit() || ".,".contains(letter);
-    let words = |text: &str| String::from_iter(text.split(is_figure).flat_map(str::split_whitespace));
+    let words =
+        |text: &str| String::from_iter(text.split(is_figure).flat_map(str::split_whitespace));
     let figures = |text: &str| -> Vec<(f64, f64)> {
         let figure = |text: &str| {
             let text = text.replace(',', "");
@@ -80,7 +81,9 @@ fn is_alike(shown: &str, printed: &str) -> bool {
     let is_near = |(one, other): (&(f64, f64), &(f64, f64))| {
         (one.0 - other.0).abs() <= one.1.max(TOLERANCE * one.0)
     };
-    words(shown) == words(printed) && ours.len() == theirs.len() && ours.iter().zip(&theirs).all(is_near)
+    words(shown) == words(printed)
+        && ours.len() == theirs.len()
+        && ours.iter().zip(&theirs).all(is_near)
 }
 
 /// Runs a page's commands. Returns their directory, unless a tool is missing.
@@ -200,7 +203,8 @@ fn the_pages_for_users_are_short() {
 
 fn anchors(page: &Path) -> BTreeSet<String> {
     let anchor = |heading: &str| {
-        let kept = heading.trim().chars().filter(|&each| each.is_alphanumeric() || " -_".contains(each));
+        let kept =
+            heading.trim().chars().filter(|&each| each.is_alphanumeric() || " -_".contains(each));
         String::from_iter(kept).to_lowercase().replace(' ', "-")
     };
     let text = fs::read_to_string(page).unwrap();
@@ -210,14 +214,16 @@ fn anchors(page: &Path) -> BTreeSet<String> {
 
 #[test]
 fn every_link_leads_to_a_file_and_a_heading() {
-    let folders = ". docs docs/reference docs/layouts adapters/champsim adapters/gem5 adapters/simplescalar";
+    let folders =
+        ". docs docs/reference docs/layouts adapters/champsim adapters/gem5 adapters/simplescalar";
     let mut broken = Vec::new();
     for page in folders.split(' ').flat_map(pages_in) {
         let text = fs::read_to_string(&page).unwrap();
         for link in text.split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
-            let leads = || target.exists() && (anchor.is_empty() || anchors(&target).contains(anchor));
+            let leads =
+                || target.exists() && (anchor.is_empty() || anchors(&target).contains(anchor));
             if !link.starts_with("https://") && !leads() {
                 broken.push(format!("{}: {link}", page.display()));
             }
