@@ -3,7 +3,7 @@
 //! Each block of `sh` or `console` in a page runs in order, in one directory. `SKIPSTONE_UPDATE=1` writes
 //! the output into the pages.
 
-use crate::sandbox::{Sandbox, has};
+use crate::sandbox::{Sandbox, has, has_usual_tools};
 use std::collections::BTreeSet;
 use std::fs;
 use std::io::Write;
@@ -45,11 +45,6 @@ fn shell(sandbox: &Sandbox, script: &str) -> String {
     let printed = String::from_utf8_lossy(&outcome.output).into_owned();
     assert_eq!(outcome.status, Some(0), "{script}\n{printed}");
     printed
-}
-
-fn has_usual_tools() -> bool {
-    let tools = ["cc", "riscv64-linux-gnu-gcc", "qemu-x86_64", "qemu-riscv64", "qemu-aarch64"];
-    tools.iter().all(|tool| Path::new("/usr/bin").join(tool).exists())
 }
 
 /// Whether the example compiles to the bytes that the pages were made with, and QEMU is the same.

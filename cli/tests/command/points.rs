@@ -33,8 +33,8 @@ fn cpi(result: &Value) -> f64 {
 #[test]
 fn points_give_the_figures_of_functional_warming_without_the_program() {
     let choices = [
-        "--units 100",
-        "--units 100 --method random",
+        "--units 400",
+        "--units 400 --method random",
         "--units 50 --skip 1M --warmup 500k --length 2M",
         "--method regions --budget 10%",
     ];
@@ -69,9 +69,11 @@ fn a_unit_that_spans_two_calls_of_a_region_is_measured_in_part() {
 
 #[test]
 fn a_run_stops_at_its_precision_and_a_guide_narrows_the_interval() {
-    let Some((sandbox, _)) = made("--skip 400k --units 600") else { return };
+    // With slow memory, one cold unit of so short a program would be most of the variance.
+    let machine = "--machine modern --set memory.latency=20";
+    let Some((sandbox, _)) = made(&format!("{machine} --skip 400k --units 600")) else { return };
     let [all, rough, guided] = ["", "--error 8", "--method guided"]
-        .map(|flags| sandbox.result(&format!("--machine modern {flags} a.points")));
+        .map(|flags| sandbox.result(&format!("{machine} {flags} a.points")));
     assert!((100..400).contains(&rough["units"].as_u64().unwrap()), "{rough}");
     assert!(half_width(&rough) <= 8.5 && (cpi(&rough) / cpi(&all) - 1.0).abs() < 0.08);
     assert!(half_width(&guided) < half_width(&all), "{guided}");

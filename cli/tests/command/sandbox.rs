@@ -204,9 +204,21 @@ pub fn warns(result: &Value, words: &str) -> bool {
     result["warnings"].as_array().unwrap().iter().any(|text| text.as_str().unwrap().contains(words))
 }
 
+/// Whether the compilers and emulators are where Debian puts them.
+pub fn has_usual_tools() -> bool {
+    let tools = ["cc", "riscv64-linux-gnu-gcc", "qemu-x86_64", "qemu-riscv64", "qemu-aarch64"];
+    tools.iter().all(|tool| Path::new("/usr/bin").join(tool).exists())
+}
+
 pub fn skipstone(words: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_skipstone"));
     command.args(words.split_whitespace());
+    // A guest's start-up reads the environment. Another one would move its stream, and change every sample.
+    if has_usual_tools() {
+        let kept =
+            std::env::vars_os().filter(|pair| pair.0 == "SKIPSTONE_QEMU" || pair.0 == "TMPDIR");
+        command.env_clear().env("PATH", "/usr/bin:/bin").envs(kept);
+    }
     command
 }
 
