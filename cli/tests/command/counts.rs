@@ -1,7 +1,6 @@
 //! A program's events, against counts made by hand and by Cachegrind.
 
-use crate::sandbox::{Sandbox, has};
-use std::process::Command;
+use crate::sandbox::{Sandbox, command, has};
 
 /// Instructions before the exit, loads, stores, conditional branches, and all branches.
 #[track_caller]
@@ -67,7 +66,7 @@ fn instructions_and_l1d_misses_agree_with_cachegrind() {
     }
     let words =
         "--tool=cachegrind --cache-sim=yes --D1=32768,4,64 --cachegrind-out-file=counts ./guest";
-    sandbox.run(Command::new("valgrind").args(words.split(' '))).assert_ends(0, "");
+    sandbox.run(&mut command("valgrind", words)).assert_ends(0, "");
     let result = sandbox.result("--set l1d.write_allocate=true -- ./guest");
     for (ours, theirs, tolerance) in [
         (&result["instructions"], sandbox.cachegrind("Ir"), 0.005),

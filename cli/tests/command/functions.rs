@@ -1,8 +1,7 @@
 //! `--by function` and `--callgrind`, against Valgrind's tools and the run's own totals.
 
-use crate::sandbox::{Sandbox, has};
+use crate::sandbox::{Sandbox, command, has};
 use serde_json::Value;
-use std::process::Command;
 
 const FULL: &str = "--by function --method full";
 
@@ -48,7 +47,7 @@ fn functions_add_up_to_the_run_and_agree_with_cachegrind() {
     }
     let words =
         "--tool=cachegrind --cache-sim=yes --D1=32768,4,64 --cachegrind-out-file=counts ./guest";
-    sandbox.run(Command::new("valgrind").args(words.split(' '))).assert_ends(0, "");
+    sandbox.run(&mut command("valgrind", words)).assert_ends(0, "");
     let counts = sandbox.text("counts");
     for name in ["main", "compare"] {
         let ours = number(&function(&result, name)["instructions"]);
@@ -96,7 +95,7 @@ fn callgrind_annotate_reads_the_costs() {
     }
     let result = sandbox.result("--method full --callgrind costs trace.sks");
     let words = "--auto=no --threshold=100 --show-percs=no --show=Cycles,Ir costs";
-    let read = sandbox.run(Command::new("callgrind_annotate").args(words.split(' '))).text();
+    let read = sandbox.run(&mut command("callgrind_annotate", words)).text();
     let counts = |label: &str| {
         let line = read.lines().find(|line| line.contains(label)).unwrap().replace(',', "");
         Vec::from_iter(line.split_whitespace().take(2).map(|count| count.parse::<f64>().unwrap()))

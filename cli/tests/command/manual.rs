@@ -108,9 +108,9 @@ fn follow(page: &str) -> Option<Sandbox> {
     for block in parts.iter_mut().skip(1).step_by(2) {
         if let Some(script) = block.strip_prefix("sh\n") {
             run_script(&sandbox, page, script);
-        } else if let Some(session) = block.strip_prefix("console") {
+        } else if let Some(transcript) = block.strip_prefix("console") {
             let mut updated = "console\n".to_owned();
-            for step in session.trim_end().split("\n$ ").skip(1) {
+            for step in transcript.trim_end().split("\n$ ").skip(1) {
                 let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
                 let printed = shell(&sandbox, command);
                 assert!(

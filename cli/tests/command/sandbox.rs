@@ -211,9 +211,14 @@ pub fn has_usual_tools() -> bool {
 }
 
 pub fn skipstone(words: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_skipstone"));
+    command(env!("CARGO_BIN_EXE_skipstone"), words)
+}
+
+/// With the same environment on every machine. A guest's start-up reads it, so another one would move
+/// the stream, and change every sample.
+pub fn command(program: &str, words: &str) -> Command {
+    let mut command = Command::new(program);
     command.args(words.split_whitespace());
-    // A guest's start-up reads the environment. Another one would move its stream, and change every sample.
     if has_usual_tools() {
         let kept =
             std::env::vars_os().filter(|pair| pair.0 == "SKIPSTONE_QEMU" || pair.0 == "TMPDIR");
