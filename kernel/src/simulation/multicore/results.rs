@@ -32,13 +32,8 @@ impl Multicore {
         );
         // Warm-up adds at most a quarter, unless that would leave next to nothing to run in parallel.
         let warmup = keys.count("warmup");
-        let usual = (total / 256).max(warmup.saturating_mul(4).min(total / 16));
-        // With a lookback no worker keeps the record of the whole program, which takes nearly as long
-        // as simulating it. That is worth having fewer intervals, as long as some dozens are left.
-        let lines = Self::layout(&self.config, self.threads())?.l2_lines() as u64;
-        let for_lookback = Some(4 * super::LOOKBACK_PER_LINE * lines)
-            .filter(|&length| keys.flag("timestamps") && length <= total / 32);
-        let least = keys.count_or("interval", usual.max(for_lookback.unwrap_or(0)));
+        let least =
+            keys.count_or("interval", (total / 256).max(warmup.saturating_mul(4).min(total / 16)));
         Ok(Plan {
             threads: self.threads() as u64,
             stream_id: self.config.section("sampling").count("stream_id"),
