@@ -1,6 +1,7 @@
 """Measures live points on the system that a gem5 script builds, and prints the estimate."""
 
 import argparse
+import json
 import os
 import re
 import runpy
@@ -19,6 +20,8 @@ PLACEHOLDER = "{program}"
 TIMED_ACCESSES = 500
 # A study checks both numbers, and warns if more would matter.
 BRANCHES = 25_000
+# A detailed warm-up has about so many loads and stores.
+WARMING_ACCESSES = 500
 BOOKKEEPING = re.compile(r"guide\.(?!gain)|warming\.(?!shift)")
 
 
@@ -77,6 +80,28 @@ def equip(options: argparse.Namespace, folder: Path) -> Any:
     return system.workload
 
 
+def unwarmed(cpu: Any) -> list[str]:
+    """A warning for the state that no replay reaches, and that the study therefore cannot check."""
+    period = int(cpu.store_set_clear_period)
+    if period <= WARMING_ACCESSES:
+        return []
+    return [
+        f"O3's store sets remember a violation for {period} accesses, but are empty at each point. "
+        "No interval allows for that, and a program whose stores and loads alias only now and then "
+        "can be several times slower in a full run"
+    ]
+
+
+def add_warnings(path: Path, warnings: list[str]) -> None:
+    """To a result, or to a shard's file."""
+    if not warnings or not path.is_file():
+        return
+    result, draft = json.loads(path.read_text()), path.with_name(f".{path.name}.{os.getpid()}")
+    result.get("common", result)["warnings"] += warnings
+    draft.write_text(json.dumps(result, indent=2) + "\n")
+    draft.replace(path)
+
+
 def main() -> None:
     options, folder, instantiate = parse(), Path(m5.options.outdir).resolve(), m5.instantiate
     options.points = options.points.resolve()
@@ -84,9 +109,12 @@ def main() -> None:
     def measure(*_checkpoint: Any, **_named: Any) -> NoReturn:
         m5.ticks.fixGlobalFrequency()
         points = equip(options, folder)
+        warnings = unwarmed(survey.system_and_cpu(objects.Root.getInstance())[1])
         instantiate()
         m5.simulate(1)
         lines = points.measure().splitlines(keepends=True)
+        lines += [f"warning: {warning}\n" for warning in warnings]
+        add_warnings(Path(options.json or folder / "skipstone.json"), warnings)
         estimate = "".join(line for line in lines if not BOOKKEEPING.match(line))
         print(estimate, end="", flush=True)
         (folder / "skipstone.txt").write_text(estimate)
