@@ -69,15 +69,16 @@ static void each_way_of_driving_gives_the_same(void) {
     CHECK(result().cpi.value == called.cpi.value && executed == called.detailed_instructions);
 }
 
-/* A loop of ChampSim's records: a load from a new line each time, and a branch back to it. */
+/* A loop of ChampSim's records: a load from a new line each time, an addition, and a branch back. */
 static void champsims_records_are_taken_as_ops(void) {
     enum { TURNS = 5000 };
     struct {
         uint64_t pc;
         uint8_t is_branch, is_taken, destinations[2], sources[4];
         uint64_t stores[2], loads[4];
-    } turn[2] = {{.pc = 4096, .destinations = {1}},
-                 {.pc = 4100, .is_branch = 1, .is_taken = 1, .destinations = {26}, .sources = {26, 25}}};
+    } turn[3] = {{.pc = 4096, .destinations = {1}},
+                 {.pc = 4100, .destinations = {2}, .sources = {1}},
+                 {.pc = 4104, .is_branch = 1, .is_taken = 1, .destinations = {26}, .sources = {26, 25}}};
     sks_order order = {.size = sizeof order};
     const uint8_t *bytes;
     size_t size;
@@ -85,11 +86,18 @@ static void champsims_records_are_taken_as_ops(void) {
     host.passes_ops = 1;
     OK(sks_study_set(study, "sampling.timing=model"));
     OK(sks_study_start(study, &host, &order));
-    for (uint64_t number = 1; number <= TURNS; number++) {
-        turn[0].loads[0] = 64 * number;
-        OK(sks_study_retire_champsim(study, turn, 2, sizeof *turn, 4096));
+    for (uint64_t done = 0; order.instructions != 0;) {
+        uint64_t ran = 0;
+        while (ran < order.instructions && done + ran < 3 * TURNS) {
+            const uint64_t first = (done + ran) % 3, left = order.instructions - ran;
+            const uint64_t count = left < 3 - first ? left : 3 - first;
+            turn[0].loads[0] = 64 * (1 + (done + ran) / 3);
+            OK(sks_study_retire_champsim(study, turn + first, count, sizeof *turn, turn[(first + count) % 3].pc));
+            ran += count;
+        }
+        done += ran;
+        OK(sks_study_next(study, ran, &order));
     }
-    OK(sks_study_next(study, 2 * TURNS, &order));
     sks_estimate *estimate;
     sks_figure figure;
     OK(sks_study_take_estimate(study, &estimate));

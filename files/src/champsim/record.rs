@@ -114,6 +114,7 @@ impl Record<'_> {
         let op = |class| Op::new(class, operation.pc, operation.length);
         let access = |class, slot: &[u8; 8]| op(class).with_access(u64::from_le_bytes(*slot), 1);
 
+        let earlier = ops.len();
         ops.extend(
             loads.map(|slot| access(Class::Load, slot).with_registers(sources, [LOADED, 0])),
         );
@@ -121,7 +122,7 @@ impl Record<'_> {
             sources = registers([LOADED].into_iter().chain(sources));
         }
         ops.extend(stores.map(|slot| access(Class::Store, slot).with_registers(sources, [0; 2])));
-        match ops.last_mut() {
+        match ops[earlier..].last_mut() {
             Some(load) if !is_control && !has_store => load.destinations = [first, second],
             Some(_) if !is_control && first == 0 => {}
             _ => ops.push(operation.with_registers(sources, [first, second])),
