@@ -44,7 +44,8 @@ fn shell(sandbox: &Sandbox, script: &str) -> String {
     let outcome = sandbox.run(command.args(["-ec", &format!("exec 2>&1\n{script}")]));
     let printed = String::from_utf8_lossy(&outcome.output).into_owned();
     assert_eq!(outcome.status, Some(0), "{script}\n{printed}");
-    printed
+    // A command that takes long reports its progress.
+    printed.split_inclusive('\n').filter(|line| !line.starts_with("skipstone: ")).collect()
 }
 
 /// Whether the example compiles to the bytes that the pages were made with, and QEMU is the same.
