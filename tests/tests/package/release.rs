@@ -78,7 +78,7 @@ fn the_embedding_guide_builds_and_its_estimate_holds_the_full_run() {
         "-ldl",
         "-lm",
     ]));
-    let [sampled, full] = ["sampling.error=3", "sampling.method=full"]
+    let [sampled, full] = ["sampling.error=0.2", "sampling.method=full"]
         .map(|setting| stdout(installed.command(installed.path("a.out")).arg(setting)));
     let [low, high] = ["\"cpi_low\":", "\"cpi_high\":"].map(|label| number(&sampled, label));
     assert!((low..high).contains(&number(&full, "\"cpi\":")), "{sampled}");
