@@ -128,6 +128,15 @@ void print_estimate(const Estimate &estimate, const Options &options, bool is_tr
     for (size_t number = 0; number < summary.warnings; number++) fmt::print("Skipstone warning: {}\n", estimate.get_warning(number));
 }
 
+// Warming fills a prefetch at once, so a prefetcher enters each unit further ahead than timing would let it.
+void warn_of_prefetchers(const Results &results) {
+    for (const auto &cache : results.back().roi_cache_stats) {
+        if (cache.pf_useful == 0) continue;
+        fmt::print("Skipstone warning: the prefetcher of {} starts each unit with a lead that it may not have in a full run. No interval "
+                   "allows for that, and the IPC can be far too high; see that it stays with --set sampling.detailed_warmup=60000\n", cache.name);
+    }
+}
+
 void sample(Machine &machine, const Options &options) {
     if (NUM_CPUS != 1) throw std::runtime_error("only one core can be sampled; add --full to simulate these in full");
     Core core{machine};
@@ -148,6 +157,7 @@ void sample(Machine &machine, const Options &options) {
         fmt::print("cumulative IPC: {:.4g} (Simulation time: {:%H hr %M min %S sec})\n", double(cpu.instrs()) / double(cpu.cycles()), elapsed_time());
     }
     print_estimate(estimate, options, is_trace);
+    if (estimate.get_summary().units > 1) warn_of_prefetchers(results);
     print_results(machine, options, results, is_trace);
 }
 
